@@ -1,0 +1,37 @@
+"""Local continuous optimization: called like SciPy, faster, and honest about its answer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fejer._problem.result import Result, Trace
+    from fejer._problem.status import Status
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Result",
+    "Status",
+    "Trace",
+]
+
+# Names load on first use, so that `fejer --help` does not wait for SciPy.
+_HOMES = {
+    "Result": "_problem.result",
+    "Status": "_problem.status",
+    "Trace": "_problem.result",
+}
+_PACKAGES = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _PACKAGES:
+            return import_module(f"fejer.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fejer' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"fejer.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__all__, *_PACKAGES})

@@ -1,0 +1,1 @@
+"""The entry points: read the arguments and pick a method."""

@@ -1,0 +1,36 @@
+cimport cython
+
+from fejer._kernels.vector cimport Vector
+
+ctypedef double (*with_gradient)(int, double*, double*, void*) noexcept nogil
+ctypedef double (*value_only)(int, double*, void*) noexcept nogil
+
+
+cdef class Call:
+    cdef readonly object function
+    cdef public tuple args
+    cdef readonly str name
+
+    cpdef object raw(self, Vector x)
+    cpdef double value(self, Vector x) except? -1
+    cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1
+    cpdef int fill(self, Vector x, Vector out) except -1
+
+
+@cython.final
+cdef class NativeCall(Call):
+    cdef void* address
+    cdef bint takes_gradient
+    cdef bint heavy
+    cdef char* data
+    cdef object owner
+    cdef object table
+    cdef Vector scratch
+    cdef unsigned int calls
+
+    cpdef int select(self, Py_ssize_t row) except -1
+    cdef double invoke(self, Vector x, double* gradient) except? -1
+
+
+cpdef double read_value(object value, str name) except? -1
+cpdef int read_array(object values, Vector out, str name) except -1

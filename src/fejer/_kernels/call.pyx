@@ -1,0 +1,131 @@
+"""Calls into user code, which gets a copy of ``x`` and whose results are copied at once."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from libc.stdint cimport int64_t
+
+from fejer._kernels.vector cimport Vector, is_plain
+
+from fejer._kernels.returned import as_array, as_pair, as_value
+
+cnp.import_array()
+
+cdef enum:
+    # A light native function keeps the GIL, and offers it to other threads this often.
+    YIELD_EVERY = 64
+
+
+cpdef double read_value(object value, str name) except? -1:
+    if PyFloat_Check(value):
+        return PyFloat_AS_DOUBLE(value)
+    return as_value(value, name)
+
+
+cpdef int read_array(object values, Vector out, str name) except -1:
+    return out.load(values if is_plain(values, out.size) else as_array(values, out.size, name))
+
+
+cdef class Call:
+    """``function(x, *args)``, named ``name`` in error messages."""
+
+    def __init__(self, function, tuple args, str name):
+        self.function = function
+        self.args = args
+        self.name = name
+
+    cpdef object raw(self, Vector x):
+        """Whatever the function returns."""
+        cdef Py_ssize_t count = len(self.args)
+        if count == 0:
+            return self.function(x.to_array())
+        if count == 1:
+            return self.function(x.to_array(), self.args[0])
+        return self.function(x.to_array(), *self.args)
+
+    cpdef double value(self, Vector x) except? -1:
+        return read_value(self.raw(x), self.name)
+
+    cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1:
+        """For a function that returns both; ``gradient`` may be None."""
+        pair = self.raw(x)
+        if type(pair) is not tuple or len(<tuple> pair) != 2:
+            pair = as_pair(pair, self.name)
+        cdef double value = read_value((<tuple> pair)[0], self.name)
+        if gradient is not None:
+            read_array((<tuple> pair)[1], gradient, "the gradient that fun returns (jac=True)")
+        return value
+
+    cpdef int fill(self, Vector x, Vector out) except -1:
+        """For a function that returns an array."""
+        return read_array(self.raw(x), out, self.name)
+
+
+@cython.final
+cdef class NativeCall(Call):
+    """A C function in a capsule or at an address.
+
+    A Numba wrapper comes with ``table``, one row of packed arguments for each problem. It
+    sets the row's first entry if the function raised, and ``function(x, row)`` then repeats
+    the call in a way that lets the exception through.
+    """
+
+    def __init__(self, function, str name, Py_ssize_t size, pointer, bint takes_gradient,
+                 bint heavy, table=None, owner=None):
+        Call.__init__(self, function, (0,), name)
+        self.takes_gradient = takes_gradient
+        self.heavy = heavy
+        self.scratch = Vector(size)
+        self.owner = (pointer, owner)
+        self.table = table
+        if table is None:
+            self.address = PyCapsule_GetPointer(pointer, PyCapsule_GetName(pointer))
+            self.data = <char*> PyCapsule_GetContext(pointer)
+        else:
+            self.address = <void*> <size_t> pointer
+            self.select(0)
+
+    cpdef int select(self, Py_ssize_t row) except -1:
+        """Use the arguments in this row of the table."""
+        if self.table is not None:
+            if not 0 <= row < cnp.PyArray_DIM(self.table, 0):
+                raise IndexError(f"no row {row} of arguments")
+            self.data = <char*> cnp.PyArray_GETPTR2(self.table, row, 0)
+            self.args = (row,)
+        return 0
+
+    cdef double invoke(self, Vector x, double* gradient) except? -1:
+        cdef double value
+        cdef double* point = self.scratch.data
+        self.scratch.assign(x)
+        self.calls += 1
+        if self.heavy or self.calls % YIELD_EVERY == 0:
+            with nogil:
+                value = jump(self.address, self.takes_gradient, x.size, point, gradient, self.data)
+            PyErr_CheckSignals()
+        else:
+            value = jump(self.address, self.takes_gradient, x.size, point, gradient, self.data)
+        if self.table is not None and (<int64_t*> self.data)[0]:
+            (<int64_t*> self.data)[0] = 0
+            self.raw(x)
+            raise RuntimeError(f"{self.name} raised an exception that did not recur when repeated")
+        return value
+
+    cpdef double value(self, Vector x) except? -1:
+        return self.invoke(x, NULL)
+
+    cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1:
+        return self.invoke(x, NULL if gradient is None else gradient.data)
+
+    cpdef int fill(self, Vector x, Vector out) except -1:
+        self.invoke(x, out.data)
+        return 0
+
+
+cdef inline double jump(void* address, bint takes_gradient, Py_ssize_t n, double* x,
+                        double* gradient, void* data) noexcept nogil:
+    if takes_gradient:
+        return (<with_gradient> address)(<int> n, x, gradient, data)
+    return (<value_only> address)(<int> n, x, data)

@@ -1,0 +1,162 @@
+"""A vector of doubles whose operations work in place and cost a C call."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs, isfinite, sqrt
+from libc.string cimport memcpy
+
+cnp.import_array()
+
+
+@cython.final
+@cython.no_gc
+cdef class Vector:
+    """``Vector(n)`` holds n zeros; ``array`` is the same memory as a NumPy array.
+
+    Operands must have the same size. Only the checked build tests that.
+    """
+
+    def __cinit__(self, Py_ssize_t size):
+        cdef cnp.npy_intp length = size
+        self.array = cnp.PyArray_EMPTY(1, &length, cnp.NPY_DOUBLE, 0) if size < LONG else (
+            cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0))
+        self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
+        self.size = size
+        if size < LONG:
+            self.fill(0.0)
+
+    @staticmethod
+    def of(values):
+        """A new vector with a copy of a 1-D array."""
+        cdef Vector vector = Vector(len(values))
+        vector.load(values)
+        return vector
+
+    cpdef double get(self, Py_ssize_t i) except? -1:
+        assert 0 <= i < self.size
+        return self.data[i]
+
+    cpdef int put(self, Py_ssize_t i, double value) except -1:
+        assert 0 <= i < self.size
+        self.data[i] = value
+        return 0
+
+    cpdef object to_array(self):
+        """A copy that the receiver may keep or overwrite."""
+        cdef cnp.npy_intp length = self.size
+        cdef cnp.ndarray result = cnp.PyArray_EMPTY(1, &length, cnp.NPY_DOUBLE, 0)
+        memcpy(cnp.PyArray_DATA(result), self.data, self.size * sizeof(double))
+        return result
+
+    cpdef Vector copy(self):
+        cdef Vector twin = Vector.__new__(Vector, self.size)
+        twin.assign(self)
+        return twin
+
+    cpdef int load(self, object values) except -1:
+        """Copy from anything that NumPy can broadcast to this size."""
+        if is_plain(values, self.size):
+            memcpy(self.data, cnp.PyArray_DATA(<cnp.ndarray> values), self.size * sizeof(double))
+        else:
+            self.array[:] = values
+        return 0
+
+    cpdef void assign(self, Vector other) noexcept:
+        assert self.size == other.size
+        if self is other:
+            return
+        if self.size < LONG:
+            memcpy(self.data, other.data, self.size * sizeof(double))
+            return
+        with nogil:
+            memcpy(self.data, other.data, self.size * sizeof(double))
+
+    cpdef void fill(self, double value) noexcept:
+        cdef double* out = self.data
+        for i in range(self.size):
+            out[i] = value
+
+    cpdef void assign_scaled(self, double factor, Vector other) noexcept:
+        assert self.size == other.size
+        cdef double* out = self.data
+        cdef double* source = other.data
+        for i in range(self.size):
+            out[i] = factor * source[i]
+
+    cpdef void add_scaled(self, double factor, Vector other) noexcept:
+        self.assign_moved(self, factor, other)
+
+    cpdef void assign_moved(self, Vector start, double t, Vector direction) noexcept:
+        """Become ``start + t * direction``."""
+        assert self.size == start.size == direction.size
+        if self.size < LONG:
+            fejer_move(self.size, self.data, start.data, t, direction.data)
+            return
+        with nogil:
+            fejer_move(self.size, self.data, start.data, t, direction.data)
+
+    cpdef void multiply(self, Vector other) noexcept:
+        assert self.size == other.size
+        for i in range(self.size):
+            self.data[i] *= other.data[i]
+
+    cpdef void divide(self, Vector other) noexcept:
+        assert self.size == other.size
+        for i in range(self.size):
+            self.data[i] /= other.data[i]
+
+    cpdef double dot(self, Vector other) noexcept:
+        assert self.size == other.size
+        cdef double total
+        if self.size < LONG:
+            return fejer_dot(self.size, self.data, other.data)
+        with nogil:
+            total = fejer_dot(self.size, self.data, other.data)
+        return total
+
+    cpdef double norm(self) noexcept:
+        """The Euclidean norm, also where its square would overflow or underflow."""
+        cdef double total = self.dot(self), largest
+        if 1e-280 < total < 1e280:
+            return sqrt(total)
+        largest = self.max_abs()
+        if largest == 0.0 or not isfinite(largest):
+            return largest
+        total = 0.0
+        for i in range(self.size):
+            total += (self.data[i] / largest) ** 2
+        return largest * sqrt(total)
+
+    cpdef double max_abs(self) noexcept:
+        """The largest magnitude, or NaN if an entry is NaN."""
+        return fejer_max_abs(self.size, self.data)
+
+    cpdef double abs_dot(self, Vector other) noexcept:
+        assert self.size == other.size
+        cdef double total = 0.0
+        for i in range(self.size):
+            total += fabs(self.data[i] * other.data[i])
+        return total
+
+    cpdef bint equals(self, Vector other) noexcept:
+        assert self.size == other.size
+        for i in range(self.size):
+            if self.data[i] != other.data[i]:
+                return False
+        return True
+
+    cpdef bint is_finite(self) noexcept:
+        return isfinite(self.max_abs())
+
+
+cdef bint is_plain(object values, Py_ssize_t size) noexcept:
+    """Whether ``values`` is a contiguous 1-D array of ``size`` native doubles."""
+    if not cnp.PyArray_CheckExact(values):
+        return False
+    cdef cnp.ndarray array = <cnp.ndarray> values
+    return (
+        cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE
+        and cnp.PyArray_NDIM(array) == 1
+        and cnp.PyArray_DIM(array, 0) == size
+        and cnp.PyArray_ISCARRAY_RO(array)
+    )

@@ -1,0 +1,1 @@
+"""What every method shares: the evaluator, the limits, and the result."""

@@ -1,0 +1,38 @@
+cimport cython
+
+from fejer._kernels.vector cimport Vector
+from fejer._problem.options cimport Options
+
+cdef double INF, NAN
+cdef object CONVERGED
+
+
+@cython.final
+cdef class Monitor:
+    cdef readonly Options options
+    cdef readonly Vector best
+    cdef public double best_value
+    cdef public list watchers
+    cdef public long long nit, nfev, njev, nhev, maxiter
+    cdef double deadline
+
+    cpdef void start(self, Vector x, long long maxiter)
+    cpdef void charge(self)
+    cpdef void check_clock(self)
+    cpdef void offer(self, Vector x, double value)
+    cpdef void permit(self)
+    cpdef void begin(self, Vector x, double value, double optimality)
+    cpdef void advance(self, Vector x, double value, double step, double optimality)
+    cdef void _show(self, Vector x, double value, double step, double optimality)
+    cpdef object result(self, x, value, jac, double optimality, status, str message)
+    cpdef object finish(self, result)
+
+
+cdef class Solver:
+    cdef public Monitor monitor
+
+    cpdef void run(self, Vector x0)
+    cpdef object report(self)
+    cpdef object salvage(self, status, str message)
+    cpdef object attempt(self, Vector x0)
+    cpdef object solve(self, Vector x0)

@@ -1,0 +1,9 @@
+cimport cython
+
+
+@cython.final
+cdef class Options:
+    cdef public long long maxiter, maxfev
+    cdef public double maxtime, target, tol
+    cdef public bint verify, disp, return_all
+    cdef public dict own

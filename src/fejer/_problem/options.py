@@ -1,0 +1,78 @@
+"""The ``options`` and ``tol`` of a call, checked."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from fejer._problem.spec import flag, positive, real, unknown, whole
+from fejer._problem.types import INF
+
+COMMON = ("maxiter", "maxfev", "maxtime", "target", "verify", "disp", "return_all", "tol")
+# SciPy's names for the same things.
+SYNONYMS = {"maxfun": "maxfev", "max_nfev": "maxfev"}
+UNLIMITED = 2**62
+UNSET = -1
+
+
+class Options:
+    """The limits and switches that every method has; ``own`` holds those that only some have.
+
+    ``maxiter`` and ``tol`` are negative when the method is to choose them.
+    """
+
+    def __init__(self) -> None:
+        self.maxiter = UNSET
+        self.maxfev = UNLIMITED
+        self.maxtime = INF
+        self.target = -INF
+        self.tol = -1.0
+        self.verify = True
+        self.disp = False
+        self.return_all = False
+        self.own: dict[str, Any] = {}
+
+    def read(self, name: str, value: Any) -> None:
+        label = "tol" if name == "tol" else f"option {name!r}"
+        key = SYNONYMS.get(name, name)
+        if key in ("maxiter", "maxfev"):
+            least = 0 if key == "maxiter" else 1
+            count = UNLIMITED if real(label, value) >= UNLIMITED else whole(label, value, least)
+            setattr(self, key, count)
+        elif key == "maxtime":
+            self.maxtime = tolerance(label, value) if real(label, value) < INF else INF
+        elif key == "target":
+            self.target = real(label, value)
+        elif key == "tol":
+            self.tol = tolerance(label, value)
+        else:
+            setattr(self, key, flag(label, value))
+
+
+DEFAULTS = Options()
+
+
+def tolerance(name: str, value: object) -> float:
+    """``value`` as a finite float that is zero or positive."""
+    return 0.0 if real(name, value) == 0 else positive(name, value)
+
+
+def read_options(
+    options: Mapping[str, Any] | None, tol: float | None, own: Collection[str] = ()
+) -> Options:
+    """Check the options of a call; ``own`` names those that its method reads itself."""
+    if options is None and tol is None:
+        return DEFAULTS
+    if options is not None and not isinstance(options, Mapping):
+        raise TypeError(f"options must be a dict, not {type(options).__name__}")
+    result = Options()
+    if tol is not None:
+        result.read("tol", tol)
+    for name, value in (options or {}).items():
+        if name not in COMMON and name not in SYNONYMS and name not in own:
+            raise unknown("option", name, [*COMMON, *SYNONYMS, *own])
+        if value is None:
+            continue
+        if name in own:
+            result.own[name] = value
+        else:
+            result.read(name, value)
+    return result
