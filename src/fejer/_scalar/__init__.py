@@ -1,0 +1,1 @@
+"""Minimization in one variable."""

@@ -1,0 +1,2 @@
+cdef class Curve:
+    cpdef double value(self, double t)

@@ -1,0 +1,20 @@
+cimport cython
+from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._scalar.curve cimport Curve
+
+cdef double INF, THETA
+
+@cython.final
+cdef class Golden:
+    cdef Curve curve
+    cdef public double low, high, anchor, anchor_value
+    cdef readonly double u, v, u_value, v_value
+
+    cpdef double height(self, double t)
+    cpdef bint enclose(self, double origin, double first, double end)
+    cpdef void split(self)
+    cpdef bint divisible(self)
+    cpdef void narrow(self)
+    cpdef double answer(self)
+
+cpdef double golden_ray(Curve curve, double first, double tolerance, double longest)
