@@ -1,0 +1,1 @@
+"""The ``fejer`` command. Nothing else in the package imports from here."""
