@@ -1,0 +1,1 @@
+"""The probes that check an answer before it is called a success."""
