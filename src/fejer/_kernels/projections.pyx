@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, copysign, fabs, isfinite, sqrt
+from libc.math cimport INFINITY, copysign, fabs, fma, isfinite, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -15,8 +15,10 @@ cdef extern from "loops.h" nogil:
     double fejer_max_abs(Py_ssize_t n, const double* a)
 
 cdef enum:
-    # Entries that the simplex filter reads between two updates of its threshold.
+    # Entries that are sifted at a time, few enough to stay in the nearest cache.
     BLOCK = 256
+    # The spacing of a sample: a prime, so that it does not keep step with a pattern in the data.
+    STRIDE = 61
     # Newton steps before the search for a multiplier falls back on bisection alone.
     NEWTON_STEPS = 24
     # Each restart gains about 16 digits, and doubles span 632.
@@ -85,61 +87,94 @@ def second_order_cone(cnp.ndarray point not None):
     return result
 
 
-cdef Py_ssize_t keep_above(
-    Py_ssize_t n, const double* x, double shift, double cut, double* kept, Sum* total
+cdef double greatest(Py_ssize_t n, const double* x) noexcept nogil:
+    """The maximum, from four running ones that the processor can work on at once."""
+    cdef Py_ssize_t i
+    cdef double a = x[0], b = x[0], c = x[0], d = x[0]
+    for i in range(0, n - 3, 4):
+        a, b, c, d = max(a, x[i]), max(b, x[i + 1]), max(c, x[i + 2]), max(d, x[i + 3])
+    for i in range(n - n % 4, n):
+        a = max(a, x[i])
+    return max(a, b, c, d)
+
+
+cdef struct Support:
+    # The entries above the cut, which alone can be positive in the projection.
+    double* values
+    Py_ssize_t count
+    double cut
+    Sum excess  # their sum, less the total
+
+
+cdef void gather(
+    Support* support, Py_ssize_t n, const double* x, Py_ssize_t stride, double shift, double total
 ) noexcept nogil:
-    """Copy the values of ``x - shift`` above ``cut`` to ``kept``; add them up and count them."""
     cdef Py_ssize_t i, count = 0
-    cdef double value
-    cdef Sum running = total[0]
-    for i in range(n):
-        value = x[i] - shift
-        kept[count] = value
+    cdef double* values = support.values
+    cdef double value, cut = support.cut
+    cdef Sum excess = Sum(-total, 0)
+    for i in range((n + stride - 1) // stride):
+        value = x[i * stride] - shift
+        values[count] = value
         count += value > cut  # no branch: it could not be predicted
     for i in range(count):
-        add(&running, kept[i])
-    total[0] = running
-    return count
+        add(&excess, values[i])
+    support.count, support.excess = count, excess
+
+
+cdef void narrow(Support* support) noexcept nogil:
+    """Michelot's iteration: raise the cut to excess / count, and drop what falls below it.
+
+    It is Newton's method on a convex broken line, so each pass halves the count or the error.
+    """
+    cdef Py_ssize_t i, start, gone, before = 0, count = support.count
+    cdef double* values = support.values
+    cdef double dropped[BLOCK]
+    cdef double value, cut = support.cut
+    cdef Sum excess = support.excess
+    while count and count != before:
+        cut = max(cut, (excess.high + excess.low) / count)
+        before, count, start = count, 0, 0
+        while start < before:
+            gone = 0
+            for i in range(start, min(start + BLOCK, before)):
+                value = values[i]
+                values[count] = dropped[gone] = value
+                count += value > cut
+                gone += value <= cut
+            for i in range(gone):
+                add(&excess, -dropped[i])
+            start += BLOCK
+    support.count, support.cut, support.excess = count, cut, excess
 
 
 cdef void onto_simplex(Py_ssize_t n, const double* x, double total, double* out) noexcept nogil:
     """Set ``out = max(x - level, 0)`` with the level that makes it sum to ``total``.
 
-    For any subset of the entries, (sum - total) / count is at most the level, so the entries below
-    that can be dropped. One pass drops most of them; Michelot's iteration finishes on the rest. It
-    is Newton's method on a convex broken line: each pass halves the count or the excess.
+    The level of any subset of the entries is at most the true one. That of a sample therefore
+    rules out most entries at once, whatever their order.
     """
-    cdef Py_ssize_t i, start = 0, count = 0, before = -1
-    cdef double value, top = x[0]
-    for i in range(n):
-        top = x[i] if x[i] > top else top
+    cdef Py_ssize_t i
+    cdef double value, top = greatest(n, x)
     # Huge entries would absorb the total. Those that matter lie within a factor 2 of the largest,
     # so that subtracting it is exact.
     cdef double shift = top if fabs(top) > 2 * total else 0.0
-    cdef double cut = (top - shift) - 2 * total
-    cdef Sum excess = Sum(-total, 0)
-    while start < n:
-        count += keep_above(min(BLOCK, n - start), x + start, shift, cut, out + count, &excess)
-        start += BLOCK
-        if count:
-            cut = max(cut, (excess.high + excess.low) / count)
-    while count != before and count:
-        before, excess = count, Sum(-total, 0)
-        count = keep_above(count, out, 0.0, cut, out, &excess)
-        cut = max(cut, (excess.high + excess.low) / count)
+    cdef Support support = Support(out, 0, (top - shift) - 2 * total, Sum(0, 0))
+    if n > BLOCK:
+        gather(&support, n, x, STRIDE, shift, total)
+        narrow(&support)
+    gather(&support, n, x, 1, shift, total)
+    narrow(&support)
 
     # The level's own rounding error would enter the sum once for each entry, so it has two parts.
-    cdef double level = (excess.high + excess.low) / count, rest = 0
+    cdef double cut = support.cut, count = support.count
+    cdef double level = (support.excess.high + support.excess.low) / count
+    cdef double rest = (fma(-level, count, support.excess.high) + support.excess.low) / count
     if shift == 0 and fabs(level) * count <= 2 * DBL_EPSILON * total:
-        level = cut = 0  # on the simplex to rounding: zeros stay zeros
-    else:
-        excess = Sum(-total, 0)
-        for i in range(count):
-            add(&excess, out[i] - level)
-        rest = (excess.high + excess.low) / count
+        level = rest = cut = 0  # on the simplex to rounding: zeros stay zeros
     for i in range(n):
         value = x[i] - shift
-        out[i] = clamp((value - level) - rest, 0.0, total) if value > cut else 0.0
+        out[i] = clamp((value - level) - rest, 0.0, total if value > cut else 0.0)
 
 
 def simplex(double total, cnp.ndarray point not None):

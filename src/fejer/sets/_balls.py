@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fejer._kernels import projections
 from fejer._problem.spec import spec
-from fejer._problem.types import EPS, Array
+from fejer._problem.types import EPS, INF, Array
 from fejer.sets._base import BuiltIn, Projector
 from fejer.sets._parameters import common_size, finite, numbers, spread
 
@@ -73,3 +73,28 @@ class L1Ball(NormBall):
 
     def _prepare(self, n: int) -> Projector:
         return partial(projections.l1_ball, spread(self.center, n), self.radius)
+
+    def _within(self, lower: Array, upper: Array) -> Projector:
+        """The projection on the part of the ball that lies in a box.
+
+        Every way from the center into the box passes its nearest point, at no extra L1 length.
+        From there each entry moves towards ``x``, and the moves share what is left of the radius.
+        """
+        center = spread(self.center, lower.size)
+        start = np.clip(center, lower, upper)
+        left = self.radius - float(np.abs(start - center).sum())
+        if left < -self._rounding():
+            raise ValueError(
+                f"the intersection is empty: the bounds are {self.radius - left:g} away from the "
+                f"center of an L1 ball of radius {self.radius:g}"
+            )
+        zeros, ones = spread(0.0, lower.size), spread(1.0, lower.size)
+
+        def project(x: Array) -> Array:
+            away = x - start
+            room = np.where(away > 0, upper - start, start - lower)
+            moves = projections.slab(zeros, room, ones, -INF, max(left, 0.0), np.abs(away))
+            moved: Array = start + np.copysign(moves, away)
+            return moved
+
+        return project

@@ -1,7 +1,7 @@
 """What every set offers to users, and to the solvers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,8 @@ MEMBERSHIP = 1e-10
 UNDERFLOW = TINY / EPS
 # Projecting a projection again gains about 14 digits on a far point, and doubles span 632.
 REFINEMENTS = 50
+# With more rows than this, a dense description costs more than it saves.
+DENSE_ROWS = 1000
 
 
 class ProjectionError(ValueError):
@@ -106,9 +108,29 @@ class BuiltIn(Set):
         """`_projector`, for a size that fits the parameters."""
 
 
+def several(sets: object) -> tuple[Set, ...]:
+    """The parts of a product or an intersection, checked."""
+    if not isinstance(sets, Iterable):
+        raise TypeError(f"sets must be a list of sets, not {sets!r}")
+    parts = tuple(sets)
+    if not parts:
+        raise ValueError("sets must hold at least one set")
+    for part in parts:
+        if not isinstance(part, Set):
+            raise TypeError(f"sets must hold only sets.Set objects, not {part!r}")
+    return parts
+
+
 def largest(x: ArrayLike) -> float:
     return float(np.abs(x).max(initial=0.0))
 
 
 def no_rows(n: int) -> Rows:
     return np.empty((0, n)), np.empty(0), np.empty(0)
+
+
+def unit_rows(A: Array, *sides: Array) -> list[Array]:
+    """The rows scaled to length 1, then each side scaled alike. A zero row stays as it is."""
+    lengths = np.hypot.reduce(A, axis=1, initial=0.0)
+    lengths[lengths == 0] = 1.0
+    return [A / lengths[:, np.newaxis], *(side / lengths for side in sides)]

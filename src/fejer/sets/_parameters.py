@@ -25,7 +25,7 @@ def _stored(name: str, value: Any, infinite: bool = False) -> Array:
 def numbers(name: str, value: object, infinite: bool = False) -> float | Array:
     """``value`` as one float that serves every entry, or as a read-only vector."""
     array = _stored(name, value, infinite)
-    if array.ndim > 1 or array.size == 0:
+    if array.ndim > 1:
         raise ValueError(f"{name} must be a number or a vector, but it has shape {array.shape}")
     return array if array.ndim else float(array)
 
@@ -33,7 +33,7 @@ def numbers(name: str, value: object, infinite: bool = False) -> float | Array:
 def weights(name: str, value: object) -> float | Array:
     """Like `numbers`, with no negative entry."""
     checked = numbers(name, value)
-    if np.min(checked) < 0:
+    if np.any(np.less(checked, 0)):
         raise ValueError(f"{name} must not be negative, but it has {np.min(checked):g}")
     return checked
 
@@ -82,6 +82,15 @@ def common_size(**parameters: ArrayLike) -> int | None:
     return next(iter(sizes.values()), None)
 
 
+def per_row(name: str, value: ArrayLike, A: Array) -> Array:
+    """A checked parameter as a vector with an entry for each row of ``A``."""
+    if np.ndim(value) and np.size(value) != len(A):
+        raise ValueError(
+            f"the sizes do not match: A has {len(A)} rows, but {name} has {np.size(value)} entries"
+        )
+    return spread(value, len(A))
+
+
 def check_size(owner: object, size: int | None, n: int) -> None:
     if size is not None and size != n:
         raise ValueError(
@@ -102,7 +111,7 @@ def point(x: ArrayLike) -> Array:
         raise ValueError(f"x must be a vector with an entry or more, not of shape {array.shape}")
     if not np.isfinite(array).all():
         raise ValueError("x must be finite, but it contains NaN or inf")
-    return np.require(array.reshape(-1), requirements="CA")
+    return (array if array.flags.c_contiguous and array.flags.aligned else array.copy()).reshape(-1)
 
 
 def returned_point(values: object, n: int, source: str) -> Array:

@@ -1,0 +1,103 @@
+"""The points that several sets share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fejer._kernels import projections
+from fejer._problem.spec import between, spec, whole
+from fejer._problem.types import Array
+from fejer.sets._balls import Ball, L1Ball
+from fejer.sets._base import BuiltIn, Projector, Rows, Set, several
+from fejer.sets._box import Box
+from fejer.sets._dykstra import Dykstra, within_ball
+from fejer.sets._parameters import limits, spread
+
+# Each ball nests one more search, which multiplies the cost by about ten.
+NESTED_BALLS = 2
+
+
+@spec
+class Intersection(BuiltIn):
+    """The points that lie in all of the given sets.
+
+    Polyhedral sets are merged, a `Ball` is met by a search for its multiplier, and an `L1Ball` in
+    a box has a formula; these are exact to rounding. Sets that remain go to Dykstra's algorithm.
+
+    Parameters
+    ----------
+    sets : sequence of Set
+    tol : float
+        Dykstra's algorithm stops when the projections of a sweep together move the point by at
+        most ``tol`` times its norm. The result is then that close to every set.
+    maxiter : int
+        The most sweeps for one projection. Running out of them raises ValueError.
+
+    Examples
+    --------
+    >>> from fejer.sets import Ball, NonNegative
+    >>> Intersection([Ball(0, 1), NonNegative()]).project([3, 4, -1])
+    array([0.6, 0.8, 0. ])
+    """
+
+    sets: Sequence[Set]
+    tol: float = 1e-10
+    maxiter: int = 10_000
+
+    def __post_init__(self) -> None:
+        self._settle(
+            sets=several(self.sets),
+            tol=between("tol", self.tol, 0, 1),
+            maxiter=whole("maxiter", self.maxiter, 1),
+        )
+        sizes = sorted({size for part in self.sets if (size := part._size()) is not None})
+        if len(sizes) > 1:
+            raise ValueError(f"the sizes do not match: the sets are for {sizes} variables")
+
+    def _prepare(self, n: int) -> Projector:
+        from fejer.sets._recognise import merged  # which builds intersections in its turn
+
+        lower, upper = self._box(n)
+        project = self._route(merged(self._leaves(), n), n)
+        return lambda x: projections.box(lower, upper, project(x))
+
+    def _route(self, parts: list[Set], n: int) -> Projector:
+        match parts:
+            case [only]:
+                return only._projector(n)
+            case [L1Ball() as diamond, Box() as box]:
+                return diamond._within(*box._box(n))
+        balls = [part for part in parts if isinstance(part, Ball)]
+        if 0 < len(balls) <= NESTED_BALLS:
+            ball = balls[0]
+            parts.remove(ball)
+            return within_ball(self._route(parts, n), spread(ball.center, n), ball.radius)
+        return Dykstra([part._projector(n) for part in parts], n, self.tol, self.maxiter)
+
+    def _leaves(self) -> list[Set]:
+        """The sets, with nested intersections opened."""
+        nested = (
+            part._leaves() if isinstance(part, Intersection) else [part] for part in self.sets
+        )
+        return [leaf for leaves in nested for leaf in leaves]
+
+    def _holds(self, x: Array, tolerance: float) -> bool:
+        # tol bounds a Euclidean distance and `in` compares entries; the last clip adds as much.
+        tolerance = max(tolerance, 2 * self.tol * x.size**0.5)
+        return all(part._holds(x, tolerance) for part in self.sets)
+
+    def _box(self, n: int) -> tuple[Array, Array]:
+        lowers, uppers = zip(*(part._box(n) for part in self.sets), strict=True)
+        lower, upper = np.max(lowers, axis=0), np.min(uppers, axis=0)
+        limits(lower, upper)  # reports an empty set
+        return lower, upper
+
+    def _linear(self, n: int) -> Rows | None:
+        rows = [found for part in self.sets if (found := part._linear(n))]
+        if len(rows) < len(self.sets):
+            return None
+        A, low, high = (np.concatenate(pieces) for pieces in zip(*rows, strict=True))
+        return A, low, high
+
+    def _size(self) -> int | None:
+        return next((size for part in self.sets if (size := part._size()) is not None), None)
