@@ -89,6 +89,7 @@ def test_arrays_are_copied_and_any_layout_is_read():
         ("PositiveSemidefinite().project(np.ones((1, 4)))", ValueError, "square"),
         ("Polyhedron([[1, 1]], -inf, -1, lower=0)", ValueError, "empty"),
         ("Polyhedron([[1, 1], [1, 1]], [0, 1], [0, 1])", ValueError, "empty"),
+        ("Polyhedron([[1, 1], [1, 1]], [1, -inf], [inf, 1 - 1e-9])", ValueError, "empty"),
         ("Polyhedron([[0, 0]], 1, 2)", ValueError, "empty"),
         ("Polyhedron([[1, 1]], 0, 1, lower=[0, 0, 0])", ValueError, "2 columns, but lower has 3"),
         ("Product([Simplex()])", ValueError, "sizes is needed"),

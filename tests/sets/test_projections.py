@@ -322,6 +322,26 @@ def test_polyhedron_with_redundant_equations_and_exact_zeros():
     assert np.count_nonzero(doubly_stochastic.project(rng.normal(size=k * k)) == 0) >= k
 
 
+def test_degenerate_polyhedra_from_any_distance():
+    rng = np.random.default_rng(5)
+    for _ in range(40):
+        n, m = rng.integers(2, 25), rng.integers(1, 40)
+        A = rng.normal(size=(m, n)) * 10.0 ** rng.integers(-2, 3, n) * (rng.random((m, n)) < 0.5)
+        inside = rng.normal(size=n).clip(0)
+        below, above = rng.choice([0, 1, INF], (2, m))
+        region = sets.Polyhedron(A, A @ inside - below, A @ inside + above, lower=0)
+        for size in 1, 1e4, 1e10, 1e15, 1e100:
+            x = size * rng.normal(size=n)
+            p = region.project(x)
+            assert p in region
+            assert (x - p) @ (inside - p) <= 1e-9 * size**2
+
+
+def test_simplex_at_the_ends_of_the_doubles():
+    assert_array_equal(sets.Simplex().project([1.7e308, -1.7e308, 1.7e308]), [0.5, 0, 0.5])
+    assert_array_equal(sets.Simplex(5e-324).project([0, 0, 0]), 0)
+
+
 def test_thin_wedge_is_not_taken_for_empty():
     wedge = sets.Polyhedron([[1e-6, 1], [1e-6, -1]], 1e-6, INF)
     assert_allclose(wedge.project([0, 0]), [1, 0], atol=1e-9)

@@ -167,7 +167,7 @@ cdef void onto_simplex(Py_ssize_t n, const double* x, double total, double* out)
     narrow(&support)
 
     # The level's own rounding error would enter the sum once for each entry, so it has two parts.
-    cdef double cut = support.cut, count = support.count
+    cdef double cut = support.cut, count = max(support.count, 1)  # 0 if total / n underflows
     cdef double level = (support.excess.high + support.excess.low) / count
     cdef double rest = (fma(-level, count, support.excess.high) + support.excess.low) / count
     if shift == 0 and fabs(level) * count <= 2 * DBL_EPSILON * total:

@@ -4,6 +4,7 @@ from dataclasses import field
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import dnrm2
 
 from fejer._problem.spec import spec
 from fejer._problem.types import EPS, Array
@@ -56,9 +57,9 @@ class Affine(BuiltIn):
         def project(x: Array) -> Array:
             # The error is relative to the move, so a move much longer than its result is repeated.
             for _ in range(REFINEMENTS):
-                move = basis.dot(x) - levels
-                x = x - move.dot(basis)
-                if largest(move) <= 16 * largest(x):
+                move = (basis.dot(x) - levels).dot(basis)
+                x = x - move
+                if dnrm2(move) <= 16 * dnrm2(x):
                     break
             return x
 

@@ -24,8 +24,13 @@ from fejer.sets._parameters import limits, matrix, per_row
 # The violation that DAQP may leave, relative to the point. The first is a few roundings; the others
 # serve degenerate corners, where rounding alone makes redundant rows contradict each other.
 SLACKS = (1e-14, 1e-13, 1e-12, 1e-11)
+# From very far away, all corners merge into one. These slacks only serve to come nearer.
+APPROACH = (*SLACKS, 1e-9, 1e-7)
 # DAQP takes rows as dependent below this squared sine; its default would close thin wedges.
 SINGULAR = 1e-14
+# DAQP's tolerances are absolute, and it takes limits within 1e-11 of each other as equal. With the
+# point scaled to this size, that is less than rounding, also for a small polyhedron far away.
+SCALE = 2.0**24
 DAQP_INFEASIBLE = (-1, -6)  # the second means that equations contradict each other
 
 
@@ -73,6 +78,11 @@ class Polyhedron(BuiltIn):
     def _prepare(self, n: int) -> Projector:
         return self._programme.project
 
+    def _holds(self, x: Array, tolerance: float) -> bool:
+        # Not by projecting: at a sharp corner, that turns rounding into a long move.
+        self._spread(x.size)
+        return self._programme.holds(x, tolerance)
+
     def _box(self, n: int) -> tuple[Array, Array]:
         lower, upper = self._spread(n, self.lower, self.upper)
         return lower, upper
@@ -103,38 +113,47 @@ class _Programme:
         # The error is relative to the start, so a far point is projected again from its image.
         for _ in range(REFINEMENTS):
             size = largest(x)
-            x = self._moved(x)
+            x = self._moved(x, APPROACH)
             if size <= 16 * largest(x) + UNDERFLOW:
                 break
-        return x
+        return x if self.holds(x, 2 * SLACKS[0]) else self._moved(x, SLACKS)
 
-    def _moved(self, x: Array) -> Array:
+    def holds(self, x: Array, tolerance: float) -> bool:
+        below, above = self._room(x)
+        return bool(max(below.max(), -above.min()) <= tolerance * largest(x) + UNDERFLOW)
+
+    def _room(self, x: Array) -> tuple[Array, Array]:
+        """The least and the greatest move that each bound and row allows."""
         values = np.concatenate([x, self.rows @ x])
-        below, above = self.floor - values, self.ceiling - values
+        return self.floor - values, self.ceiling - values
+
+    def _moved(self, x: Array, slacks: tuple[float, ...]) -> Array:
+        below, above = self._room(x)
         violation = max(below.max(), -above.min())
         if violation <= 0:
             return x.copy()
-        unit = max(violation, largest(x), UNDERFLOW)  # DAQP's tolerances are absolute
+        unit = max(violation, largest(x), UNDERFLOW)
         with np.errstate(over="ignore"):
-            move, multipliers = self._solve(below / unit, above / unit)
-        moved = projections.box(self.lower, self.upper, x + unit * move)
+            move, multipliers = self._solve(below / unit * SCALE, above / unit * SCALE, slacks)
+        moved = projections.box(self.lower, self.upper, x + move / SCALE * unit)
         if unit <= 16 * largest(moved):  # from afar, a narrow box hides which side is active
             np.copyto(moved, self.lower, where=(multipliers < 0) & (self.lower > -INF))
             np.copyto(moved, self.upper, where=(multipliers > 0) & (self.upper < INF))
         return moved
 
-    def _solve(self, below: Array, above: Array) -> tuple[Array, Array]:
+    def _solve(self, below: Array, above: Array, slacks: tuple[float, ...]) -> tuple[Array, Array]:
         """The move, and the multipliers of the bounds."""
         n = self.lower.size
-        for slack in SLACKS:
+        for slack in slacks:
+            margin = 0.0 if slack == SLACKS[0] else slack * SCALE / 2
             move, _, flag, details = daqp.solve(
                 self.metric,
                 np.zeros(n),
                 self.rows,
-                above,
-                below,
+                above + margin,
+                below - margin,
                 np.zeros(above.size, dtype=np.intc),
-                primal_tol=slack,
+                primal_tol=slack * SCALE - margin,
                 sing_tol=SINGULAR,
                 iter_limit=1000 + 20 * above.size,
             )
