@@ -79,6 +79,7 @@ def test_piecewise_spellings(text):
         ("sin 2x", 0, "sin(2*x) or sin(2)*x"),
         ("sin x^2", 0, "sin(x^2) or sin(x)^2"),
         ("1 + 2^3x", 4, "2^(3*x) or (2^3)*x"),
+        ("e^-x y", 0, "e^(-x*y)"),
         ("x^1/2", 0, "x^(1/2)"),
         ("sin^-1(x)", 3, "asin(x)"),
         ("x2 + y", 0, "x^2 or 2*x"),
@@ -136,6 +137,7 @@ def test_names():
         "Flow Rate",
         "t (s)",
     )
+    assert parse_expression("x_{12} + x_12").variables == ("x_12",)
     with pytest.raises(FormulaError, match="unknown name 'z'"):
         parse_expression("x + z", "xy", only=True)
     with pytest.raises(FormulaError, match=r"x\*y"):

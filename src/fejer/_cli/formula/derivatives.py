@@ -90,7 +90,7 @@ def _rule(operation: str, arity: int, index: int) -> Any:
 
 def _from_sympy(rule: Any, operands: Sequence[Expression]) -> Expression:
     if rule.is_Symbol:
-        return operands[_SYMBOLS.index(rule)]
+        return operands[0] if rule == _U else operands[1]
     if rule.is_number:
         return constant(rule)
     parts = [_from_sympy(argument, operands) for argument in rule.args]

@@ -271,25 +271,29 @@ class _Parser(Cursor):
         start = self.peek()
         exponent = self._factor()
         if self.peek(-1).kind != "sign":  # no bracket marks the end of the exponent
-            power = self.since(start)
-            if power == "1" and self.accept("/"):
-                rest = self.peek()
-                self._factor()
-                self.ambiguous(
-                    first, f"{written}^(1/{self.since(rest)})", f"{written}/{self.since(rest)}"
-                )
-            is_monomial = base.value is None and power.isdigit()  # 3x^2y
-            touches = self.peek().start == self.peek(-1).end
-            if touches and self._starts_factor() and not is_monomial:
-                after = self._next_factor_text()
-                self.ambiguous(
-                    first, f"{written}^({power}*{after})", f"({written}^{power})*{after}"
-                )
+            self._check_exponent_end(first, written, self.since(start), base.value is not None)
         if base.value == math.e:
             return self._apply(sign, "exp", exponent)
         if base.operation == "abs" and exponent.value == 2:  # smooth, so keep its curvature at 0
             base = base.operands[0]
         return self._apply(sign, "^", base, exponent)
+
+    def _check_exponent_end(self, first: Token, base: str, power: str, is_constant: bool) -> None:
+        """Refuse ``x^1/2``, ``2^3x`` and ``e^-k t``, but not ``3x^2y`` or ``x^a y^b``."""
+        if power == "1" and self.accept("/"):
+            start = self.peek()
+            self._factor()
+            rest = self.since(start)
+            self.ambiguous(first, f"{base}^(1/{rest})", f"{base}/{rest}")
+        if not self._starts_factor():
+            return
+        if self.peek().start == self.peek(-1).end:
+            is_plain = power.isdigit() and not is_constant
+        else:
+            is_plain = power[0].isalnum() or not is_constant or self._is_function(self.peek())
+        if not is_plain:
+            rest = self._next_factor_text()
+            self.ambiguous(first, f"{base}^({power}*{rest})", f"({base}^{power})*{rest}")
 
     def _atom(self) -> Expression:
         token = self.peek()

@@ -35,6 +35,7 @@ _HINTS = {
 }
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
+_SUBSCRIPT = re.compile(r"_\{(\w+)\}")  # x_{12}
 _MODULE = re.compile(r"(?:np|numpy|math|Math|jnp|sympy)\.(?=[A-Za-z])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
@@ -97,6 +98,9 @@ def _name(text: str, start: int) -> Token:
     end = start + 1
     while end < len(text) and _continues_name(text[end - 1], text[end]):
         end += 1
+    if subscript := _SUBSCRIPT.match(text, end - 1):
+        name = normal_name(text[start:end] + subscript[1])
+        return Token("name", name, start, subscript.end())
     name = normal_name(text[start:end])
     if name in _KEYWORDS:
         return Token("sign", _KEYWORDS[name], start, end)
