@@ -56,6 +56,7 @@ def lists(data):
         "x\t\ty\n0.5\t1234.25\n1.5\t\t-2\n3\t\t4",
         "| x | y |\n|---|---|\n| 0.5 | 1234.25 |\n| 1.5 | -2 |\n| 3 | 4 |",
         'site,x,y\n"a\nb",0.5,1234.25\n#2,1.5,-2\nc,3,4\nTotal,5,1236.25',
+        "Title\nx,y,2024\n0.5,1234.25,1\n1.5,-2,1\n3,4,1",
         PREAMBLE,
     ],
 )
@@ -95,6 +96,9 @@ def test_rows_left_out_are_counted(table):
         (CLEAN.replace(".", ","), "row 2 has 4 cells"),
         (CLEAN + "u,v\n7,8\n", "row 5.*text among the data"),
         ("x;y\n1;1,234\n2;5,678", "row 2, column 2.*--decimal"),
+        ("x;y\n1;1.234\n2;5.678", "row 2, column 2.*--decimal"),
+        ("x\ty\n1\t750\n2\t1.234", "row 3, column 2.*--decimal"),
+        ("x\ty\n1\t5\t6\n2\t7\t8", "2 names for 3 columns"),
         ("x;y\n1;1,5\n2;2.5", "row 3, column 2.*decimal mark"),
         ("x y\n1 2\n3\n4 5", "row 3 has 1 cells"),
         ("x,y,y\n1,2,3", "fits columns 2"),

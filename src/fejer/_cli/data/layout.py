@@ -49,10 +49,22 @@ def find_layout(source: Source, header_row: int | None) -> Layout:
         first_row = rows[start + 1][0]
     else:
         number, header, first_row = None, [], rows[start][0]
+    if header and len(header) < width and source.delimiter not in (None, ","):
+        _refuse_short_header(source, number, width)
     if source.delimiter != "," or not header:  # among commas, a surplus cell is a fault
         header += [""] * (width - len(header))
     decimal = evident_mark(cell for _, cells in rows[start:] for cell in cells)
     return Layout(header, number, first_row, decimal)
+
+
+def _refuse_short_header(source: Source, number: int | None, width: int) -> None:
+    """R leaves the first column unnamed and other programs the last, so do not guess."""
+    cells = next(cells for row, cells in source.rows() if row == number)
+    if len(cells) < width:
+        raise DataError(
+            f"the header in row {number} has {len(cells)} names for {width} columns; "
+            "name each column, or set --header-row 0 and write col1, col2, ..."
+        )
 
 
 def is_rule(cells: list[str]) -> bool:
@@ -81,10 +93,12 @@ def _find_data(rows: list[Row]) -> tuple[int, int]:
     top = start
     for at in reversed(range(start)):
         cells = rows[at][1]
-        is_blank = all(is_missing(cells[column]) for column in columns if column < len(cells))
+        present = [cells[column] for column in columns if column < len(cells)]
+        numbers, gaps = len(numeric[at] & columns), sum(map(is_missing, present))
+        words = len(present) - numbers - gaps
         if is_comment(cells):
             continue
-        if not (numeric[at] & columns or (is_blank and len(cells) > max(columns))):
+        if words > numbers or (not numbers and gaps < len(columns)):
             return top, width
         top = at
     # Nothing is above them, so a first row with words is a header such as "x, 2023, 2024".

@@ -93,7 +93,8 @@ class Table:
         if missing := [name for name in names if name not in found]:
             listed = ", ".join(map(quoted, self.headers))
             reason = f"there is no column {quoted(missing[0])}; the columns are {listed}."
-            raise DataError(" ".join([reason, *self._opening_notes()]))
+            advice = "If the header is elsewhere, set --header-row."
+            raise DataError(" ".join([reason, *self._opening_notes(), advice]))
         left_out: _LeftOut = defaultdict(list)
         numbers, cells = self._collect(list(found.values()), left_out)
         rows, notes = np.array(numbers, dtype=np.intp), self._opening_notes()
@@ -195,24 +196,26 @@ class Table:
         if mark := evident_mark(cells):
             return mark
         mark = self._layout.decimal
-        if (at := first_ambiguous(cells, ",")) is not None and mark is None:
-            raise DataError(
-                f"row {rows[at]}, {place}: the comma in {quoted(cells[at])} may mark decimals "
-                "or thousands; set --decimal to ',' or '.'"
-            )
-        grouping = "." if mark == "," else ","
-        if (at := first_ambiguous(cells, grouping)) is not None:
-            notes.append(
-                f"In {place}, {quoted(cells[at])} was read as thousands, since other columns "
-                f"have the decimal mark {mark!r}; --decimal sets another."
-            )
-        is_doubtful = mark is None and self._source.delimiter == ";"
-        if is_doubtful and (at := first_ambiguous(cells, ".")) is not None:
-            notes.append(
-                f"In {place}, {quoted(cells[at])} was read with a decimal point; "
-                "if it means thousands, set --decimal to ','."
-            )
+        for sign in ",.":
+            if sign == mark or (at := first_ambiguous(cells, sign)) is None:
+                continue
+            cell = f"row {rows[at]}, {place}: the {sign!r} in {quoted(cells[at])}"
+            if mark:
+                notes.append(
+                    f"In {cell} was read as grouping thousands, since other columns have the "
+                    f"decimal mark {mark!r}; --decimal sets another."
+                )
+            elif sign == "," or self._points_may_group(cells):
+                advice = "set --decimal to the file's decimal mark, ',' or '.'"
+                raise DataError(f"{cell} may mark decimals or thousands; {advice}")
         return mark or "."
+
+    def _points_may_group(self, cells: Sequence[str]) -> bool:
+        """Doubt ``1.234`` beside semicolons, which go with decimal commas, or beside ``750``."""
+        if self._source.delimiter in (",", ";"):
+            return self._source.delimiter == ";"
+        wholes = (cell.strip().lstrip("-") for cell in cells)
+        return any(whole.isdigit() and len(whole) <= 3 and whole != "0" for whole in wholes)
 
 
 def _account(reason: str, rows: list[int]) -> str:
