@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fejer._api.minimize_scalar import minimize_scalar
     from fejer._problem.result import Result, Trace
     from fejer._problem.status import Status
 
@@ -13,6 +14,7 @@ __all__ = [
     "Result",
     "Status",
     "Trace",
+    "minimize_scalar",
 ]
 
 # Names load on first use, so that `fejer --help` does not wait for SciPy.
@@ -20,6 +22,7 @@ _HOMES = {
     "Result": "_problem.result",
     "Status": "_problem.status",
     "Trace": "_problem.result",
+    "minimize_scalar": "_api.minimize_scalar",
 }
 _PACKAGES = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
 

@@ -1,6 +1,6 @@
 cimport cython
 from fejer._kernels.scalars cimport isfinite, sqrt
-from fejer._scalar.curve cimport Curve
+from fejer._scalar.curve cimport Curve, height
 
 cdef double INF, THETA
 
@@ -10,7 +10,6 @@ cdef class Golden:
     cdef public double low, high, anchor, anchor_value
     cdef readonly double u, v, u_value, v_value
 
-    cpdef double height(self, double t)
     cpdef bint enclose(self, double origin, double first, double end)
     cpdef void split(self)
     cpdef bint divisible(self)

@@ -5,9 +5,9 @@ multiplies the width by ``THETA`` and keeps a minimizer inside.
 """
 
 from fejer._kernels.scalars import isfinite, sqrt
-from fejer._scalar.curve import Curve
+from fejer._problem.types import INF
+from fejer._scalar.curve import Curve, height
 
-INF = float("inf")
 THETA = (sqrt(5.0) - 1.0) / 2.0
 
 
@@ -16,11 +16,6 @@ class Golden:
 
     def __init__(self, curve: Curve) -> None:
         self.curve = curve
-
-    def height(self, t: float) -> float:
-        """The value at ``t``, with anything not finite counted as higher than all else."""
-        value = self.curve.value(t)
-        return value if isfinite(value) else INF
 
     def enclose(self, origin: float, first: float, end: float) -> bool:
         """Phase 1: double the distance from ``origin`` toward ``end`` while the function falls.
@@ -33,7 +28,7 @@ class Golden:
         distance = min(first, room / 2.0)
         behind = self.anchor = origin
         ahead = origin + sign * distance
-        value = self.height(ahead)
+        value = height(self.curve, ahead)
         self.anchor_value = INF
         while value < self.anchor_value:
             behind, self.anchor, self.anchor_value = self.anchor, ahead, value
@@ -43,7 +38,7 @@ class Golden:
             ahead = origin + sign * distance if distance < room else end
             if not isfinite(ahead):
                 return False
-            value = self.height(ahead)
+            value = height(self.curve, ahead)
         self.low, self.high = min(behind, ahead), max(behind, ahead)
         return True
 
@@ -51,8 +46,8 @@ class Golden:
         """Start phase 2 by placing the two inner points."""
         self.u = self.low + (1.0 - THETA) * (self.high - self.low)
         self.v = self.low + THETA * (self.high - self.low)
-        self.u_value = self.height(self.u)
-        self.v_value = self.height(self.v)
+        self.u_value = height(self.curve, self.u)
+        self.v_value = height(self.curve, self.v)
 
     def divisible(self) -> bool:
         """Whether rounding has left the four points distinct and in order."""
@@ -65,11 +60,11 @@ class Golden:
         if self.u_value < self.v_value or (blind and self.anchor < self.v):
             self.high, self.v, self.v_value = self.v, self.u, self.u_value
             self.u = self.low + (1.0 - THETA) * (self.high - self.low)
-            self.u_value = self.height(self.u)
+            self.u_value = height(self.curve, self.u)
         else:
             self.low, self.u, self.u_value = self.u, self.v, self.v_value
             self.v = self.low + THETA * (self.high - self.low)
-            self.v_value = self.height(self.v)
+            self.v_value = height(self.curve, self.v)
 
     def answer(self) -> float:
         """The midpoint of the inner points; at the edge of the domain, a point within it."""

@@ -1,0 +1,72 @@
+"""The user's function of one variable: counted, guarded, and watched for its best point."""
+
+import numpy as np
+
+from fejer._kernels.call import read_value
+from fejer._kernels.vector import Vector
+from fejer._problem.monitor import Monitor
+from fejer._problem.types import INF, NAN, Function
+from fejer._scalar.curve import Curve
+
+# As in SciPy, the function gets a NumPy scalar, so that 1 / 0 and (-1) ** 0.5 do not raise.
+ONE = np.float64(1.0)
+# If three calls in ten fail, two of this many agree in all but one case in 7,000.
+VOTES = 10
+
+
+class Objective(Curve):
+    """``function(x, *args)`` on the interval from ``low`` to ``high``."""
+
+    def __init__(
+        self,
+        function: Function,
+        args: tuple[object, ...],
+        low: float,
+        high: float,
+        monitor: Monitor,
+    ) -> None:
+        self.function = function
+        self.args = args
+        self.low = low
+        self.high = high
+        self.monitor = monitor
+        self.point = Vector(1)
+        self.overflowed = False
+        self.fickle = False
+
+    def value(self, t: float) -> float:
+        return self.vote(t) if self.fickle else self.call(t)
+
+    def vote(self, t: float) -> float:
+        """The first finite value to come twice, for a function that fails now and then."""
+        seen: list[float] = []
+        value = NAN
+        for _ in range(VOTES):
+            value = self.call(t)
+            if value in seen:
+                return value
+            if -INF < value < INF:
+                seen.append(value)
+        return max(seen) if seen else value
+
+    def call(self, t: float) -> float:
+        self.monitor.charge()
+        x = ONE * t
+        try:
+            returned = self.function(x, *self.args) if self.args else self.function(x)
+        except OverflowError:  # how the math module says inf
+            self.overflowed = True
+            return NAN
+        except (ValueError, ZeroDivisionError):
+            # Functions written for an open interval, such as math.log, raise on its ends.
+            if self.low < t < self.high:
+                raise
+            return NAN
+        value = read_value(returned, "fun")
+        if value < self.monitor.best_value:
+            self.point.put(0, t)
+            self.monitor.offer(self.point, value)
+        return value
+
+    def clip(self, t: float) -> float:
+        return min(max(t, self.low), self.high)

@@ -1,0 +1,46 @@
+from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Monitor, Solver
+from fejer._problem.options cimport Options
+from fejer._scalar.brent cimport Brent
+from fejer._scalar.curve cimport height
+from fejer._scalar.golden cimport Golden
+from fejer._scalar.objective cimport Objective
+
+cdef double EPS, INF, NAN, DEFAULT_TOLERANCE, FIRST_FRACTION, NEAR_ZERO, SINGLE_ROUNDING
+cdef int MOST_ITERATIONS, MOST_ROUNDS
+cdef object CONVERGED, ONE
+
+cdef class ScalarSolver(Solver):
+    cdef Objective objective
+    cdef Vector point
+    cdef tuple bracket
+    cdef object brackets, status
+    cdef str message
+    cdef bint enclosed
+    cdef double relative, absolute, origin, stride, shown, margin, x, value, low, high
+
+    cpdef object minimize(self)
+    cpdef void run(self, Vector x0)
+    cdef void search(self)
+    cdef list check_bracket(self)
+    cdef bint start(self, Brent brent)
+    cdef double centre(self)
+    cdef void settle(self, Brent brent, double stride, bint counted)
+    cdef void shrink(self, Brent brent, bint counted)
+    cdef bint inspect(self, Brent brent, bint counted)
+    cdef void take(self, Brent brent)
+    cdef void show(self, double x, double value, double low, double high)
+    cdef void conclude(self, status, str message)
+    cdef void conclude_narrow(self, double distance)
+    cdef void diverge(self)
+    cpdef object report(self)
+    cpdef object salvage(self, status, str message)
+
+cdef class GoldenSolver(ScalarSolver):
+    cdef void search(self)
+    cdef bint enclose(self, Golden golden)
+    cdef bint falls(self, double origin, double step, double value)
+    cdef bint is_narrow(self, Golden golden, double span)
+    cdef void finish(self, Golden golden)
+    cdef void verify(self, double span)
