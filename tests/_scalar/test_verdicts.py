@@ -61,6 +61,8 @@ FALLING = {
     "exp": (lambda x: math.exp(-x), None),
     "raised exp": (lambda x: 5 + np.exp(x / 1e4), None),
     "narrow exp": (lambda x: np.exp(-1e9 * x), (0, None)),
+    "faint reciprocal": (lambda x: 1e6 + 1.4e-9 / x, (0, None)),
+    "narrowest exp": (lambda x: np.exp(-1e17 * x), (0, None)),
     "overflow": (lambda x: -math.exp(x), None),
     "numpy overflow": (lambda x: -np.exp(x), None),
     "gaussian": (lambda x: np.exp(-x * x), None),
@@ -205,3 +207,8 @@ def test_faults_at_random_calls_give_no_false_success(fault, method):
             successes += 1
             assert abs(result.x - centre) < 1e-3, (trial, rate, result)
     assert successes > (170 if method == "brent" and fault != "for good" else 0)
+
+
+def test_golden_on_a_flat_tail_that_ends_at_a_bound_is_no_success():
+    result = minimize_scalar(SHAPES["morse"][0], bounds=(0.18, 160), method="golden")
+    assert result.status is Status.STALLED

@@ -14,14 +14,15 @@ cdef class Brent:
     cdef readonly Objective objective
     cdef public double relative, absolute, span, least
     cdef public double x, value, low, low_value, high, high_value
-    cdef double second, second_value, third, third_value, step, earlier_step
+    cdef double second, second_value, third, third_value, step, earlier_step, growth, horizon
     cdef long long count
     cdef bint tried_zero
 
     cpdef void place(self, double x, double value)
     cpdef void absorb(self, double trial, double value)
-    @cython.locals(horizon=double)
-    cpdef bint descend(self, double stride)
+    cpdef void aim(self, double stride)
+    cpdef bint is_open(self)
+    cpdef bint stride(self)
     cpdef void measure(self)
     @cython.locals(size=double, least=double, slopes=double, blur=double)
     cdef double resolution(self)

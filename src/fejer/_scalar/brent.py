@@ -77,26 +77,31 @@ class Brent:
         elif value <= self.third_value or self.third == self.x or self.third == self.second:
             self.third, self.third_value = trial, value
 
-    def descend(self, stride: float) -> bool:
-        """Stride downhill from ``x`` until a minimizer is enclosed; False if none ever is."""
-        horizon = HORIZON * max(abs(stride), abs(self.x))
-        growth = FIRST_GROWTH
-        while is_unknown(self.low_value) or is_unknown(self.high_value):
-            if not is_unknown(self.high_value if stride > 0.0 else self.low_value):
-                stride = -stride
-            trial = self.objective.clip(self.x + stride)
-            if not abs(trial) < horizon:
-                return False
-            if trial != self.x:
-                self.absorb(trial, height(self.objective, trial))
-            stride *= growth
-            growth *= ACCELERATION
-        self.earlier_step = self.step = self.high - self.low
+    def aim(self, stride: float) -> None:
+        """Prepare to stride downhill from ``x``, in either direction."""
+        length = max(abs(stride), 2.0 * EPS * abs(self.x), TINY)
+        self.step, self.growth = length if stride > 0.0 else -length, FIRST_GROWTH
+        self.horizon = HORIZON * max(length, abs(self.x))
+
+    def is_open(self) -> bool:
+        return is_unknown(self.low_value) or is_unknown(self.high_value)
+
+    def stride(self) -> bool:
+        """One stride toward an open side; False if it would pass the horizon."""
+        if not is_unknown(self.high_value if self.step > 0.0 else self.low_value):
+            self.step = -self.step
+        trial = self.objective.clip(self.x + self.step)
+        if not abs(trial) < self.horizon:
+            return False
+        self.absorb(trial, height(self.objective, trial))
+        self.step *= self.growth
+        self.growth *= ACCELERATION
         return True
 
     def measure(self) -> None:
         """Take the present interval as the scale of the problem, unless an earlier was wider."""
         self.span = max(self.span, min(self.high - self.low, 1.0 / TINY))
+        self.earlier_step = self.step = self.span
 
     def resolution(self) -> float:
         """The shortest step worth taking.

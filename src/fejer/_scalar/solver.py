@@ -138,14 +138,14 @@ class ScalarSolver(Solver):
     def settle(self, brent: Brent, stride: float, counted: bool) -> None:
         """Search and check until there is a verdict; ``counted`` iterations enter the trace."""
         enclosed = self.enclosed and counted
+        if counted:
+            self.show(brent.x, brent.value, brent.low, brent.high)
         for _ in range(MOST_ROUNDS):
-            if not (enclosed or brent.descend(stride)):
+            if not (enclosed or self.descend(brent, stride, counted)):
                 self.take(brent)
                 self.diverge()
                 return
             brent.measure()
-            if counted and self.shown != self.shown:
-                self.show(brent.x, brent.value, brent.low, brent.high)
             self.shrink(brent, counted)
             if not self.monitor.options.verify or brent.is_clean():
                 self.conclude_narrow(2.5 * brent.least)
@@ -160,6 +160,18 @@ class ScalarSolver(Solver):
             f"Probes found a lower point after each of {MOST_ROUNDS} searches. The function "
             "may be too noisy, or change from call to call; try narrower bounds.",
         )
+
+    def descend(self, brent: Brent, stride: float, counted: bool) -> bool:
+        """Go downhill until a minimizer is enclosed; False if none ever is."""
+        brent.aim(stride)
+        while brent.is_open():
+            if counted:
+                self.monitor.permit()
+            if not brent.stride():
+                return False
+            if counted:
+                self.show(brent.x, brent.value, brent.low, brent.high)
+        return True
 
     def shrink(self, brent: Brent, counted: bool) -> None:
         while not brent.is_narrow():
@@ -258,7 +270,7 @@ class GoldenSolver(ScalarSolver):
                 self.show(golden.v, golden.v_value, golden.low, golden.high)
             self.monitor.permit()
             golden.narrow()
-        self.finish(golden)
+        self.finish(golden, span)
         if self.monitor.options.verify and self.value < INF:
             self.verify(span)
 
@@ -302,16 +314,18 @@ class GoldenSolver(ScalarSolver):
             tolerance = size * (self.relative if self.relative >= 0.0 else DEFAULT_TOLERANCE)
         return golden.high - golden.low <= tolerance or not golden.divisible()
 
-    def finish(self, golden: Golden) -> None:
-        """Take the midpoint, or a bound that is still an end and is no higher."""
+    def finish(self, golden: Golden, span: float) -> None:
+        """Take the midpoint, or a bound next to it that is no higher."""
         self.low, self.high = golden.low, golden.high
         self.x = golden.answer()
         self.value = height(self.objective, self.x)
-        for end in (self.low, self.high):
-            if end in (self.objective.low, self.objective.high):
+        for end in (self.objective.low, self.objective.high):
+            # Values that tie can move the interval a little way off the bound.
+            if abs(end - self.x) <= self.high - self.low + SINGLE_ROUNDING * span:
                 value = height(self.objective, end)
                 if value <= self.value:
                     self.x, self.value = end, value
+                    self.low, self.high = min(self.low, end), max(self.high, end)
         self.show(self.x, self.value, self.low, self.high)
         self.conclude_narrow(self.high - self.low)
 

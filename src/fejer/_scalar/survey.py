@@ -30,7 +30,9 @@ ATTEMPTS = 3
 # Multiples of the resolution at which noise is sampled.
 CLUSTER = (-1.0, -0.71, -0.47, -0.23, 0.29, 0.53, 0.77, 1.0)
 SCAN_POINTS = 256
-BISECTIONS = 44
+# Enough to locate an edge at 1e-20 of the distance, to a few digits short of rounding.
+BISECTIONS = 110
+EDGE_ACCURACY = 1e-12
 # A true flat bottom is met like a power of the distance, up to this one; a tail is steeper.
 HIGHEST_POWER = 5
 
@@ -117,6 +119,8 @@ class Survey:
             objective.fickle = True
             self.gauge(points)
             return
+        if not (steady or objective.fickle):  # random noise: a few samples could understate it
+            values += [self.probe(point) for point in 3 * points]
         values = [value for value in values if value < INF]
         # The lowest of many random values is too low to serve as the level.
         self.level = self.value if steady else median_low([*values, self.again])
@@ -175,7 +179,7 @@ class Survey:
         inside, outside = last.point, beyond
         for _ in range(BISECTIONS):
             middle = inside / 2.0 + outside / 2.0
-            if abs(outside - inside) < EPS * abs(middle):
+            if abs(outside - inside) < EDGE_ACCURACY * abs(middle):
                 break
             value = self.probe(middle)
             if self.is_lower(middle, value):
@@ -221,10 +225,9 @@ class Survey:
         if not rising:
             return self.judge_constant(centre, scale)
         flat = [side for side in sides if side.ending is not Ending.RISE]
-        if flat and flat[0].point != self.x:
+        if flat:
             return self.judge_plateau(flat[0], rising[0], origin)
-        where = "away from this bound" if flat else "on both sides"
-        text = f"The function rises {where} by more than its noise, {self.margin:.1e}."
+        text = f"The function rises on both sides by more than its noise, {self.margin:.1e}."
         return self.found(Status.CONVERGED, text)
 
     def found(self, status: Status, message: str) -> Finding:
@@ -264,10 +267,14 @@ class Survey:
         )
 
     def judge_plateau(self, flat: Side, rising: Side, origin: float) -> Finding:
-        """One side is level for good. Find where the other leaves the level, and how."""
+        """One side is level for good, or a bound. Find where and how the other leaves it."""
         edge, outside, first = self.x, rising.point, rising.value - self.level
         for _ in range(BISECTIONS):
             middle = edge / 2.0 + outside / 2.0
+            if abs(outside - edge) < EDGE_ACCURACY * abs(middle):
+                break
+            if flat.ending is Ending.BOUND and abs(outside - edge) < self.reach:
+                break
             value = self.probe(middle)
             if self.is_lower(middle, value):  # a well between the wall and the tail
                 return Finding(None, "", middle, value)
@@ -276,7 +283,10 @@ class Survey:
             else:
                 edge = middle
         if flat.ending is Ending.BOUND:
-            text = f"The function is level, within {self.margin:.1e}, from {edge:.6g} to the bound."
+            text = (
+                f"The function is lowest at this bound: it has risen by {self.margin:.1e}, its "
+                f"noise, at a distance of {abs(outside - flat.point):.1e}."
+            )
             return Finding(Status.CONVERGED, text, flat.point, flat.value)
         if self.is_flat_bottom(edge, outside, first, origin, rising):
             text = f"The function is level from {edge:.6g} on, and every such point is a minimizer."
@@ -309,7 +319,7 @@ class Survey:
         if behind > 0.0 and RATIO * abs(step) > room:
             return False
         further = self.probe(self.objective.clip(edge + RATIO * step)) - self.level
-        return further <= RATIO**HIGHEST_POWER * rise
+        return further < RATIO**HIGHEST_POWER * rise < INF
 
 
 def first_finite(objective: Objective, centre: float, scale: float) -> tuple[float, float]:
