@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fejer._problem.native import native
+    from fejer._api.minimize import minimize
     from fejer._api.minimize_scalar import minimize_scalar
     from fejer._problem.result import Result, Trace
     from fejer._problem.status import Status
@@ -15,6 +17,8 @@ __all__ = [
     "Status",
     "Trace",
     "minimize_scalar",
+    "minimize",
+    "native",
 ]
 
 # Names load on first use, so that `fejer --help` does not wait for SciPy.
@@ -23,6 +27,8 @@ _HOMES = {
     "Status": "_problem.status",
     "Trace": "_problem.result",
     "minimize_scalar": "_api.minimize_scalar",
+    "minimize": "_api.minimize",
+    "native": "_problem.native",
 }
 _PACKAGES = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
 

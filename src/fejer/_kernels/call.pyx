@@ -6,6 +6,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from fejer._kernels.vector cimport Vector, is_plain
 
@@ -77,7 +78,7 @@ cdef class NativeCall(Call):
         Call.__init__(self, function, (0,), name)
         self.takes_gradient = takes_gradient
         self.heavy = heavy
-        self.scratch = Vector(size)
+        self.scratch = Vector.__new__(Vector, 2 * size)
         self.owner = (pointer, owner)
         self.table = table
         if table is None:
@@ -99,7 +100,7 @@ cdef class NativeCall(Call):
     cdef double invoke(self, Vector x, double* gradient) except? -1:
         cdef double value
         cdef double* point = self.scratch.data
-        self.scratch.assign(x)
+        memcpy(point, x.data, x.size * sizeof(double))
         self.calls += 1
         if self.heavy or self.calls % YIELD_EVERY == 0:
             with nogil:
@@ -114,10 +115,11 @@ cdef class NativeCall(Call):
         return value
 
     cpdef double value(self, Vector x) except? -1:
-        return self.invoke(x, NULL)
+        return self.value_and_gradient(x, None)
 
     cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1:
-        return self.invoke(x, NULL if gradient is None else gradient.data)
+        # An unwanted gradient goes to the second half of the scratch: user code never sees NULL.
+        return self.invoke(x, self.scratch.data + x.size if gradient is None else gradient.data)
 
     cpdef int fill(self, Vector x, Vector out) except -1:
         self.invoke(x, out.data)

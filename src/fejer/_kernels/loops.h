@@ -60,4 +60,91 @@ WIDE double fejer_max_abs(ptrdiff_t n, const double *a) {
     return top.real;
 }
 
+/* ---- Bounds. These loops have no branches: which bounds bind is unpredictable. ---- */
+
+static inline double fejer_clip(double v, double low, double high) {
+    v = v < low ? low : v;
+    return v > high ? high : v;
+}
+
+WIDE void fejer_move_within(ptrdiff_t n, double *out, const double *x, double t, const double *d,
+                            const double *low, const double *high) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = fejer_clip(x[i] + t * d[i], low[i], high[i]);
+}
+
+/* Mark the variables that a step of -reach * scale^2 * g would push against a bound. */
+WIDE void fejer_hold(ptrdiff_t n, unsigned char *restrict held, const double *x, const double *g,
+                     double reach, const double *scale, const double *low, const double *high) {
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double to = x[i] - (scale ? reach * scale[i] * scale[i] : reach) * g[i];
+        held[i] = ((g[i] > 0) & (to <= low[i])) | ((g[i] < 0) & (to >= high[i])) | (low[i] == high[i]);
+    }
+}
+
+/* Shorten each entry of d to its bound; with `held`, send the held ones there. The entries
+   overshoot by a rounding error, so that clipping x + d lands on the bound exactly. */
+WIDE void fejer_fit(ptrdiff_t n, double *restrict d, const double *x, const double *g,
+                    const unsigned char *held, const double *low, const double *high) {
+    const double overshoot = 1 + 0x1p-50;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double down = (low[i] - x[i]) * overshoot, up = (high[i] - x[i]) * overshoot;
+        double sent = g[i] > 0 ? down : up, kept = fejer_clip(d[i], down, up);
+        d[i] = held && held[i] ? sent : kept;
+    }
+}
+
+/* ---- The passes of L-BFGS over its stored pairs. ---- */
+
+/* Add the products of the rows s and y with the vectors u and v to out: s.u, s.v, y.u, y.v. */
+WIDE void fejer_products(ptrdiff_t n, const double *s, const double *y, const double *u,
+                         const double *v, double *out) {
+    double su[LANES] = {0}, sv[LANES] = {0}, yu[LANES] = {0}, yv[LANES] = {0};
+    ptrdiff_t i = 0;
+    for (; i + LANES <= n; i += LANES) {
+        for (int k = 0; k < LANES; k++) su[k] += s[i + k] * u[i + k];
+        for (int k = 0; k < LANES; k++) sv[k] += s[i + k] * v[i + k];
+        for (int k = 0; k < LANES; k++) yu[k] += y[i + k] * u[i + k];
+        for (int k = 0; k < LANES; k++) yv[k] += y[i + k] * v[i + k];
+    }
+    double a = fejer_total(su), b = fejer_total(sv), c = fejer_total(yu), d = fejer_total(yv);
+    for (; i < n; i++) {
+        a += s[i] * u[i], b += s[i] * v[i];
+        c += y[i] * u[i], d += y[i] * v[i];
+    }
+    out[0] += a, out[1] += b, out[2] += c, out[3] += d;
+}
+
+/* out += a s + b y */
+WIDE void fejer_add_pair(ptrdiff_t n, double *restrict out, double a, const double *s, double b,
+                         const double *y) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] += a * s[i] + b * y[i];
+}
+
+/* out = factor * scale * v, and 0 where held; scale and held may be null, and out may be v. */
+WIDE void fejer_masked(ptrdiff_t n, double *out, double factor, const double *v,
+                       const double *scale, const unsigned char *held) {
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double entry = factor * (scale ? scale[i] * v[i] : v[i]);
+        out[i] = held && held[i] ? 0.0 : entry;
+    }
+}
+
+/* Rotate two rows: (a, b) = (c a + s b, c b - s a). */
+WIDE void fejer_long_rotate(ptrdiff_t n, double *restrict a, double *restrict b, double c, double s) {
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double first = a[i];
+        a[i] = c * first + s * b[i];
+        b[i] = c * b[i] - s * first;
+    }
+}
+
+static inline void fejer_rotate(ptrdiff_t n, double *a, double *b, double c, double s) {
+    if (n >= LANES) fejer_long_rotate(n, a, b, c, s);
+    else for (ptrdiff_t i = 0; i < n && i < LANES; i++) {
+        double first = a[i];
+        a[i] = c * first + s * b[i];
+        b[i] = c * b[i] - s * first;
+    }
+}
+
 #endif

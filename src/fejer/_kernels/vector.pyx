@@ -18,18 +18,26 @@ cdef class Vector:
 
     def __cinit__(self, Py_ssize_t size):
         cdef cnp.npy_intp length = size
-        self.array = cnp.PyArray_EMPTY(1, &length, cnp.NPY_DOUBLE, 0) if size < LONG else (
-            cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0))
+        self.array = cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0)
         self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
         self.size = size
-        if size < LONG:
-            self.fill(0.0)
 
     @staticmethod
     def of(values):
         """A new vector with a copy of a 1-D array."""
         cdef Vector vector = Vector(len(values))
         vector.load(values)
+        return vector
+
+    @staticmethod
+    def over(array):
+        """A vector in the memory of a contiguous array of doubles."""
+        cdef Vector vector = Vector(0)
+        if not is_plain(array, len(array)) or not array.flags.writeable:
+            raise ValueError("a Vector needs a contiguous, writable array of doubles")
+        vector.array = array
+        vector.size = len(array)
+        vector.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> array)
         return vector
 
     cpdef double get(self, Py_ssize_t i) except? -1:

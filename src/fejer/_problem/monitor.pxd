@@ -30,8 +30,10 @@ cdef class Monitor:
 
 cdef class Solver:
     cdef public Monitor monitor
+    cdef public object status
 
     cpdef void run(self, Vector x0)
+    cpdef void resume(self, Vector x)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)
     cpdef object attempt(self, Vector x0)

@@ -79,8 +79,8 @@ class Monitor:
             raise Halt(self, Status.LIMIT, message)
 
     def begin(self, x: Vector, value: float, optimality: float) -> None:
-        """Show the start to the watchers."""
-        if self.watchers:
+        """Show the start to the watchers, unless another solver began this run."""
+        if self.watchers and self.nit == 0:
             self._show(x, value, 0.0, optimality)
 
     def advance(self, x: Vector, value: float, step: float, optimality: float) -> None:
@@ -124,9 +124,14 @@ class Solver:
     """One configured method on one problem; `solve` may be called again with another start."""
 
     monitor: Monitor
+    status: Status
 
     def run(self, x0: Vector) -> None:
         """Iterate from ``x0`` and set ``status``. A limit ends this with `Halt`."""
+        raise NotImplementedError
+
+    def resume(self, x: Vector) -> None:
+        """Like `run`, but carry on the counts and the trace of a solver that stopped at ``x``."""
         raise NotImplementedError
 
     def report(self) -> Result:

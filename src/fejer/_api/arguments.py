@@ -1,0 +1,109 @@
+"""Read the arguments that several entry points share."""
+
+from typing import Any
+
+import numpy as np
+from scipy import LowLevelCallable
+from scipy.optimize import Bounds
+
+from fejer import sets
+from fejer._kernels.box import Box
+from fejer._kernels.returned import as_reals
+from fejer._kernels.vector import Vector
+from fejer._problem.native import native
+from fejer._problem.types import INF, Array, Function
+
+
+def read_function(fun: Any, name: str = "fun") -> Function:
+    if callable(fun):
+        return fun  # type: ignore[no-any-return]
+    if isinstance(fun, LowLevelCallable):
+        return native(fun)
+    raise TypeError(f"{name} must be callable, not {type(fun).__name__}")
+
+
+def read_args(args: Any) -> tuple[Any, ...]:
+    if type(args) is tuple:
+        return args
+    return tuple(args) if isinstance(args, tuple) else (args,)
+
+
+def read_start(x0: Any, name: str = "x0") -> Vector:
+    """A finite vector of our own."""
+    array = as_reals(x0, name)
+    if array.ndim != 1:
+        if array.ndim:
+            raise ValueError(f"{name} must only have one dimension, not the shape {array.shape}")
+        array = array.reshape(1)
+    start = Vector.of(array)
+    if start.size == 0:
+        raise ValueError(f"{name} must hold at least one number")
+    if not start.is_finite():
+        i = int(np.argmin(np.isfinite(array)))
+        entry = "NaN" if np.isnan(array[i]) else array[i]
+        raise ValueError(f"{name} must be finite, but {name}[{i}] is {entry}")
+    return start
+
+
+def read_bounds(bounds: Any, size: int) -> Box | None:
+    """`minimize`'s forms: ``Bounds``, ``sets.Box``, or (low, high) pairs with None for open."""
+    if bounds is None:
+        return None
+    if isinstance(bounds, Bounds):
+        return read_sides(bounds.lb, bounds.ub, size)
+    if isinstance(bounds, sets.Box):
+        return read_sides(bounds.lower, bounds.upper, size)
+    pairs = _table(bounds)
+    if pairs.size == 0:
+        return None
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise ValueError(
+            "bounds must be a Bounds object or a sequence of (low, high) pairs, "
+            f"not of shape {pairs.shape}"
+        )
+    return read_sides(pairs[:, 0], pairs[:, 1], size)
+
+
+def _table(bounds: Any) -> Any:
+    rows = bounds if isinstance(bounds, np.ndarray) else _listed(bounds)
+    try:
+        return np.asarray(rows)
+    except ValueError:  # ragged: some limits may be arrays of one entry
+        pass
+    try:
+        return np.array([[np.asarray(limit).item() for limit in pair] for pair in rows], object)
+    except (TypeError, ValueError):
+        raise ValueError("bounds must be a sequence of (low, high) pairs of numbers") from None
+
+
+def _listed(bounds: Any) -> list[Any]:
+    try:
+        return list(bounds)
+    except TypeError:
+        raise TypeError(f"bounds must be a Bounds object or pairs, not {bounds!r}") from None
+
+
+def read_sides(lower: Any, upper: Any, size: int) -> Box | None:
+    """The box with these sides, or None if all are open."""
+    low, high = _side(lower, -INF, size), _side(upper, INF, size)
+    proper = low.array <= high.array
+    highest_low, lowest_high = low.array.max(), high.array.min()
+    if not (proper.all() and highest_low < INF and lowest_high > -INF):
+        i = int(np.argmin(proper & (low.array < INF) & (high.array > -INF)))
+        pair = f"bounds[{i}] is ({low.get(i):g}, {high.get(i):g})"
+        if np.isnan(low.get(i)) or np.isnan(high.get(i)):
+            raise ValueError(f"bounds must not be NaN, but {pair}; write None for an open side")
+        raise ValueError(f"bounds are crossed, so that no number meets them: {pair}")
+    return None if highest_low == -INF and lowest_high == INF else Box(low, high)
+
+
+def _side(limits: Any, missing: float, size: int) -> Vector:
+    array = np.asarray(limits)
+    if array.dtype.kind == "O":
+        array = np.where(np.equal(array, None), missing, array)  # type: ignore[call-overload]
+    values: Array = as_reals(array, "bounds")
+    if values.ndim > 1 or values.size not in (1, size):
+        raise ValueError(f"bounds has {values.size} entries, but x0 has {size}")
+    side = Vector(size)
+    side.load(values)
+    return side

@@ -1,0 +1,2 @@
+def restrict(problem, constraints, penalty):
+    raise NotImplementedError

@@ -1,0 +1,24 @@
+from fejer._descent.line cimport Line
+from fejer._descent.metric cimport Metric
+from fejer._kernels.box cimport Box
+from fejer._kernels.factor cimport Factor
+from fejer._kernels.vector cimport Vector
+
+cdef double INF, LEAST_SHRINK
+
+
+cdef class DenseBFGS(Metric):
+    cdef bint adaptive
+    cdef object first
+    cdef Factor factor
+    cdef Vector step, change, widths, units
+
+    cpdef void begin(self)
+    cpdef void guess(self)
+    cpdef void restrict(self, Box box)
+    cpdef void solve(self, Vector rhs, double factor, Vector out)
+    cpdef void learn(self)
+    cdef void _rescale(self, double curvature)
+    cpdef Vector lengths(self)
+    cpdef void scatter(self, Vector out)
+    cpdef void describe(self, result)

@@ -1,0 +1,99 @@
+"""BFGS with a full matrix."""
+
+import numpy as np
+
+from fejer._descent.line import Line
+from fejer._descent.metric import Metric
+from fejer._descent.units import starting_lengths
+from fejer._kernels.box import Box
+from fejer._kernels.factor import Factor
+from fejer._kernels.vector import Vector
+from fejer._problem.inverses import DenseInverse
+from fejer._problem.result import Result
+from fejer._problem.types import INF, Array
+
+import os
+BELOW = float(os.environ.get("BELOW", 1))
+UNTIL = float(os.environ.get("UNTIL", 1e9))
+LEAST_SHRINK = float(os.environ.get("SHRINK", 0.1))
+
+
+class DenseBFGS(Metric):
+    """With ``adaptive``, the matrix starts in the variables' own units and corrects its scale.
+
+    ``first`` is an optional Cholesky factor of the first matrix.
+    """
+
+    def __init__(self, line: Line, adaptive: bool, first: Array | None = None) -> None:
+        super().__init__(line, True)
+        size = line._direction.size
+        self.superlinear = True
+        self.adaptive = adaptive
+        self.first = first
+        self.factor = Factor(size)
+        self.step = Vector(size)
+        self.change = Vector(size)
+        self.widths = Vector(size)
+        self.units: Vector | None = None
+
+    def begin(self) -> None:
+        self.restart()
+        self.units = starting_lengths(self.line._here, self.line._region.box) if self.adaptive else None
+        if self.first is not None:
+            self.factor.load(self.first)
+            self.informed = True
+
+    def guess(self) -> None:
+        self.factor.reset(self.units, self.blind_curvature(self.units))
+
+    def restrict(self, box: Box) -> None:
+        self.factor.restrict(box)
+
+    def solve(self, rhs: Vector, factor: float, out: Vector) -> None:
+        self.factor.solve(rhs, factor, out)
+
+    def learn(self) -> None:
+        new = self.line._here
+        old = self.line._trial
+        self.step.assign_moved(new.x, -1.0, old.x)
+        self.change.assign_moved(new.gradient, -1.0, old.gradient)
+        curvature = self.step.dot(self.change)
+        if not 0 < curvature < INF:
+            if self.adaptive:  # the function bends down: try longer steps
+                self.factor.scale(0.25)
+            return
+        if not self.informed:
+            self._rescale(curvature)
+        elif self.adaptive:
+            # BFGS corrects a curvature that is too high only slowly (Al-Baali's self-scaling).
+            ratio = curvature / self.factor.curvature(self.step)
+            if ratio < BELOW and self.line.iteration <= UNTIL * self.step.size:
+                self.factor.scale(max(ratio, LEAST_SHRINK))
+        self.factor.update(self.step, self.change, curvature)
+
+    def _rescale(self, curvature: float) -> None:
+        """Replace the guessed multiple of the identity by y'y / s'y."""
+        pull = self.widths
+        pull.assign(self.change)
+        if self.units is not None:
+            pull.multiply(self.units)
+        norm = pull.norm()
+        self.factor.reset(self.units, norm * (norm / curvature))
+        self.informed = True
+
+    def lengths(self) -> Vector | None:
+        self.factor.lengths(self.widths)
+        return self.widths if 0 < self.widths.max_abs() < INF else self.units
+
+    def scatter(self, out: Vector) -> None:
+        self.factor.scatter(out)
+
+    def adopt(self, hessian: Array | None, step: Array) -> None:
+        self.restart()
+        if hessian is not None:
+            self.factor.load(np.linalg.qr(hessian, mode="r"))
+            self.informed = True
+
+    def describe(self, result: Result) -> None:
+        inverse = self.factor.inverse()
+        result["hess_inv"] = inverse if self.leg is None else inverse.view(DenseInverse)

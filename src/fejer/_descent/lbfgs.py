@@ -1,0 +1,101 @@
+"""BFGS from the last few steps."""
+
+import numpy as np
+
+from fejer._descent.line import Line
+from fejer._descent.metric import Metric
+from fejer._descent.units import starting_lengths
+from fejer._kernels.box import Box
+from fejer._kernels.history import History
+from fejer._kernels.vector import Vector
+from fejer._problem.inverses import LimitedInverse
+from fejer._problem.result import Result
+from fejer._problem.types import Array
+
+# From this size on, the probes borrow the oldest pair's memory.
+LARGE = 10_000
+FIRST_REVIEW = 30
+# Ratios of steps to gradient changes scatter by chance; only a wider spread shows units.
+UNEVEN = 30.0
+
+
+class LimitedBFGS(Metric):
+    """With ``adaptive``, the first matrix is a diagonal that follows the variables' units."""
+
+    def __init__(self, line: Line, adaptive: bool, memory: int) -> None:
+        super().__init__(line, False)
+        self.tolerance = 3e-8
+        self.adaptive = adaptive
+        self.history = History(line._direction.size, memory)
+
+    def begin(self) -> None:
+        self.history.forget_lengths()
+        self.restart()
+        self.review = FIRST_REVIEW if self.adaptive else -1
+        if self.adaptive:
+            lengths = starting_lengths(self.line._here, self.line._region.box)
+            if lengths is not None:
+                self.history.rescale(lengths.array)
+
+    def restart(self) -> None:
+        Metric.restart(self)
+        self.history.clear()
+
+    def guess(self) -> None:
+        self.reach = self.history.gamma = 1 / self.blind_curvature(self.history.lengths)
+
+    def restrict(self, box: Box) -> None:
+        self.history.restrict(box)
+
+    def solve(self, rhs: Vector, factor: float, out: Vector) -> None:
+        self.history.solve(rhs, factor, out)
+
+    def learn(self) -> None:
+        line = self.line
+        new = line._here
+        old = line._trial
+        if line._slope > line.start_slope:
+            self.informed |= self.history.push(new.x, old.x, new.gradient, old.gradient)
+        elif self.adaptive:  # the function bends down: try longer steps
+            self.history.gamma *= 4
+        if line.iteration == self.review:
+            self.review += max(FIRST_REVIEW, self.review // 2)
+            self._review_units()
+        self.reach = self.history.gamma
+
+    def _review_units(self) -> None:
+        """Rescale by sqrt(|s_i| / |y_i|), which changes with a variable's unit as it does."""
+        steps = self.line._trial.x.array  # the old point is no longer needed
+        changes = self.line._trial.gradient.array
+        steps[:] = changes[:] = 0.0
+        with np.errstate(all="ignore"):
+            for s, y in self.history.pairs():
+                weight = 1 / (s @ y)
+                steps += weight * s * s
+                changes += weight * y * y
+            steps /= changes
+            steps **= 0.25
+            known = np.isfinite(steps) & (steps > 0)
+            if not known.any():
+                return
+            steps /= np.median(steps[known])
+            steps[~known] = 1.0
+            if steps.max() > UNEVEN * steps.min():
+                self.history.rescale(steps)
+
+    def lengths(self) -> Vector | None:
+        return self.history.lengths
+
+    def adopt(self, hessian: Array | None, step: Array) -> None:
+        """Lengthen the units of the variables that a probe had to move far."""
+        self.restart()
+        lengths = 1.0 if self.history.lengths is None else self.history.lengths.array
+        level = np.max(np.abs(self.line._here.x.array - step) / lengths)
+        if level > 0 and np.max(np.abs(step) / lengths) > UNEVEN * level:
+            self.history.rescale(np.maximum(np.abs(step) / lengths / level, 1.0))
+
+    def spare(self) -> Vector:
+        return self.history.lend() if self.history.size >= LARGE else Metric.spare(self)
+
+    def describe(self, result: Result) -> None:
+        result["hess_inv"] = LimitedInverse(self.history)

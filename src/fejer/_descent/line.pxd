@@ -1,0 +1,47 @@
+from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._problem.objective cimport Objective, Point
+from fejer._problem.region cimport Region
+from fejer._scalar.curve cimport Curve
+
+cdef double INF, NAN
+
+
+
+cdef class Line(Curve):
+    cdef readonly double start_value, start_slope, first, previous
+    cdef readonly long long iteration
+    cdef readonly Objective _objective
+    cdef readonly Region _region
+    cdef readonly Sizes _sizes
+    cdef readonly Point _here, _base, _trial
+    cdef readonly Vector _direction
+    cdef readonly double _noise, _spectral
+    cdef readonly bint _walled, _bottomless
+    cdef public str _obstacle, _remark
+    cdef Vector _recent
+    cdef double _placed, _longest, _slope
+    cdef bint _evaluated
+    cdef int _trials
+
+    cdef void _begin(self)
+    cdef void _open(self, double slope, double first)
+    cpdef double value(self, double t)
+    cpdef double slope(self, double t)
+    cpdef double predicted(self, double t)
+    cpdef bint moves(self, double t)
+    cpdef double longest(self)
+    cdef void _reach(self, double t)
+    cdef void _place(self, double t)
+    cdef bint _completes(self, double t)
+    cdef void _accept(self, double t)
+    cpdef double _highest(self, long long memory)
+    cpdef double _squared_move(self, double t)
+    cpdef double _gradient_change(self, double t)
+
+
+cdef class Search:
+    cdef readonly object rule
+
+    cpdef double find(self, Line line)

@@ -1,0 +1,41 @@
+from fejer._descent.direction cimport Direction
+from fejer._descent.line cimport Line, Search
+from fejer._descent.probes cimport Probes
+from fejer._descent.stopping cimport StoppingTest
+from fejer._kernels.scalars cimport isfinite
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Solver
+from fejer._problem.objective cimport Objective
+
+cdef double INF, NAN, FAR, BOTTOM
+cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, TIGHTENINGS, BACKOFFS
+cdef object CONVERGED
+
+
+cdef class Descent(Solver):
+    cdef readonly Line line
+    cdef readonly Objective objective
+    cdef Direction first_direction, direction
+    cdef Search search
+    cdef StoppingTest test
+    cdef Probes probes
+    cdef Solver successor
+    cdef object fallback, refuted, concluded
+    cdef bint searches, between
+    cdef double lowest, far
+    cdef int tightenings
+    cdef long long patience
+
+    cpdef void run(self, Vector x0)
+    cpdef void resume(self, Vector x0)
+    cdef bint _start(self, Vector x0)
+    cdef bint _move(self, Vector x)
+    cdef int iterate(self)
+    cdef bint _nonmonotone(self)
+    cdef void _advance(self, double step)
+    cdef double _choose(self)
+    cdef bint _concludes(self, int ending)
+    cdef bint _reaims(self)
+    cpdef object report(self)
+    cpdef object salvage(self, status, str message)
+    cdef object _current(self, status, str message)

@@ -1,0 +1,23 @@
+from fejer._descent.direction cimport Direction
+from fejer._descent.line cimport Line
+from fejer._kernels.box cimport Box
+from fejer._kernels.scalars cimport isfinite
+from fejer._kernels.vector cimport Vector
+
+cdef double INF, FIRST_MOVE
+
+
+cdef class Metric(Direction):
+    cdef bint walks
+    cdef Vector leg
+
+    cpdef void restrict(self, Box box)
+    cpdef void solve(self, Vector rhs, double factor, Vector out)
+    cpdef void guess(self)
+    cpdef double blind_curvature(self, Vector lengths)
+    cpdef void aim(self)
+    cdef double point(self)
+    cdef void _walk(self, Box box)
+    cdef double _project(self, Box box)
+    cpdef Vector residual(self)
+    cpdef void precondition(self, Vector vector, Vector out)

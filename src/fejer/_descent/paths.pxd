@@ -1,0 +1,17 @@
+from fejer._descent.line cimport Line
+
+cdef double INF
+
+
+cdef class Segment(Line):
+    cpdef double longest(self)
+    cdef void _place(self, double t)
+
+
+cdef class Arc(Line):
+    cpdef double slope(self, double t)
+    cpdef double predicted(self, double t)
+    cpdef double longest(self)
+    cdef void _place(self, double t)
+    cdef bint _completes(self, double t)
+    cpdef double _squared_move(self, double t)

@@ -1,0 +1,53 @@
+"""The two paths within a set: the segment to a projection, and the projection arc."""
+
+from fejer._descent.line import Line
+from fejer._problem.types import INF
+
+
+class Segment(Line):
+    """``x + t (z - x)`` for ``0 <= t <= 1``, which lies in the set if ``x`` and ``z`` do."""
+
+    def longest(self) -> float:
+        return 1.0
+
+    def _place(self, t: float) -> None:
+        Line._place(self, min(t, 1.0))
+
+
+class Arc(Line):
+    """``prox(x - t g, t)``; the line's direction is the move to the latest trial."""
+
+    @property
+    def length(self) -> float:
+        return self._base.gradient.norm()
+
+    def slope(self, t: float) -> float:
+        raise ValueError("a step rule cannot ask for a slope on the projection arc: it has kinks")
+
+    def predicted(self, t: float) -> float:
+        self._reach(t)
+        change = self._base.gradient.dot(self._direction)
+        if self._region.penalty is not None and self.value(t) < INF:
+            change += self._trial.value - self._trial.smooth
+            change -= self._base.value - self._base.smooth
+        return change
+
+    def longest(self) -> float:
+        return INF
+
+    def _place(self, t: float) -> None:
+        self._trial.x.assign_moved(self._base.x, -t, self._base.gradient)
+        self._region.pull(self._trial.x, t)
+        self._direction.assign_moved(self._trial.x, -1.0, self._base.x)
+
+    def _completes(self, t: float) -> bool:
+        if self.value(t) == INF:
+            return False
+        if self._base is not self._here:  # the next step starts from an extrapolated point
+            return True
+        self._objective.differentiate(self._trial)
+        return self._objective.usable(self._trial)
+
+    def _squared_move(self, t: float) -> float:
+        self._reach(t)
+        return self._direction.dot(self._direction)

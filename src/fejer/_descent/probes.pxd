@@ -1,0 +1,35 @@
+cimport cython
+
+from fejer._descent.direction cimport Direction
+from fejer._descent.line cimport Line
+from fejer._descent.stopping cimport StoppingTest
+from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._kernels.vector cimport Vector
+
+cdef double EPS, INF, NEAR, LONGEST, FURTHER, AUDIBLE, CONFIRMED, FLAT, AGREEMENT, DEAF
+cdef Py_ssize_t STEPS
+
+
+@cython.final
+cdef class Probes:
+    cdef StoppingTest test
+    cdef Line line
+    cdef Direction direction
+    cdef readonly object doubts
+    cdef list leads
+    cdef bint disagrees
+    cdef double noise, gain, distance, multiple, change, start_slope, end_slope
+
+    cpdef bint find_nothing(self, Direction direction)
+    cdef bint _binds(self)
+    cdef double _place(self, double length)
+    cdef bint _rises(self, double length)
+    cdef void _explore(self, Vector residual)
+    cdef double _seed(self, Vector residual, Vector rest)
+    cdef double _multiply(self, Vector residual, double energy, bint with_value)
+    cdef double _visit(self, double length, bint with_value)
+    cdef void _compare(self)
+    cdef bint _is_bowl(self, double curvature)
+    @cython.locals(lead=Vector)
+    cdef void _find_deaf(self, Vector residual, Vector image)
+    cdef void _press_inward(self)

@@ -1,0 +1,27 @@
+cimport cython
+
+from fejer._descent.direction cimport Direction
+from fejer._problem.options cimport Options
+from fejer._verdict.standard cimport Standard
+
+cdef double EPS, INF, VANISHING, COARSE, POLISH
+cdef int PATIENCE, GOING, CLOSE, ROUNDING, GTOL, FTOL
+
+
+@cython.final
+cdef class StoppingTest:
+    cdef double asked, gtol, ftol, norm, last_value, least_gain
+    cdef double tolerance, distance
+    cdef readonly Standard standard
+    cdef readonly int reason
+    cdef int idle
+
+    cpdef void begin(self, Direction direction)
+    cpdef void reset(self)
+    cpdef void tighten(self)
+    cpdef bint passes(self, Direction direction)
+    cpdef bint by_request(self)
+    cdef int _judge(self, Direction direction)
+    cdef bint _exhausted(self, Direction direction)
+    cdef double gradient_norm(self, Direction direction)
+    cpdef str evidence(self, Direction direction)

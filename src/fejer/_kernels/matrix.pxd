@@ -1,0 +1,26 @@
+cimport cython
+
+from fejer._kernels.box cimport Box
+from fejer._kernels.vector cimport Vector
+
+
+@cython.final
+cdef class Matrix:
+    cdef readonly Py_ssize_t rows, columns
+    cdef readonly object array
+    cdef double* data
+    cdef int* pivots
+    cdef bint pivoted
+
+    cpdef int load(self, object values) except -1
+    cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1
+    cpdef void set_column(self, Py_ssize_t column, Vector values) noexcept
+    cpdef void get_column(self, Py_ssize_t column, Vector out) noexcept
+    cpdef bint is_finite(self) noexcept
+    cpdef void symmetrize(self) noexcept
+    cpdef void multiply(self, Vector v, Vector out) noexcept
+    cpdef void multiply_transposed(self, Vector v, Vector out) noexcept
+    cpdef void assign_shifted(self, Matrix source, double shift, Vector lengths, Box box) noexcept
+    cpdef bint cholesky(self) noexcept
+    cpdef bint lu(self) except -1
+    cpdef void solve(self, Vector v) noexcept

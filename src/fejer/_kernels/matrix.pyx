@@ -1,0 +1,115 @@
+"""A dense matrix, stored by columns, with LAPACK's factorizations."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.math cimport isfinite
+from libc.string cimport memcpy
+from scipy.linalg.cython_lapack cimport dgetrf, dgetrs, dpotrf, dpotrs
+
+from fejer._kernels.box cimport Box
+from fejer._kernels.vector cimport Vector, fejer_dot, fejer_max_abs, fejer_move
+
+cnp.import_array()
+
+
+@cython.final
+cdef class Matrix:
+    """``Matrix(rows, columns)`` holds zeros; ``array`` is the same memory as a NumPy array."""
+
+    def __cinit__(self, Py_ssize_t rows, Py_ssize_t columns):
+        cdef cnp.npy_intp[2] shape = [rows, columns]
+        self.rows = rows
+        self.columns = columns
+        self.array = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, 1)
+        self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
+
+    def __dealloc__(self):
+        PyMem_Free(self.pivots)
+
+    cpdef int load(self, object values) except -1:
+        """Copy an array of doubles of this shape and return 1; return 0 for anything else."""
+        if not cnp.PyArray_CheckExact(values):
+            return 0
+        cdef cnp.ndarray array = <cnp.ndarray> values
+        if (
+            cnp.PyArray_TYPE(array) != cnp.NPY_DOUBLE
+            or cnp.PyArray_NDIM(array) != 2
+            or cnp.PyArray_DIM(array, 0) != self.rows
+            or cnp.PyArray_DIM(array, 1) != self.columns
+        ):
+            return 0
+        cnp.PyArray_CopyInto(<cnp.ndarray> self.array, array)
+        return 1
+
+    cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1:
+        assert 0 <= row < self.rows and 0 <= column < self.columns
+        return self.data[column * self.rows + row]
+
+    cpdef void set_column(self, Py_ssize_t column, Vector values) noexcept:
+        assert 0 <= column < self.columns and values.size == self.rows
+        memcpy(self.data + column * self.rows, values.data, self.rows * sizeof(double))
+
+    cpdef void get_column(self, Py_ssize_t column, Vector out) noexcept:
+        assert 0 <= column < self.columns and out.size == self.rows
+        memcpy(out.data, self.data + column * self.rows, self.rows * sizeof(double))
+
+    cpdef bint is_finite(self) noexcept:
+        return isfinite(fejer_max_abs(self.rows * self.columns, self.data))
+
+    cpdef void symmetrize(self) noexcept:
+        cdef Py_ssize_t n = self.rows
+        for j in range(n):
+            for i in range(j):
+                self.data[j * n + i] = 0.5 * (self.data[j * n + i] + self.data[i * n + j])
+                self.data[i * n + j] = self.data[j * n + i]
+
+    cpdef void multiply(self, Vector v, Vector out) noexcept:
+        assert v.size == self.columns and out.size == self.rows
+        out.fill(0.0)
+        for j in range(self.columns):
+            fejer_move(self.rows, out.data, out.data, v.data[j], self.data + j * self.rows)
+
+    cpdef void multiply_transposed(self, Vector v, Vector out) noexcept:
+        assert v.size == self.rows and out.size == self.columns
+        for j in range(self.columns):
+            out.data[j] = fejer_dot(self.rows, self.data + j * self.rows, v.data)
+
+    cpdef void assign_shifted(self, Matrix source, double shift, Vector lengths, Box box) noexcept:
+        """Become ``source + diag(shift / lengths**2)``, with the identity for held variables."""
+        cdef Py_ssize_t n = self.rows
+        memcpy(self.data, source.data, n * n * sizeof(double))
+        for j in range(n):
+            self.data[j * n + j] += shift if lengths is None else shift / lengths.data[j] ** 2
+            if box is not None and box.mask[j]:
+                for i in range(n):
+                    self.data[j * n + i] = self.data[i * n + j] = i == j
+
+    cpdef bint cholesky(self) noexcept:
+        """Factor in place for `solve`; False unless the matrix is positive definite."""
+        cdef int n = self.rows, info
+        self.pivoted = False
+        with nogil:
+            dpotrf("L", &n, self.data, &n, &info)
+        return info == 0
+
+    cpdef bint lu(self) except -1:
+        """Factor in place for `solve`; False if the matrix is singular."""
+        cdef int n = self.rows, info
+        if self.pivots == NULL:
+            self.pivots = <int*> PyMem_Malloc(n * sizeof(int))
+            if self.pivots == NULL:
+                raise MemoryError
+        self.pivoted = True
+        with nogil:
+            dgetrf(&n, &n, self.data, &n, self.pivots, &info)
+        return info == 0
+
+    cpdef void solve(self, Vector v) noexcept:
+        """Replace ``v`` by the solution of the factored system."""
+        assert v.size == self.rows
+        cdef int n = self.rows, one = 1, info
+        if self.pivoted:
+            dgetrs("N", &n, &one, self.data, &n, self.pivots, v.data, &n, &info)
+        else:
+            dpotrs("L", &n, &one, self.data, &n, v.data, &n, &info)

@@ -1,0 +1,17 @@
+cimport cython
+
+from fejer._kernels.vector cimport Vector
+
+
+@cython.final
+cdef class Sizes:
+    cdef readonly Vector start, x, lengths
+    cdef double level, start_level
+
+    cpdef void begin(self, Vector start) noexcept
+    cpdef void locate(self, Vector x, Vector lengths) noexcept
+    cpdef double error(self, Vector step, double vanishing) noexcept
+    cpdef double span(self, Vector step) noexcept
+    cpdef double size(self, Py_ssize_t i) noexcept
+    cpdef double length(self, Py_ssize_t i) noexcept
+    cpdef void scatter(self, Vector out, Py_ssize_t seed, bint inverse) noexcept

@@ -1,0 +1,89 @@
+"""How large each variable is, so that "small" can be said without units.
+
+A variable's size is its magnitude. One that is near zero borrows a size from its start, or from
+the others: ``lengths`` says which changes of the variables matter equally to the function.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from fejer._kernels.scalars cimport scatter
+from fejer._kernels.vector cimport Vector
+
+# A borrowed size is a guess, so only this share of it counts.
+cdef double SHARE = 0.1
+# A start can be near zero by accident; a probe still moves such a variable this much.
+cdef double LEAST_SHARE = 1e-4
+
+
+@cython.final
+cdef class Sizes:
+    cpdef void begin(self, Vector start) noexcept:
+        self.start = start
+        self.x = start
+        self.lengths = None
+
+    cpdef void locate(self, Vector x, Vector lengths) noexcept:
+        """Measure from now on at ``x``; ``lengths`` may be None for ones."""
+        self.x = x
+        self.lengths = lengths
+        if lengths is None:
+            self.level = x.max_abs()
+            self.start_level = self.start.max_abs()
+            return
+        self.level = self.start_level = 0.0
+        for i in range(x.size):
+            self.level = max(self.level, fabs(x.data[i]) / lengths.data[i])
+            self.start_level = max(self.start_level, fabs(self.start.data[i]) / lengths.data[i])
+
+    cpdef double length(self, Py_ssize_t i) noexcept:
+        return 1.0 if self.lengths is None else self.lengths.data[i]
+
+    cpdef double error(self, Vector step, double vanishing) noexcept:
+        """The largest entry of ``step`` relative to a strict size: the measure for stopping.
+
+        No relative accuracy can be had at zero, so a variable counts as found once it and its
+        step have fallen to ``vanishing`` times its start.
+        """
+        cdef double largest = 0.0, size, start, change, length
+        for i in range(step.size):
+            change = fabs(step.data[i])
+            size = fabs(self.x.data[i])
+            if change <= largest * size:
+                continue
+            length = self.length(i)
+            start = fabs(self.start.data[i]) or max(self.start_level, self.level) * length
+            if max(size, change) > vanishing * start:
+                size = max(size, SHARE * min(start, self.level * length))
+                largest = max(largest, change / size)
+            elif change != change:
+                return INFINITY
+        return largest
+
+    cpdef double size(self, Py_ssize_t i) noexcept:
+        """A generous size of variable ``i``: the measure for probes."""
+        cdef double start = fabs(self.start.data[i]), length = self.length(i)
+        cdef double others = max(self.level, SHARE * self.start_level) * length
+        cdef double floor = max(SHARE * start, LEAST_SHARE * others) if start else SHARE * others
+        return max(fabs(self.x.data[i]), floor) or 1.0
+
+    def to_array(self):
+        """The generous size of each variable."""
+        cdef Vector result = Vector(self.x.size)
+        for i in range(result.size):
+            result.data[i] = self.size(i)
+        return result.array
+
+    cpdef double span(self, Vector step) noexcept:
+        """The largest entry of ``step`` relative to the generous size."""
+        cdef double largest = 0.0
+        for i in range(step.size):
+            if not fabs(step.data[i]) <= largest * fabs(self.x.data[i]):
+                largest = max(fabs(step.data[i]) / self.size(i), largest)
+        return largest
+
+    cpdef void scatter(self, Vector out, Py_ssize_t seed, bint inverse) noexcept:
+        """Scattered multiples of the sizes; or, like a gradient, of ``1 / lengths``."""
+        for i in range(out.size):
+            out.data[i] = scatter(seed * out.size + i) * (
+                1.0 / self.length(i) if inverse else self.size(i))

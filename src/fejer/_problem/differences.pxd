@@ -1,0 +1,32 @@
+from fejer._kernels.box cimport Box
+from fejer._kernels.call cimport Call
+from fejer._kernels.scalars cimport cbrt, isfinite, sqrt
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Monitor
+from fejer._problem.objective cimport Objective, Point
+from fejer._problem.region cimport Region
+from fejer._problem.stencil cimport Stencil
+
+cdef double EPS, NAN, TINY, BEND, LEAST_BEND, ROUNDING_BEND, CLEAR_CHANGE
+cdef double LONGEST_STEP
+cdef int ATTEMPTS
+
+
+cdef class Differences(Objective):
+    cdef public Vector absolute, relative
+    cdef readonly Vector steps
+    cdef readonly Stencil stencil
+    cdef Vector shifted
+    cdef bint starts_central
+    cdef double highest, energy, level, least_bend
+
+    cpdef void begin(self, Vector x0)
+    cpdef double first_step(self, Py_ssize_t i, double share)
+    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
+    cpdef void fill_gradient(self, Point point)
+    cpdef void measure(self, Vector x, double value, Box box, Vector gradient)
+    cdef double _sample(self, Py_ssize_t i, double position)
+    cdef double _forward(self, Py_ssize_t i, double value)
+    cdef double _central(self, Py_ssize_t i, double value)
+    cdef double _ideal_step(self, double step, double change, double bend, double noise)

@@ -1,0 +1,18 @@
+from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._problem.region cimport Region
+
+cdef double EPS, NAN, FIRST_LENGTH, LONGEST, LOUD, TOO_FINE, TOO_COARSE
+cdef int POINTS, ATTEMPTS
+
+
+cdef class Sampler:
+    cdef public Region region
+
+    cpdef double value(self, Vector x)
+
+
+cpdef double measure_noise(Sampler sampler, Vector x, Sizes sizes)
+cdef void _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
+cdef double _listen(Vector values)

@@ -1,0 +1,94 @@
+"""Measure the noise in a function's values, after Moré and Wild.
+
+On a short, evenly spaced row of points a smooth function is a polynomial of low degree, which
+high differences remove. What is left is rounding, single precision, or simulation noise.
+"""
+
+from fejer._kernels.scalars import isfinite, sqrt
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector
+from fejer._problem.region import Region
+from fejer._problem.types import EPS, NAN
+
+POINTS = 7
+# The row's relative length: the third derivative contributes its cube, which is below rounding.
+FIRST_LENGTH = 7e-6
+LONGEST = 0.1
+ATTEMPTS = 4
+# Noise this far above rounding might be a kink on the row, so the opposite row is asked too.
+LOUD = 1e3
+# What `_listen` returns when the row's spacing is wrong.
+TOO_FINE = -1.0
+TOO_COARSE = -2.0
+
+
+class Sampler:
+    """A function that can be evaluated on a region."""
+
+    region: Region
+
+    def value(self, x: Vector) -> float:
+        raise NotImplementedError
+
+
+def measure_noise(sampler: Sampler, x: Vector, sizes: Sizes) -> float:
+    """The standard deviation of the noise near ``x``: 0 if none shows, NaN if none can be had."""
+    values = Vector(POINTS)
+    length = FIRST_LENGTH
+    level = previous = magnitude = 0.0
+    for _ in range(ATTEMPTS):
+        _sample(sampler, x, sizes, length, values)
+        magnitude = values.max_abs()
+        level = _listen(values)
+        if level >= 0 or level + previous == TOO_FINE + TOO_COARSE:
+            break
+        previous = level
+        length *= 100.0 if level == TOO_FINE else 0.01
+        if length > LONGEST:
+            break
+    if level > LOUD * EPS * magnitude:
+        _sample(sampler, x, sizes, -length, values)
+        other = _listen(values)
+        if other >= 0:
+            level = other if other < 0.1 * level else 0.5 * (level + other)
+    return max(level, 0.0) if isfinite(magnitude) else NAN
+
+
+def _sample(sampler: Sampler, x: Vector, sizes: Sizes, length: float, values: Vector) -> None:
+    """Evaluate on a row that leads away from ``x``, which is left out in case it is a kink."""
+    region = sampler.region
+    step = Vector(x.size)
+    point = Vector(x.size)
+    sizes.scatter(step, 1, False)
+    step.assign_scaled(length, step)
+    if region.box is not None:
+        region.box.turn_inward(x, step)
+    point.assign_moved(x, 1.0, step)
+    region.settle(point)
+    step.assign_moved(point, -1.0, x)
+    for k in range(POINTS):
+        point.assign_moved(x, (k + 1.0) / POINTS, step)
+        if region.box is not None:
+            region.box.clip(point)
+        values.put(k, sampler.value(point))
+
+
+def _listen(values: Vector) -> float:
+    """The noise in the third differences of ``values``, which are overwritten."""
+    scale = values.max_abs()
+    if not isfinite(scale):
+        return TOO_COARSE
+    repeats = 0
+    for order in range(1, 4):
+        for k in range(POINTS - order):
+            values.put(k, values.get(k + 1) - values.get(k))
+            repeats += order == 1 and values.get(k) == 0
+        values.put(POINTS - order, 0.0)
+    if 2 * repeats >= POINTS - 1:
+        return TOO_FINE
+    alternations = 0
+    for k in range(POINTS - 4):
+        alternations += (values.get(k) > 0) != (values.get(k + 1) > 0)
+    # A third difference of independent errors has 1 + 9 + 9 + 1 times their variance.
+    level = values.norm() / sqrt(20.0 * (POINTS - 3))
+    return level if alternations or level <= 10 * EPS * scale else TOO_COARSE

@@ -1,0 +1,37 @@
+cimport cython
+
+from fejer._kernels.call cimport Call
+from fejer._kernels.scalars cimport isfinite
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Monitor
+from fejer._problem.noise cimport Sampler, measure_noise
+from fejer._problem.region cimport Region
+
+cdef double EPS, NAN
+
+
+@cython.final
+cdef class Point:
+    cdef public Vector x, gradient
+    cdef public double value, smooth
+    cdef public bint has_gradient
+
+
+cdef class Objective(Sampler):
+    cdef public Monitor monitor
+    cdef public Call function, derivative
+    cdef public bint joint, exact, coarse
+    cdef public double measured, measured_at
+
+    cpdef void begin(self, Vector x0)
+    cpdef double value(self, Vector x)
+    cpdef double _call(self, Vector x, Vector gradient)
+    cpdef void evaluate(self, Point point)
+    cpdef void differentiate(self, Point point)
+    cpdef void fill_gradient(self, Point point)
+    cpdef void gradient_only(self, Point point)
+    cpdef bint usable(self, Point point)
+    cpdef double noise(self, double value)
+    cpdef bint listen(self, Point point, Sizes sizes)
+    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)

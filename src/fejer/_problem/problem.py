@@ -1,0 +1,100 @@
+"""The arguments of `minimize`, read and ready for a method."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fejer._kernels.call import Call
+from fejer._kernels.returned import as_reals
+from fejer._kernels.vector import Vector
+from fejer._problem.differences import Differences
+from fejer._problem.exact import complex_step, with_jax
+from fejer._problem.interior import InteriorDifferences
+from fejer._problem.monitor import Monitor
+from fejer._problem.native import Native, bind
+from fejer._problem.objective import Objective
+from fejer._problem.region import Region
+from fejer._problem.spec import unknown
+from fejer._problem.types import Function
+
+if TYPE_CHECKING:
+    from fejer._problem.constraints import Constraints
+    from fejer.penalties import Penalty
+
+DERIVATIVES = ("2-point", "3-point", "cs", "jax")
+
+
+def read_jac(jac: Any, name: str = "jac") -> Any:
+    """A callable, True, one of `DERIVATIVES`, or None."""
+    if jac is None or jac is True or callable(jac):
+        return jac
+    if isinstance(jac, str):
+        if jac not in DERIVATIVES:
+            raise unknown(name, jac, DERIVATIVES)
+        return jac
+    if isinstance(jac, bool | np.bool_):
+        return True if jac else None
+    raise TypeError(f"{name} must be a function, True, or one of {DERIVATIVES}, not {jac!r}")
+
+
+class Problem:
+    """``constraints`` is None unless some remain that ``region`` does not express."""
+
+    hess: Any = None
+    hessp: Function | None = None
+    penalty: "Penalty | None" = None
+    constraints: "Constraints | None" = None
+    # All constraints in their general form, also those that became the region's set.
+    given: "Constraints | None" = None
+
+    def __init__(
+        self,
+        fun: Function,
+        args: tuple[Any, ...],
+        jac: Any,
+        size: int,
+        region: Region,
+        monitor: Monitor,
+    ) -> None:
+        self.fun = fun
+        self.args = args
+        self.jac = True if jac is None and isinstance(fun, Native) and fun.has_gradient else jac
+        self.size = size
+        self.region = region
+        self.monitor = monitor
+
+    @property
+    def has_gradient(self) -> bool:
+        return self.jac is not None and self.jac not in ("2-point", "3-point")
+
+    def objective(self, central: bool = False, region: Region | None = None) -> Objective:
+        """The evaluator; with ``central``, differences are central from the start."""
+        fun, jac, args, size = self.fun, self.jac, self.args, self.size
+        region = region or self.region
+        if jac == "jax":
+            fun, jac = with_jax(fun, "value_and_gradient"), True
+        elif jac == "cs":
+            jac = complex_step(fun, self.monitor)
+        if jac is True:
+            return Objective(self.monitor, region, bind(fun, "fun", "both", size, args), None, True)
+        function = bind(fun, "fun", "value", size, args)
+        if not callable(jac):
+            return self._differences(function, region, central or jac == "3-point")
+        derivative = bind(jac, "the gradient that jac returns", "gradient", size, args)
+        return Objective(self.monitor, region, function, derivative, False)
+
+    def _differences(self, function: Call, region: Region, central: bool) -> Objective:
+        kind = Differences if region.project is None else InteriorDifferences
+        objective = kind(self.monitor, region, function, self.size, central)
+        if self.monitor.options.own:
+            objective.absolute = self._steps("eps")
+            objective.relative = self._steps("finite_diff_rel_step")
+        return objective
+
+    def _steps(self, name: str) -> Vector | None:
+        if name not in self.monitor.options.own:
+            return None
+        steps = np.abs(as_reals(self.monitor.options.own[name], f"option {name!r}"))
+        if steps.shape not in ((), (1,), (self.size,)) or not np.all((steps > 0) & (steps < np.inf)):
+            raise ValueError(f"option {name!r} must be one positive step, or one for each variable")
+        return Vector.of(np.broadcast_to(steps, self.size))

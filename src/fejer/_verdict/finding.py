@@ -1,0 +1,44 @@
+"""What goes into an inquiry, and what comes out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fejer._problem.status import Status
+from fejer._problem.types import Array
+
+
+@dataclass
+class Doubts:
+    """Why an answer needs a closer look."""
+
+    unfinished: bool  # the local model promises a gain that matters
+    disagrees: bool  # values and gradients do not fit one smooth function
+    leads: list[Array]  # directions along which the function was not seen to rise
+    residual: Array  # the gradient, or on a set the gradient mapping
+    obstacle: str = ""  # why the method could take no step, if it knows
+    walled: bool = False  # the last search met values that are not finite
+    bottomless: bool = False  # some trial had the value -inf
+
+
+@dataclass
+class Finding:
+    """A verdict. The default goes on from ``lower``, or hands a kink to another method."""
+
+    status: Status
+    message: str
+    lower: Array | None = None
+    hessian: Array | None = None  # a square A, such that A'A is a positive model of the Hessian
+    kink: bool = False
+
+
+def ran_off(x: Array, value: float, first_value: float) -> Finding:
+    reach = f"The iterates ran off to |x| = {np.max(np.abs(x)):.1e}"
+    if value > first_value:
+        advice = "while the value rose; try a shorter step, or one that searches such as Armijo()"
+    else:
+        advice = (
+            f"while the value fell to {value:.6g}: the function seems to have no minimum that "
+            "way. Check its signs, or add bounds"
+        )
+    return Finding(Status.DIVERGED, f"{reach} {advice}.")

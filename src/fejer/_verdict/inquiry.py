@@ -1,0 +1,234 @@
+"""Settle a doubt about an answer by asking the function itself.
+
+The questions come in the order in which one would spoil the next: is the gradient right, is the
+function smooth, does the Newton step still gain, and what happens along each flat direction?
+"""
+
+import numpy as np
+
+from fejer._problem.status import Status
+from fejer._problem.types import INF, Array
+from fejer._verdict.curvature import Model, fit_model
+from fejer._verdict.finding import Doubts, Finding
+from fejer._verdict.gradient import check_gradient
+from fejer._verdict.kink import ADVICE, has_kink
+from fejer._verdict.scan import Ray
+from fejer._verdict.site import Site
+from fejer._verdict.standard import Standard
+
+# Up to this many variables the whole Hessian is measured.
+DENSE = 200
+# What moving x by this share could gain is the solver's own inexactness, not a discovery.
+_BLUR = 1e-6
+# Relative lengths on a flat direction: the first, the factor to the next, and the last.
+_FIRST, _GROWTH, _FURTHEST = 1e-3, 100.0, 1e2
+# A start on level ground is left by a finer search along this many directions at most.
+_FINE_GROWTH, _FINE_DIRECTIONS = 1.3, 16
+
+
+def inquire(site: Site, doubts: Doubts, standard: Standard) -> Finding:
+    with np.errstate(all="ignore"):  # far probes overflow as a matter of course
+        return _Inquiry(site, doubts, standard).conclude()
+
+
+class _Inquiry:
+    def __init__(self, site: Site, doubts: Doubts, standard: Standard) -> None:
+        self.site = site
+        self.doubts = doubts
+        self.matters = standard.matters
+        self.residual = doubts.residual * site.free() if site.region.is_box else doubts.residual
+        self.blur = _BLUR * float(np.abs(self.residual) @ site.sizes)
+        self.serious = doubts.unfinished or doubts.disagrees
+        self.model: Model | None = None
+        self.rays: list[Ray] = []
+
+    def conclude(self) -> Finding:
+        finding = None if self.serious else self._follow_all(self.doubts.leads)
+        if finding is None and self.serious:
+            finding = self._examine()
+        finding = finding or self._leave_plateau() or self._sound()
+        if self.model is not None:
+            finding.hessian = self.model.root
+        return finding
+
+    def _examine(self) -> Finding | None:
+        site = self.site
+        site.listen()
+        if site.objective.exact and (accusation := check_gradient(site)):
+            return accusation
+        if has_kink(site):
+            message = f"The function has a kink here, where no gradient shows the way. {ADVICE}"
+            return Finding(Status.STALLED, message, kink=True)
+        if site.region.is_box and len(site.x) <= DENSE:
+            self.model = fit_model(site)
+        leads = self.doubts.leads + (self.model.leads if self.model else [])
+        return self._descend() or self._follow_all(leads) or self._unexplained()
+
+    def _descend(self) -> Finding | None:
+        """Try the model's minimizer, or without a model the scaled gradient."""
+        site = self.site
+        steps = [-self.residual * (site.sizes**2 if site.region.is_box else 1.0)]
+        if self.model is not None:
+            steps = [self.model.step, self.model.sure_step]
+        for step in steps:
+            fall = -(self.residual @ step)
+            if not (0 < fall < INF and 0 < site.span(step) < INF):
+                continue
+            audible = 100 * site.noise / fall * site.span(step)
+            first = min(1e-3 * site.span(step), 1e-3) if self.model else 1e-9
+            ray = Ray(site, step, 0.0).follow(max(first, min(audible, 1e3 * first)), 10.0, 1.0)
+            if ray.falls() and self._counts(ray):
+                return self._lower(ray)
+        return None
+
+    def _counts(self, ray: Ray) -> bool:
+        site = self.site
+        distance = site.span(self.model.step) if self.model else self.doubts.unfinished * INF
+        distance = max(ray.lowest_at, np.nan_to_num(distance))
+        return self.matters(-ray.lowest, distance, site.value, site.noise)
+
+    def _follow_all(self, leads: list[Array]) -> Finding | None:
+        """Follow each flat direction both ways, and then the way that the run came."""
+        site = self.site
+        for lead in leads:
+            if 0 < site.span(lead) < INF and (finding := self._follow(self._cleaned(lead))):
+                return finding
+        travel = site.x - site.measure.start.array
+        if leads and travel.any():
+            onward = self._ray(travel)
+            if onward.falls() or onward.rises_at > _FIRST:
+                return self._follow(travel)
+        return None
+
+    def _cleaned(self, lead: Array) -> Array:
+        """Small entries are mostly error, which would swamp a far look along the large ones."""
+        sizes = self.site.sizes
+        cleaned: Array = lead * (np.abs(lead) > 1e-3 * self.site.span(lead) * sizes)
+        return lead if self.site.region.project is not None else cleaned
+
+    def _ray(self, direction: Array) -> Ray:
+        site = self.site
+        # A slope too gentle to show within the sizes means that the sizes are wrong.
+        sloped = not site.objective.exact or site.gradient @ direction != 0
+        furthest = _FURTHEST ** (6 if sloped else 1)
+        ray = Ray(site, direction, self.blur).follow(_FIRST, _GROWTH, furthest)
+        if ray.falls():  # before believing it, make sure that it is not noise
+            site.listen()
+        self.rays.append(ray)
+        return ray
+
+    def _follow(self, lead: Array) -> Finding | None:
+        downhill = self._ray(-lead if self.residual @ lead > 0 else lead)
+        if downhill.falls():
+            return self._lower(downhill)
+        uphill = self._ray(-downhill.direction)
+        near, far = sorted((downhill, uphill), key=lambda ray: ray.rises_at)
+        if far.rises_at == _FIRST:
+            self._look_closer(downhill, uphill)
+        tail = near.rises_at < far.rises_at > 1 and not far.blocked and near.is_tail()
+        for ray in (downhill, uphill):
+            if ray.falls():
+                return self._lower(ray)
+        if not tail:
+            return None
+        return Finding(
+            Status.DIVERGED,
+            f"The value levels off at {self.site.value:.6g} without ever turning up: the infimum "
+            "is approached as x grows, and not attained. Add bounds or a penalty.",
+        )
+
+    def _look_closer(self, downhill: Ray, uphill: Ray) -> None:
+        """The function rises at once both ways; a dip may lie nearer, or a kink."""
+        promised = -_FIRST * (self.residual @ downhill.direction)
+        if promised > 1e-3 * downhill.rise:
+            self.serious = True
+        for ray in (downhill, uphill):
+            ray.change(_FIRST / _GROWTH)
+
+    def _lower(self, ray: Ray) -> Finding:
+        """Say what kind of point this was, given that ``ray`` leads to a lower one."""
+        gain = -ray.lowest
+        promised = -ray.lowest_at * (self.residual @ ray.direction)
+        seen = f"the value falls by {gain:.3g} at a relative distance of {ray.lowest_at:.1e}"
+        if gain > 2 * promised:
+            status = Status.SADDLE
+            message = f"This is a saddle, a maximum or an inflection, not a minimum: {seen}."
+        elif ray.rises_at == INF and not ray.blocked and ray.lowest_at > 0.1:
+            status = Status.DIVERGED
+            message = f"The function keeps falling further out: {seen}, and never turns up."
+        else:
+            status = Status.STALLED
+            message = f"{self._stopped()}: {seen}."
+        advice = " The default method (method=None) goes on from such points."
+        return Finding(status, message + advice, ray.point(ray.lowest_at))
+
+    def _stopped(self) -> str:
+        if self.doubts.obstacle:
+            return f"No step could be taken ({self.doubts.obstacle})"
+        return "Progress stopped short of a minimum"
+
+    def _unexplained(self) -> Finding | None:
+        """Nothing lower was found. That is sound unless the gradient still promises a gain."""
+        site = self.site
+        if self.model is not None:
+            gain = -0.5 * float(self.residual @ self.model.sure_step)
+            distance = site.span(self.model.sure_step)
+            if not self.matters(gain, distance, site.value, 10 * site.noise):
+                if not self._walled_in():
+                    return None
+        elif not self.doubts.unfinished and not self._walled_in():
+            return None
+        slope = f"the gradient is still {np.max(np.abs(self.residual)):.1e}"
+        if self.doubts.bottomless:
+            message = "The function falls to -inf near x, so it has no minimum there."
+            return Finding(Status.DIVERGED, message)
+        if self.doubts.walled or self._walled_in():
+            message = (
+                f"The function is not finite just downhill of x, where {slope}. If this is the "
+                "edge of its domain, give that as bounds or constraints."
+            )
+            return Finding(Status.NOT_FINITE, message)
+        message = (
+            f"{self._stopped()}: {slope}, but no value nearby is lower by more than the noise "
+            f"{site.noise:.0e}. Look for jumps or noise in the function."
+        )
+        return Finding(Status.STALLED, message)
+
+    def _walled_in(self) -> bool:
+        """Whether the function is not finite right where the gradient leads."""
+        downhill = -self.residual * self.site.sizes**2
+        if not 0 < self.site.span(downhill) < INF:
+            return False
+        return not np.isfinite(Ray(self.site, downhill, 0.0).change(_BLUR))
+
+    def _leave_plateau(self) -> Finding | None:
+        """With no slope and no rise anywhere, search the surroundings finely for a way down."""
+        site = self.site
+        level = all(ray.rises_at > 1 for ray in self.rays) and bool(self.rays)
+        if not level or self.residual.any() or not site.region.is_box or site.fall > site.noise:
+            return None
+        count = min(len(site.x), _FINE_DIRECTIONS // 2)
+        directions = [site.x, *(np.eye(count, len(site.x)) * site.sizes)]
+        directions += [site.scatter(10 + seed) for seed in range(count if count > 1 else 0)]
+        for direction in filter(np.any, directions):
+            for sign in (-1, 1):
+                ray = Ray(site, sign * direction, 0.0).follow(0.05, _FINE_GROWTH, 1e4)
+                self.rays.append(ray)
+                if ray.falls():
+                    return self._lower(ray)
+        if any(ray.rises_at < INF for ray in self.rays):
+            return None
+        return Finding(
+            Status.STALLED,
+            f"The function is {site.value:.6g} at every point tried, near and far, so nothing "
+            "shows where a minimum is. Check that it depends on x, or start nearer.",
+        )
+
+    def _sound(self) -> Finding:
+        site = self.site
+        flat = any(ray.rises_at > _FIRST and not ray.blocked for ray in self.rays)
+        return Finding(
+            Status.CONVERGED,
+            f"Converged: no probe finds a value lower by more than {4 * site.noise + self.blur:.0e}."
+            + (" The function is level in some direction, so x is not unique." if flat else ""),
+        )

@@ -1,0 +1,104 @@
+"""Follow a direction by values alone: does the function fall, stay level, or rise?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fejer._problem.types import INF, Array
+from fejer._verdict.site import Site
+
+# While the function falls, each step is this much longer; it is followed at most this far.
+_FOLLOW = 4.0
+_END = 1e15
+# A tail is compared at three heights that span this ratio, or at least the smaller one.
+_WIDEST_SPAN = 1e12
+_LEAST_SPAN = 1e3
+# Minimizers with contact of a higher order than this cannot be told from an asymptote.
+_HIGHEST_ORDER = 12
+
+
+@dataclass
+class Ray:
+    """The function along ``x + length * direction``, projected on the region.
+
+    Lengths are relative to the variables' sizes. Changes within ``blur`` count as level.
+    """
+
+    site: Site
+    direction: Array
+    blur: float
+    lowest: float = 0.0  # the least change in value seen
+    lowest_at: float = 0.0
+    rises_at: float = INF
+    rise: float = 0.0
+    blocked: bool = False  # the region's boundary ended the ray
+
+    def __post_init__(self) -> None:
+        self.direction = self.direction / self.site.span(self.direction)
+        self.seen: dict[float, float] = {}
+
+    def point(self, length: float) -> Array:
+        return self.site.settle(self.site.x + length * self.direction)
+
+    def change(self, length: float) -> float:
+        if length not in self.seen:
+            self.seen[length] = change = self.site.value_at(self.point(length)) - self.site.value
+            if -INF < change < self.lowest:
+                self.lowest, self.lowest_at = change, length
+        return self.seen[length]
+
+    def falls(self) -> bool:
+        return self.lowest < -self.level()
+
+    def level(self) -> float:
+        return 4 * self.site.noise + self.blur
+
+    def follow(self, length: float, growth: float, furthest: float) -> "Ray":
+        """Go outward until the function rises; on level ground by ``growth``, to ``furthest``."""
+        previous = self.site.x
+        while length <= (_END if self.falls() else furthest):
+            point = self.point(length)
+            if self.site.span(point - previous) <= 1e-12 * length:
+                self.blocked = length > 1e-12
+                if self.blocked:
+                    break
+            elif self.change(length) > self.lowest + self.level():
+                self.rises_at, self.rise = length, self.change(length)
+                break
+            previous = point
+            length *= _FOLLOW if self.falls() and self.lowest_at == length else growth
+        return self
+
+    def is_tail(self) -> bool:
+        """Whether this rising ray climbs out of an asymptote, not a floor of minimizers.
+
+        Beside a floor the rise is a power of the distance, so equal ratios of height take ever
+        less room toward it. On an exponential or slower tail they never do.
+        """
+        bottom = 25 * self.level()
+        top, length = self._climb()
+        bottom = max(bottom, top / _WIDEST_SPAN**2)
+        top = min(top, bottom * _WIDEST_SPAN)
+        if not top > bottom * _LEAST_SPAN or self.falls():
+            return False
+        heights = [bottom, np.sqrt(bottom) * np.sqrt(top), top]
+        brackets = [[0.0, length] for _ in heights]
+        while not self.falls():
+            width = brackets[0][1] - brackets[0][0]
+            first, middle, last = (bracket[1] for bracket in brackets)
+            if width <= 0.02 * (last - first):
+                return bool(middle - first > (last - middle) * (bottom / top) ** (0.5 / _HIGHEST_ORDER))
+            if width < 1e-9 * last or last < 1e-9:
+                break
+            for height, bracket in zip(heights, brackets, strict=True):
+                half = 0.5 * (bracket[0] + bracket[1])
+                bracket[int(self.change(half) >= height)] = half
+        return False
+
+    def _climb(self) -> tuple[float, float]:
+        """A finite height well up the rise, and a length that reaches it."""
+        length = self.rises_at
+        enough = max(self.site.fall, self.level() * _WIDEST_SPAN)
+        while self.change(length) < enough and length < 1:
+            length *= _FOLLOW
+        return min(self.change(length), enough or 1.0), length

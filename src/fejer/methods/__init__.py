@@ -1,0 +1,16 @@
+"""Methods of several variables. Each runs as its recurrence says."""
+
+from fejer.methods._gradient import ConjugateGradient, GradientDescent
+from fejer.methods._newton import Newton
+from fejer.methods._projected import ProjectedGradient, ProximalGradient
+from fejer.methods._quasi_newton import BFGS, LBFGS
+
+__all__ = [
+    "BFGS",
+    "LBFGS",
+    "ConjugateGradient",
+    "GradientDescent",
+    "Newton",
+    "ProjectedGradient",
+    "ProximalGradient",
+]

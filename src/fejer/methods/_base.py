@@ -1,0 +1,100 @@
+"""The base class of methods, and what the descent methods share."""
+
+import warnings
+from typing import Any, ClassVar
+
+from fejer._descent.direction import Direction
+from fejer._descent.line import Search
+from fejer._descent.loop import Descent, Fallback
+from fejer._descent.wolfe import WolfeSearch
+from fejer._problem.monitor import Solver
+from fejer._problem.options import Options
+from fejer._problem.problem import Problem
+from fejer._problem.result import Result
+from fejer._problem.spec import Spec, whole
+from fejer._problem.types import Function
+from fejer.steps import Step, Wolfe
+
+# SciPy's options, grouped by what reads them. "iprint" is accepted and, as in SciPy, unused.
+DIFFERENCE_OPTIONS = frozenset({"eps", "finite_diff_rel_step", "iprint"})
+DESCENT_OPTIONS = DIFFERENCE_OPTIONS | {"gtol", "ftol", "norm", "xtol", "xrtol", "c1", "c2", "maxls"}
+
+
+class Method(Spec):
+    """A method's description. It is also a custom ``method=`` for ``scipy.optimize.minimize``."""
+
+    _options: ClassVar[frozenset[str]] = DESCENT_OPTIONS
+
+    def _solver(self, problem: Problem) -> Solver:
+        raise NotImplementedError
+
+    def __call__(
+        self,
+        fun: Function,
+        x0: Any,
+        args: Any = (),
+        jac: Any = None,
+        hess: Any = None,
+        hessp: Function | None = None,
+        bounds: Any = None,
+        constraints: Any = (),
+        callback: Function | None = None,
+        **options: Any,
+    ) -> Result:
+        from fejer._api.minimize import minimize  # which imports this module
+
+        return minimize(
+            fun, x0, args, self, jac, hess, hessp, bounds, constraints, None, callback, options
+        )
+
+    def _refuse(self, problem: Problem, *, takes: tuple[str, ...] = ()) -> None:
+        """Nothing that changes the problem is ever ignored."""
+        region = problem.region
+        if problem.constraints is not None and "constraints" not in takes:
+            what, instead = "these constraints", "ProxLinear()"
+        elif region.project is not None and "set" not in takes:
+            what, instead = "constraints", "ProjectedGradient()"
+        elif region.penalty is not None and "penalty" not in takes:
+            what, instead = "a penalty", "ProximalGradient()"
+        elif region.box is not None and "bounds" not in takes:
+            what, instead = "bounds", "ProjectedGradient() or LBFGS()"
+        else:
+            if (problem.hess is not None or problem.hessp is not None) and "hess" not in takes:
+                message = f"{type(self).__name__} does not use the Hessian; Newton() does"
+                warnings.warn(message, RuntimeWarning, stacklevel=5)
+            return
+        raise ValueError(
+            f"method {type(self).__name__} cannot handle {what}; use methods.{instead}, "
+            "or leave the method out"
+        )
+
+
+def check_step(method: Method, step: Step, *, gradient: bool) -> None:
+    """Refuse a pair of direction and rule that has no meaning."""
+    if not isinstance(step, Step):
+        raise TypeError(f"step must be a fejer.steps object such as Armijo(), not {step!r}")
+    if step._gradient_only and not gradient:
+        raise ValueError(
+            f"step {type(step).__name__} does not combine with {type(method).__name__}: "
+            f"{step._gradient_only}"
+        )
+
+
+def descent(direction: Direction, step: Step, fallback: Fallback | None = None) -> Descent:
+    options = direction.line._objective.monitor.options
+    search = _tuned(step, options) if options.own else step._searcher()
+    return Descent(direction, search, step._searches, fallback)
+
+
+def _tuned(step: Step, options: Options) -> Search:
+    """The rule's search, with SciPy's options for a Wolfe search."""
+    own = options.own
+    given = [name for name in ("c1", "c2", "maxls") if name in own]
+    if not given:
+        return step._searcher()
+    if type(step) is not Wolfe:
+        raise ValueError(f"option {given[0]!r} belongs to the Wolfe search, but the step is {step}")
+    search = Wolfe(own.get("c1", step.c1), own.get("c2", step.c2))._searcher()
+    if "maxls" in own and isinstance(search, WolfeSearch):
+        search.trials = min(whole("option 'maxls'", own["maxls"], 1), 1000)
+    return search

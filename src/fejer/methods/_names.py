@@ -1,0 +1,38 @@
+"""The strings that name a method."""
+
+from fejer._problem.spec import unknown
+from fejer.methods._base import Method
+from fejer.methods._gradient import ConjugateGradient, GradientDescent
+from fejer.methods._newton import Newton
+from fejer.methods._projected import ProjectedGradient, ProximalGradient
+from fejer.methods._quasi_newton import BFGS, LBFGS, WOLFE
+
+NAMED: dict[str, Method] = {
+    "BFGS": BFGS(),
+    "L-BFGS-B": LBFGS(),
+    "CG": ConjugateGradient(),
+    "Newton-CG": Newton(step=WOLFE),
+    "gradient-descent": GradientDescent(),
+    "conjugate-gradient": ConjugateGradient(),
+    "newton": Newton(),
+    "lbfgs": LBFGS(),
+    "projected-gradient": ProjectedGradient(),
+    "proximal-gradient": ProximalGradient(),
+}
+_BY_LOWER_CASE = {name.lower(): method for name, method in NAMED.items()}
+_ONLY_IN_SCIPY = ("nelder-mead", "powell", "tnc", "cobyla", "cobyqa", "dogleg", "trust-")
+
+
+def read_method(method: object) -> Method:
+    if isinstance(method, Method):
+        return method
+    if not isinstance(method, str):
+        raise TypeError(
+            f"method must be a string or a fejer.methods object such as BFGS(), not {method!r}"
+        )
+    if method.lower() in _BY_LOWER_CASE:
+        return _BY_LOWER_CASE[method.lower()]
+    error = unknown("method", method, NAMED)
+    if method.lower().startswith(_ONLY_IN_SCIPY):
+        raise ValueError(f"{error}. For SciPy's other methods, leave the method out")
+    raise error

@@ -1,0 +1,66 @@
+"""Newton's method."""
+
+from collections.abc import Callable
+
+from scipy.optimize import HessianUpdateStrategy
+
+from fejer._descent import hessians
+from fejer._descent.line import Line
+from fejer._descent.newton import NewtonDirection, System
+from fejer._kernels.call import Call
+from fejer._problem.exact import with_jax
+from fejer._problem.monitor import Solver
+from fejer._problem.problem import DERIVATIVES, Problem
+from fejer._problem.spec import flag, spec, unknown
+from fejer.methods._base import Method, check_step, descent
+from fejer.methods._gradient import ARMIJO
+from fejer.steps import Step
+
+# A Hessian by differences costs a gradient for each variable; beyond this, products cost less.
+_LARGEST_DIFFERENCED = 50
+
+
+@spec
+class Newton(Method):
+    """Solve ``H(x_k) d = -g_k`` and step along ``d``.
+
+    ``Newton(step=Fixed(1.0), modify=False)`` is the pure method: it solves a convex quadratic in
+    one step, and converges quadratically near a minimizer whose Hessian is positive definite and
+    Lipschitz. Elsewhere it may climb or meet a singular Hessian, which ends it with a status.
+    With ``modify``, a multiple of the identity is added until the matrix is positive definite.
+
+    The Hessian comes from ``hess`` (dense, sparse or a LinearOperator), from ``hessp``, or from
+    differences of the gradient. Products alone are solved by truncated conjugate gradients.
+    """
+
+    step: Step = ARMIJO
+    modify: bool = True
+
+    def __post_init__(self) -> None:
+        check_step(self, self.step, gradient=False)
+        self._settle(modify=flag("modify", self.modify))
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds", "hess"))
+        line = Line(problem.objective(central=True), problem.size)
+        return descent(NewtonDirection(line, hessian_source(problem), self.modify, False), self.step)
+
+
+def hessian_source(problem: Problem) -> Callable[[Line], System | None]:
+    hess, size = problem.hess, problem.size
+    if isinstance(hess, str) and hess not in DERIVATIVES:
+        raise unknown("hess", hess, DERIVATIVES)
+    if isinstance(hess, HessianUpdateStrategy):
+        raise ValueError("hess is a quasi-Newton update, which is not Newton's method; use BFGS()")
+    if not (hess is None or isinstance(hess, str) or callable(hess)):
+        raise TypeError(f"hess must be a function or one of {DERIVATIVES}, not {hess!r}")
+    unspecified = hess is None and problem.hessp is None
+    if hess == "jax" or (unspecified and problem.jac == "jax" and size <= _LARGEST_DIFFERENCED):
+        hess = with_jax(problem.fun, "hessian")
+    if callable(hess):
+        return hessians.GivenHessian(Call(hess, problem.args, "hess"), size)
+    if problem.hessp is not None:
+        return hessians.GivenProducts(problem.hessp, problem.args, size)
+    if size <= _LARGEST_DIFFERENCED:
+        return hessians.DifferencedHessian(size)
+    return hessians.DifferencedProducts(size)

@@ -1,0 +1,102 @@
+"""Methods that learn the Hessian from gradients."""
+
+import numpy as np
+
+from fejer._descent.bfgs import DenseBFGS
+from fejer._descent.lbfgs import LimitedBFGS
+from fejer._descent.line import Line
+from fejer._kernels.returned import as_reals
+from fejer._problem.monitor import Solver
+from fejer._problem.problem import Problem
+from fejer._problem.spec import spec, whole
+from fejer._problem.types import Array
+from fejer.methods._base import DESCENT_OPTIONS, Method, check_step, descent
+from fejer.steps import Step, Wolfe
+
+WOLFE = Wolfe()
+# The matrix then takes 3 GB.
+LARGEST_DENSE = 20_000
+# The small matrices of L-BFGS grow with the square of the memory.
+_LARGEST_MEMORY = 1000
+
+
+@spec
+class BFGS(Method):
+    """``d = -B^-1 g``, then ``B += y y' / s'y - B s s'B / s'Bs``, in O(n^2) an iteration.
+
+    ``s`` is the step and ``y`` the change of the gradient; an update with ``s'y <= 0`` is
+    skipped. The first direction is ``-g``, scaled to move ``x`` by half its size, and the first
+    update starts from ``(y'y / s'y) I``, unless the option ``hess_inv0`` gives a matrix. With
+    bounds, ``d`` minimizes the model over the variables that no bound holds.
+
+    With Wolfe steps it converges on smooth convex functions, and superlinearly near a minimizer
+    whose Hessian is positive definite.
+    """
+
+    step: Step = WOLFE
+
+    _options = DESCENT_OPTIONS | {"hess_inv0"}
+
+    def __post_init__(self) -> None:
+        check_step(self, self.step, gradient=False)
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds",))
+        if problem.size > LARGEST_DENSE:
+            raise ValueError(
+                f"method BFGS keeps a full matrix, and x0 has {problem.size} variables, more "
+                f"than {LARGEST_DENSE}; use LBFGS()"
+            )
+        line = Line(problem.objective(), problem.size)
+        return descent(DenseBFGS(line, False, first_factor(problem)), self.step)
+
+
+@spec
+class LBFGS(Method):
+    """BFGS from ``(y'y / s'y) I`` and the last ``memory`` steps, in O(n * memory) an iteration.
+
+    With bounds, the variables that a gradient step would take to a bound are sent there, and the
+    model is minimized over the others. It converges linearly on smooth, strongly convex
+    functions, and stores ``2 * memory`` vectors and a few more.
+    """
+
+    memory: int = 10
+    step: Step = WOLFE
+
+    _options = DESCENT_OPTIONS | {"maxcor"}
+
+    def __post_init__(self) -> None:
+        self._settle(memory=_checked_memory("memory", self.memory))
+        check_step(self, self.step, gradient=False)
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds",))
+        line = Line(problem.objective(), problem.size)
+        return descent(LimitedBFGS(line, False, chosen_memory(problem, self.memory)), self.step)
+
+
+def _checked_memory(name: str, memory: object) -> int:
+    count = whole(name, memory, 1)
+    if count > _LARGEST_MEMORY:
+        raise ValueError(f"{name} must lie in [1, {_LARGEST_MEMORY}], not {count}")
+    return count
+
+
+def chosen_memory(problem: Problem, default: int) -> int:
+    own = problem.monitor.options.own
+    return _checked_memory("option 'maxcor'", own["maxcor"]) if "maxcor" in own else default
+
+
+def first_factor(problem: Problem) -> Array | None:
+    """The Cholesky factor of the inverse of the option ``hess_inv0``."""
+    if "hess_inv0" not in problem.monitor.options.own:
+        return None
+    inverse = as_reals(problem.monitor.options.own["hess_inv0"], "option 'hess_inv0'")
+    if inverse.shape == (problem.size, problem.size) and np.isfinite(inverse).all():
+        try:
+            return np.linalg.cholesky(np.linalg.inv(inverse)).T.astype(float)
+        except np.linalg.LinAlgError:
+            pass
+    raise ValueError(
+        f"option 'hess_inv0' must be a positive definite matrix of order {problem.size}"
+    )

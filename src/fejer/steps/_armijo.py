@@ -1,0 +1,39 @@
+"""Backtracking to a sufficient decrease."""
+
+from fejer._descent.line import Line
+from fejer._problem.spec import between, positive, spec
+from fejer.steps._base import Step, backtrack
+
+
+@spec
+class Armijo(Step):
+    """The first ``t = initial * shrink**j`` with ``f(x + t d) <= f(x) + sigma t g·d``.
+
+    Every iteration starts from ``initial``. Cluster points are stationary. If the gradient is
+    L-Lipschitz, every ``t <= 2 (1 - sigma) (-g·d) / (L |d|^2)`` passes.
+
+    Parameters
+    ----------
+    initial : positive float
+    sigma, shrink : float in (0, 1)
+    """
+
+    initial: float = 1.0
+    sigma: float = 1e-4
+    shrink: float = 0.5
+
+    def __post_init__(self) -> None:
+        self._settle(
+            initial=positive("initial", self.initial),
+            sigma=between("sigma", self.sigma, 0, 1),
+            shrink=between("shrink", self.shrink, 0, 1),
+        )
+
+    def search(self, line: Line) -> float:
+        def enough(t: float) -> float:
+            return line.start_value + self.sigma * line.predicted(t)
+
+        return backtrack(line, self.initial, self.shrink, enough)
+
+    def _opening(self, line: Line) -> float:
+        return self.initial

@@ -1,0 +1,100 @@
+"""Algorithm A of Burachik, Graña Drummond, Iusem and Svaiter."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from fejer._descent.line import Line
+from fejer._problem.spec import between, positive, spec
+from fejer._problem.types import EPS
+from fejer.steps._base import Step
+
+# Only changes this far above rounding are evidence against the constant.
+_CLEAR = 1e8
+_MARGIN = 1.01
+
+
+@spec
+class Lipschitz(Step):
+    """Any step in ``[delta1, (2 / L) (1 - delta2)]``, for a gradient that is L-Lipschitz.
+
+    The value falls by at least ``delta2 L / (2 (1 - delta2))`` times the squared move, and for
+    convex ``f`` the whole sequence converges to a minimizer. If a run shows that ``L`` is too
+    small, its message says so; it ends if the value rises.
+
+    Parameters
+    ----------
+    constant : positive float
+        The Lipschitz constant ``L``.
+    step : float, sequence of floats or function of k, optional
+        ``1 / L`` by default. The last entry of a sequence is repeated.
+    delta1, delta2 : positive float, optional
+        With ``L * delta1 / 2 + delta2 < 1``. Without them, steps lie in ``(0, 2 / L)``.
+    """
+
+    constant: float
+    step: float | Sequence[float] | Callable[[int], float] | None = None
+    delta1: float | None = None
+    delta2: float | None = None
+
+    _searches = False
+    _gradient_only = "the range of its steps is derived for the gradient's direction"
+
+    def __post_init__(self) -> None:
+        self._settle(constant=positive("constant", self.constant))
+        if self.delta2 is not None:
+            self._settle(delta2=between("delta2", self.delta2, 0, 1))
+        if self.delta1 is not None:
+            self._settle(delta1=between("delta1", self.delta1, 0, self._longest()))
+        if isinstance(self.step, Iterable):
+            self._settle(step=tuple(self._checked(step) for step in self.step))
+            if not self.step:
+                raise ValueError("step must hold at least one step")
+        elif not callable(self.step):
+            self._size(0)
+
+    def _longest(self) -> float:
+        return 2 / self.constant * (1 - (self.delta2 or 0.0))
+
+    def _checked(self, step: float) -> float:
+        step = positive("step", step)
+        low, high = self.delta1 or 0.0, self._longest()
+        if low <= step and (step <= high * (1 + 2 * EPS) if self.delta2 else step < high):
+            return step
+        raise ValueError(
+            f"step must lie in {'[' if low else '('}{low:g}, {high:g}{']' if self.delta2 else ')'}"
+            f", from delta1 to (2/L)(1 - delta2), not {step:g}"
+        )
+
+    def _size(self, k: int) -> float:
+        if isinstance(self.step, Sequence):
+            return self.step[min(k, len(self.step) - 1)]
+        if callable(self.step):
+            return self._checked(self.step(k))
+        return self._checked(1 / self.constant if self.step is None else self.step)
+
+    def _opening(self, line: Line) -> float:
+        return self._size(line.iteration)
+
+    def search(self, line: Line) -> float:
+        t = self._size(line.iteration)
+        change = line.value(t) - line.start_value
+        shown = self._least_constant(line, t, change)
+        if shown > _MARGIN * self.constant:
+            line._remark = (
+                f" The run disproves the Lipschitz constant L = {self.constant:g}: "
+                f"one step shows at least {shown:.3g}. Raise it, or use Armijo()."
+            )
+            if change > 0:
+                line._obstacle = "the step raises the value"
+                return 0.0
+        return t
+
+    def _least_constant(self, line: Line, t: float, change: float) -> float:
+        """The least L that this step allows, or 0 if rounding could explain it."""
+        if not line.moves(t):
+            return 0.0
+        squared = line._squared_move(t)
+        if squared < (_CLEAR * EPS * line._base.x.norm()) ** 2:
+            return 0.0
+        excess = change - line.predicted(t)
+        by_values = 2 * excess / squared if excess > _CLEAR * line._noise else 0.0
+        return max(by_values, line._gradient_change(t)) if line._objective.exact else by_values
