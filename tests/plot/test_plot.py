@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-from fejer import Result, Trace, plot, sets
+from fejer import Result, Trace, minimize, minimize_scalar, plot, sets
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -149,3 +149,15 @@ def test_without_matplotlib():
     code = "import sys; sys.modules['matplotlib'] = None; import fejer.plot"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "pip install 'fejer[plot]'" in done.stderr
+
+
+def test_real_runs():
+    def bowl(x):
+        return (x[0] - 1) ** 2 + 10 * x[1] ** 2
+
+    left, right = Figure().subplots(1, 2)
+    plot.path(bowl, minimize(bowl, [9, 1], trace=True), ax=left)
+    assert_allclose(left.lines[0].get_xydata()[[0, -1]], [[9, 1], [1, 0]], atol=1e-6)
+    plot.brackets(minimize_scalar(math.cos, bounds=(1, 4), method="golden", trace=True), ax=right)
+    widths = np.array([bar.get_width() for bar in right.patches])
+    assert_allclose(widths[1:] / widths[:-1], (math.sqrt(5) - 1) / 2)
