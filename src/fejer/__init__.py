@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fejer._problem.native import native
     from fejer._api.minimize import minimize
     from fejer._api.minimize_scalar import minimize_scalar
+    from fejer._problem.native import native
     from fejer._problem.result import Result, Trace
     from fejer._problem.status import Status
 
@@ -16,8 +16,8 @@ __all__ = [
     "Result",
     "Status",
     "Trace",
-    "minimize_scalar",
     "minimize",
+    "minimize_scalar",
     "native",
 ]
 

@@ -121,8 +121,10 @@ def build(
         problem.hess = hess
     if hessp is not None:
         problem.hessp = read_function(hessp, "hessp")
-    if penalty is not None or not (constraints is None or (type(constraints) is tuple and not constraints)):
-        restrict(problem, constraints, penalty)
+    if penalty is not None or not (
+        constraints is None or (type(constraints) is tuple and not constraints)
+    ):
+        restrict(problem, constraints, penalty, chosen._form)
     return chosen._solver(problem)
 
 

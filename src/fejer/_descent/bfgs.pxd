@@ -1,10 +1,11 @@
 from fejer._descent.line cimport Line
 from fejer._descent.metric cimport Metric
+from fejer._descent.units cimport starting_lengths
 from fejer._kernels.box cimport Box
 from fejer._kernels.factor cimport Factor
 from fejer._kernels.vector cimport Vector
 
-cdef double INF, LEAST_SHRINK
+cdef double INF
 
 
 cdef class DenseBFGS(Metric):

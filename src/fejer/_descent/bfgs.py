@@ -12,11 +12,6 @@ from fejer._problem.inverses import DenseInverse
 from fejer._problem.result import Result
 from fejer._problem.types import INF, Array
 
-import os
-BELOW = float(os.environ.get("BELOW", 1))
-UNTIL = float(os.environ.get("UNTIL", 1e9))
-LEAST_SHRINK = float(os.environ.get("SHRINK", 0.1))
-
 
 class DenseBFGS(Metric):
     """With ``adaptive``, the matrix starts in the variables' own units and corrects its scale.
@@ -38,7 +33,8 @@ class DenseBFGS(Metric):
 
     def begin(self) -> None:
         self.restart()
-        self.units = starting_lengths(self.line._here, self.line._region.box) if self.adaptive else None
+        if self.adaptive:
+            self.units = starting_lengths(self.line._here.x, self.line._here.gradient)
         if self.first is not None:
             self.factor.load(self.first)
             self.informed = True
@@ -64,11 +60,12 @@ class DenseBFGS(Metric):
             return
         if not self.informed:
             self._rescale(curvature)
-        elif self.adaptive:
-            # BFGS corrects a curvature that is too high only slowly (Al-Baali's self-scaling).
+        elif self.adaptive and self.line.iteration <= self.step.size:
+            # The first scale reflects the stiffest directions, and BFGS is slow to lower a
+            # curvature. So while some directions are unexplored, lower all (self-scaling).
             ratio = curvature / self.factor.curvature(self.step)
-            if ratio < BELOW and self.line.iteration <= UNTIL * self.step.size:
-                self.factor.scale(max(ratio, LEAST_SHRINK))
+            if 0 < ratio < 1:
+                self.factor.scale(ratio)
         self.factor.update(self.step, self.change, curvature)
 
     def _rescale(self, curvature: float) -> None:

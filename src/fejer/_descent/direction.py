@@ -8,8 +8,7 @@ from fejer._problem.result import Result
 from fejer._problem.types import INF, Array
 
 # With nothing known about curvature, the first trial moves x by this share of its size.
-import os
-FIRST_MOVE = float(os.environ.get("MOVE", 0.5))
+FIRST_MOVE = 0.5
 # The flattest curvature seen fades by this factor an iteration.
 FADING = 0.98
 

@@ -12,9 +12,9 @@ from fejer._descent.newton import DenseSystem, System
 from fejer._kernels.call import Call, read_array
 from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector
-from fejer._verdict.site import Site
 from fejer._problem.types import Array, Function
 from fejer._verdict.curvature import measure_hessian, measure_product
+from fejer._verdict.site import Site
 
 
 class GivenHessian:

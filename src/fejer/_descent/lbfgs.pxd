@@ -1,5 +1,6 @@
 from fejer._descent.line cimport Line
 from fejer._descent.metric cimport Metric
+from fejer._descent.units cimport starting_lengths, units_differ
 from fejer._kernels.box cimport Box
 from fejer._kernels.history cimport History
 from fejer._kernels.vector cimport Vector

@@ -4,7 +4,7 @@ import numpy as np
 
 from fejer._descent.line import Line
 from fejer._descent.metric import Metric
-from fejer._descent.units import starting_lengths
+from fejer._descent.units import starting_lengths, units_differ
 from fejer._kernels.box import Box
 from fejer._kernels.history import History
 from fejer._kernels.vector import Vector
@@ -32,10 +32,10 @@ class LimitedBFGS(Metric):
         self.history.forget_lengths()
         self.restart()
         self.review = FIRST_REVIEW if self.adaptive else -1
-        if self.adaptive:
-            lengths = starting_lengths(self.line._here, self.line._region.box)
-            if lengths is not None:
-                self.history.rescale(lengths.array)
+        here = self.line._here
+        # A few pairs cannot undo a wrong guess as a full matrix can, so guess only on evidence.
+        if self.adaptive and units_differ(here.x, here.gradient):
+            self.history.rescale(starting_lengths(here.x, here.gradient).array)
 
     def restart(self) -> None:
         Metric.restart(self)

@@ -20,7 +20,8 @@ cdef class Descent(Solver):
     cdef StoppingTest test
     cdef Probes probes
     cdef Solver successor
-    cdef object fallback, refuted, concluded
+    cdef object fallback, refuted
+    cdef readonly object concluded
     cdef bint searches, between
     cdef double lowest, far
     cdef int tightenings

@@ -64,6 +64,7 @@ class Descent(Solver):
         self.fallback = fallback
         self.test = StoppingTest(self.monitor.options)
         self.probes = Probes(self.test)
+        self.earlier_value = -INF
 
     def run(self, x0: Vector) -> None:
         self.objective.region.settle(x0)
@@ -99,8 +100,10 @@ class Descent(Solver):
             message = f"The {what} is not finite at the start; choose x0 inside the domain."
             self._end(Finding(Status.NOT_FINITE, message))
             return False
+        first_value = max(line._here.value, self.earlier_value)
+        self.objective.set_floor(first_value)
         self.direction.begin()
-        self.test.begin(self.direction)
+        self.test.begin(self.direction, first_value)
         self.direction.aim()
         if self.monitor.watchers:
             self.monitor.begin(line._here.x, line._here.value, self.direction.optimality())
@@ -190,7 +193,9 @@ class Descent(Solver):
         if ending == RUNAWAY:
             return self._end(ran_off(here.x.array, here.value, self.test.standard.first_value))
         if ending == BROKEN:
-            message = "The step leads to a value that is not finite; try a shorter one, or Armijo()."
+            message = (
+                "The step leads to a value that is not finite; try a shorter one, or Armijo()."
+            )
             return self._end(Finding(Status.NOT_FINITE, message))
         if ending == TIRED:
             return self._falls_back(None)
@@ -217,7 +222,9 @@ class Descent(Solver):
             self.tightenings += 1
             self.test.tighten()
             return self._reaims()
-        if (doubts.unfinished or doubts.disagrees) and self.objective.listen(line._here, line._sizes):
+        if (doubts.unfinished or doubts.disagrees) and self.objective.listen(
+            line._here, line._sizes
+        ):
             return self._reaims()
         doubts.obstacle, doubts.walled, doubts.bottomless = obstacle, walled, line._bottomless
         site = Site(self.objective, line._here, line._sizes, self.test.standard.first_value)
@@ -231,6 +238,7 @@ class Descent(Solver):
         assert self.fallback is not None
         self.successor = self.fallback.successor(finding)
         if self.successor is not None:
+            self.successor.earlier_value = self.test.standard.first_value
             self.successor.resume(self.line._here.x.copy())
             self.status = self.successor.status
             return True

@@ -6,7 +6,7 @@ from fejer._descent.stopping cimport StoppingTest
 from fejer._kernels.scalars cimport isfinite, sqrt
 from fejer._kernels.vector cimport Vector
 
-cdef double EPS, INF, NEAR, LONGEST, FURTHER, AUDIBLE, CONFIRMED, FLAT, AGREEMENT, DEAF
+cdef double EPS, INF, NEAR, LONGEST, FURTHER, AUDIBLE, CONFIRMED, MISLED, FLAT, AGREEMENT, DEAF
 cdef Py_ssize_t STEPS
 
 
@@ -17,7 +17,7 @@ cdef class Probes:
     cdef Direction direction
     cdef readonly object doubts
     cdef list leads
-    cdef bint disagrees
+    cdef bint disagrees, misled
     cdef double noise, gain, distance, multiple, change, start_slope, end_slope
 
     cpdef bint find_nothing(self, Direction direction)

@@ -22,8 +22,11 @@ LONGEST = 1e-2
 FURTHER = 1e-3
 # A probe should raise the value by this multiple of the noise.
 AUDIBLE = 1e4
-# The model is confirmed when this share of one direction's part in the residual is left.
-CONFIRMED = 0.2
+# The model is confirmed when this share of one direction's part in the residual is left. It is
+# also about the chance that the scattered start had too little of an unexplored direction.
+CONFIRMED = 0.02
+# A full matrix that is this much too stiff somewhere has not seen the way to the minimizer.
+MISLED = 1e-2
 # Below this share of the model's curvature, a direction may be flat or hold an inflection.
 FLAT = 1e-4
 # The trapezoid rule on so short a step is far more exact than this.
@@ -42,7 +45,7 @@ class Probes:
         here = line._here
         self.line = line
         self.direction = direction
-        self.disagrees = False
+        self.disagrees = self.misled = False
         self.leads = []
         self.gain = self.distance = 0.0
         line._objective.differentiate(here)
@@ -56,7 +59,7 @@ class Probes:
         if line._objective.exact and not self.disagrees and self._binds():
             self._press_inward()
         unfinished = self.test.standard.matters(self.gain, self.distance, here.value, self.noise)
-        unfinished &= not self.test.by_request()
+        unfinished = (unfinished or self.misled) and not self.test.by_request()
         if not (unfinished or self.disagrees or self.leads):
             return True
         self.doubts = Doubts(unfinished, self.disagrees, self.leads, residual.array)
@@ -94,6 +97,7 @@ class Probes:
         rest = self.direction.spare()
         image = line._trial.gradient
         energy = first = self._seed(residual, rest)
+        softest = 1.0
         for count in range(min(STEPS, rest.size)):
             if not CONFIRMED * CONFIRMED * first / rest.size < energy < INF:
                 return
@@ -101,7 +105,7 @@ class Probes:
             if not isfinite(curvature):
                 self.disagrees = True
                 return
-            if count == 0 and rest.size > STEPS:
+            if count == 0 and (rest.size > STEPS or not self.direction.superlinear):
                 self._find_deaf(residual, image)
             if curvature > 0:
                 rest.add_scaled(-energy / curvature, image)
@@ -109,12 +113,15 @@ class Probes:
                 self._compare()
             if curvature <= FLAT * energy and not self._is_bowl(curvature):
                 return
+            softest = min(softest, curvature / energy)
             slope = residual.dot(line._direction)
             self.gain += 0.5 * slope * (slope / curvature)
             self.distance += abs(slope / curvature) * line._sizes.span(line._direction)
             self.direction.precondition(rest, image)
             old, energy = energy, rest.dot(image)
             line._direction.assign_moved(image, energy / old, line._direction)
+        # In a narrow, curved valley the products are too inexact for the estimates to hold.
+        self.misled = self.direction.superlinear and softest < MISLED and energy > MISLED * first
 
     def _seed(self, residual: Vector, rest: Vector) -> float:
         """Start from equal parts of the residual and of a scattered vector."""
@@ -200,10 +207,12 @@ class Probes:
         lead = None
         for i in range(image.size):
             slope = residual.get(i)
-            if abs(slope) > DEAF * abs(self.multiple * image.get(i)) and self.line._direction.get(i):
+            if abs(slope) > DEAF * abs(self.multiple * image.get(i)) and self.line._direction.get(
+                i
+            ):
                 lead = lead or Vector(image.size)
                 lead.put(i, -1 / slope)
-        if lead is not None and lead.is_finite() and self.line._region.is_box:
+        if lead is not None and lead.is_finite():
             self.leads.append(lead.array)
 
     def _press_inward(self) -> None:

@@ -16,7 +16,7 @@ cdef class StoppingTest:
     cdef readonly int reason
     cdef int idle
 
-    cpdef void begin(self, Direction direction)
+    cpdef void begin(self, Direction direction, double first_value)
     cpdef void reset(self)
     cpdef void tighten(self)
     cpdef bint passes(self, Direction direction)

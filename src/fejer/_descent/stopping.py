@@ -53,8 +53,9 @@ class StoppingTest:
         if "norm" in own:
             self.norm = real("option 'norm'", own["norm"])
 
-    def begin(self, direction: Direction) -> None:
-        self.standard.first_value = self.last_value = direction.line._here.value
+    def begin(self, direction: Direction, first_value: float) -> None:
+        self.standard.first_value = first_value
+        self.last_value = direction.line._here.value
         self.tolerance = self.asked if self.asked >= 0 else direction.tolerance
         if self.gtol >= 0 and self.asked < 0:
             self.tolerance = 0.0  # run on to gtol, or to the rounding floor
@@ -100,7 +101,7 @@ class StoppingTest:
 
     def _exhausted(self, direction: Direction) -> bool:
         """Below the rounding of the values, an exact gradient can still lead on."""
-        if not direction.line._objective.exact or direction.gain == 0:
+        if not direction.line._objective.exact or direction.gain <= direction.line._objective.floor:
             return True
         self.idle += 1
         if direction.gain < 0.5 * self.least_gain:

@@ -1,16 +1,34 @@
-import os, numpy as np
+"""A first guess of the variables' units, from the start and the gradient there.
+
+If a variable's unit shrinks by some factor, both ``|x_i|`` and ``1 / |g_i|`` grow by it. Either
+can be large by chance, so the guess is their geometric mean.
+"""
+
+from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
-MODE = int(os.environ.get("UNITS", 0))
-def starting_lengths(point, box):
-    x=np.abs(point.x.array); g=np.abs(point.gradient.array); k=(x>0)&(g>0)
-    if MODE==0 or k.sum()<2: return None
-    u=np.log(x[k]); w=-np.log(g[k]); l=np.zeros(len(x))
-    if MODE==1: l[k]=u; l[~k]=np.log(np.where(x>0,x,1))[~k]; return Vector.of(np.exp(l))
-    u-=u.mean(); w-=w.mean()
-    if MODE==2: l[k]=(u+w)/2
-    if MODE==3: l[k]=np.median([u,w,0*u],axis=0)
-    if MODE==4:
-        m=np.median([u,w,0*u],axis=0)
-        if np.ptp(m)<np.log(30): return None
-        l[k]=u
-    return Vector.of(np.exp(l))
+
+# A slope that is nearly zero by chance lengthens its variable at most this much.
+LONGEST = 1e4
+# Chance makes starts differ this much, or slopes, but hardly both in opposite ways.
+UNEVEN = 100.0
+
+
+def starting_lengths(x: Vector, gradient: Vector) -> Vector:
+    """Changes of each variable that should matter about equally; 1 for a variable at zero."""
+    lengths = Vector(x.size)
+    effect = x.abs_dot(gradient) / x.size
+    for i in range(x.size):
+        size = abs(x.get(i))
+        own = size * abs(gradient.get(i))
+        lengths.put(i, size * min(sqrt(effect / own), LONGEST) if 0 < own < 1e300 else size or 1.0)
+    return lengths
+
+
+def units_differ(x: Vector, gradient: Vector) -> bool:
+    """Whether the largest variable has a far gentler slope than the steepest, and far more size."""
+    largest = x.argmax_abs()
+    steepest = gradient.argmax_abs()
+    return (
+        abs(x.get(largest)) > UNEVEN * abs(x.get(steepest)) > 0
+        and abs(gradient.get(steepest)) > UNEVEN * abs(gradient.get(largest)) > 0
+    )

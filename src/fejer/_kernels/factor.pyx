@@ -56,10 +56,6 @@ cdef class Factor:
     def triangle(self):
         return self.memory.array[: self.size * self.size].reshape(self.size, self.size)
 
-    def root(self):
-        """A square array ``A`` with ``B = A'A``."""
-        return self.triangle()[:, np.argsort([self.order[i] for i in range(self.size)])]
-
     cpdef void reset(self, Vector lengths, double factor) noexcept:
         """Become ``diag(factor / lengths**2)``; ``lengths`` may be None for ones."""
         cdef Py_ssize_t n = self.size
@@ -155,6 +151,22 @@ cdef class Factor:
         for i in range(n):
             out.data[self.order[i]] = v[i] if i < free else 0.0
 
+    def inverse_root(self):
+        """A square array ``W`` with ``W W' = inverse(B)``, so that ``W'BW`` is the identity."""
+        cdef Py_ssize_t n = self.size
+        if n > SMALL:
+            return dtrtri(self.triangle())[0][np.argsort([self.order[i] for i in range(n)])]
+        cdef cnp.npy_intp[2] shape = [n, n]
+        cdef cnp.ndarray result = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, 0)
+        cdef double* row
+        for i in range(n):
+            row = <double*> cnp.PyArray_GETPTR2(result, self.order[i], 0)
+            row[i] = 1.0
+            for k in range(i, n):
+                row[k] /= self.r[k * n + k]
+                fejer_move(n - k - 1, row + k + 1, row + k + 1, -row[k], self.r + k * n + k + 1)
+        return result
+
     cpdef void scatter(self, Vector out) noexcept:
         """A scattered vector that `solve` weighs equally in every free direction."""
         memset(self.work, 0, self.size * sizeof(double))
@@ -178,8 +190,7 @@ cdef class Factor:
         cdef Py_ssize_t n = self.size
         cdef cnp.npy_intp[2] shape = [n, n]
         if n > SMALL:
-            places = np.argsort([self.order[i] for i in range(n)])
-            half = dtrtri(self.triangle())[0][places]
+            half = self.inverse_root()
             with np.errstate(all="ignore"):
                 return half @ half.T
         cdef cnp.ndarray result = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)

@@ -20,6 +20,8 @@ cdef class Matrix:
     cpdef void symmetrize(self) noexcept
     cpdef void multiply(self, Vector v, Vector out) noexcept
     cpdef void multiply_transposed(self, Vector v, Vector out) noexcept
+    cpdef void add_magnitudes(self, Vector v, Vector out) noexcept
+    cpdef void add_outer(self, Vector u, Vector v) noexcept
     cpdef void assign_shifted(self, Matrix source, double shift, Vector lengths, Box box) noexcept
     cpdef bint cholesky(self) noexcept
     cpdef bint lu(self) except -1

@@ -3,7 +3,7 @@
 cimport cython
 cimport numpy as cnp
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport isfinite
+from libc.math cimport fabs, isfinite
 from libc.string cimport memcpy
 from scipy.linalg.cython_lapack cimport dgetrf, dgetrs, dpotrf, dpotrs
 
@@ -74,6 +74,21 @@ cdef class Matrix:
         assert v.size == self.rows and out.size == self.columns
         for j in range(self.columns):
             out.data[j] = fejer_dot(self.rows, self.data + j * self.rows, v.data)
+
+    cpdef void add_magnitudes(self, Vector v, Vector out) noexcept:
+        """``out += |A| |v|``."""
+        assert v.size == self.columns and out.size == self.rows
+        for j in range(self.columns):
+            for i in range(self.rows):
+                out.data[i] += fabs(self.data[j * self.rows + i] * v.data[j])
+
+    cpdef void add_outer(self, Vector u, Vector v) noexcept:
+        """``A += u v'``."""
+        assert u.size == self.rows and v.size == self.columns
+        cdef double* column
+        for j in range(self.columns):
+            column = self.data + j * self.rows
+            fejer_move(self.rows, column, column, v.data[j], u.data)
 
     cpdef void assign_shifted(self, Matrix source, double shift, Vector lengths, Box box) noexcept:
         """Become ``source + diag(shift / lengths**2)``, with the identity for held variables."""

@@ -31,9 +31,12 @@ cdef class Vector:
     cpdef void assign_moved(self, Vector start, double t, Vector direction) noexcept
     cpdef void multiply(self, Vector other) noexcept
     cpdef void divide(self, Vector other) noexcept
+    cpdef void assign_magnitudes(self, Vector other) noexcept
+    cpdef double max_ratio(self, Vector scales) noexcept
     cpdef double dot(self, Vector other) noexcept
     cpdef double norm(self) noexcept
     cpdef double max_abs(self) noexcept
+    cpdef Py_ssize_t argmax_abs(self) noexcept
     cpdef double abs_dot(self, Vector other) noexcept
     cpdef bint equals(self, Vector other) noexcept
     cpdef bint is_finite(self) noexcept

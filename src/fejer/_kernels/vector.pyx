@@ -113,6 +113,20 @@ cdef class Vector:
         for i in range(self.size):
             self.data[i] /= other.data[i]
 
+    cpdef void assign_magnitudes(self, Vector other) noexcept:
+        assert self.size == other.size
+        for i in range(self.size):
+            self.data[i] = fabs(other.data[i])
+
+    cpdef double max_ratio(self, Vector scales) noexcept:
+        """The largest magnitude relative to ``scales``, over the entries where that is not 0."""
+        assert self.size == scales.size
+        cdef double largest = 0.0
+        for i in range(self.size):
+            if fabs(self.data[i]) > largest * fabs(scales.data[i]) and scales.data[i] != 0.0:
+                largest = fabs(self.data[i] / scales.data[i])
+        return largest
+
     cpdef double dot(self, Vector other) noexcept:
         assert self.size == other.size
         cdef double total
@@ -138,6 +152,13 @@ cdef class Vector:
     cpdef double max_abs(self) noexcept:
         """The largest magnitude, or NaN if an entry is NaN."""
         return fejer_max_abs(self.size, self.data)
+
+    cpdef Py_ssize_t argmax_abs(self) noexcept:
+        cdef double largest = self.max_abs()
+        for i in range(self.size):
+            if fabs(self.data[i]) == largest:
+                return i
+        return 0
 
     cpdef double abs_dot(self, Vector other) noexcept:
         assert self.size == other.size

@@ -8,9 +8,7 @@ from fejer._problem.objective cimport Objective, Point
 from fejer._problem.region cimport Region
 from fejer._problem.stencil cimport Stencil
 
-cdef double EPS, NAN, TINY, BEND, LEAST_BEND, ROUNDING_BEND, CLEAR_CHANGE
-cdef double LONGEST_STEP
-cdef int ATTEMPTS
+cdef double EPS, NAN, TINY
 
 
 cdef class Differences(Objective):
@@ -19,7 +17,7 @@ cdef class Differences(Objective):
     cdef readonly Stencil stencil
     cdef Vector shifted
     cdef bint starts_central
-    cdef double highest, energy, level, least_bend
+    cdef double highest
 
     cpdef void begin(self, Vector x0)
     cpdef double first_step(self, Py_ssize_t i, double share)
@@ -29,4 +27,3 @@ cdef class Differences(Objective):
     cdef double _sample(self, Py_ssize_t i, double position)
     cdef double _forward(self, Py_ssize_t i, double value)
     cdef double _central(self, Py_ssize_t i, double value)
-    cdef double _ideal_step(self, double step, double change, double bend, double noise)

@@ -1,9 +1,4 @@
-"""Gradients from values: forward differences first, central ones for the last digits.
-
-A central difference also shows the function's bend, ``f(x + h) - 2 f(x) + f(x - h)``. Each
-variable's step is kept where its bend is a fixed multiple of the measured noise. That rule has no
-units, and needs no guess of the variable's size or of the precision of the function.
-"""
+"""Gradients from values: forward differences first, central ones for the last digits."""
 
 from fejer._kernels.box import Box
 from fejer._kernels.call import Call
@@ -15,17 +10,6 @@ from fejer._problem.objective import Objective, Point
 from fejer._problem.region import Region
 from fejer._problem.stencil import Stencil
 from fejer._problem.types import EPS, NAN, TINY
-
-# The bend to aim for, and the least to accept, in units of the noise. The first gives the
-# textbook step eps^(1/3) on a well-scaled function.
-BEND = 1e6
-LEAST_BEND = 1e3
-# Where the value and its noise tend to zero, the rounding of x sets the least useful bend.
-ROUNDING_BEND = 1e-22
-# A change this far above the noise gives a good slope even if no bend shows.
-CLEAR_CHANGE = 1e9
-LONGEST_STEP = 0.1
-ATTEMPTS = 10
 
 
 class Differences(Objective):
@@ -51,7 +35,7 @@ class Differences(Objective):
         Objective.begin(self, x0)
         self.coarse = not self.starts_central
         self.stencil.begin(x0, self.region.box)
-        self.highest = self.energy = 0.0
+        self.highest = 0.0
         if self.starts_central:
             for i in range(x0.size):
                 self.stencil.select(x0, i, None)
@@ -85,9 +69,7 @@ class Differences(Objective):
             gradient.fill(NAN)
             return
         self.highest = max(self.highest, abs(value))
-        self.level = x.max_abs()
-        self.least_bend = ROUNDING_BEND * self.energy
-        self.energy = 0.0
+        self.stencil.sweep(x)
         self.shifted.assign(x)
         for i in range(x.size):
             if not self.stencil.select(x, i, box):
@@ -106,54 +88,27 @@ class Differences(Objective):
 
     def _forward(self, i: int, value: float) -> float:
         stencil = self.stencil
-        step = self.first_step(i, sqrt(EPS))
-        for _ in range(ATTEMPTS):
-            stencil.one_point(step)
+        stencil.step = self.first_step(i, sqrt(EPS))
+        while stencil.places_one():
             slope = (self._sample(i, stencil.near) - value) / (stencil.near - stencil.center)
             if isfinite(slope):
                 return slope
-            if not stencil.avoid(stencil.near):
-                step *= 1e-3
+            stencil.avoid(stencil.near)
         return NAN
 
     def _central(self, i: int, value: float) -> float:
         stencil = self.stencil
-        step = self.steps.get(i)
+        stencil.step = self.steps.get(i)
         slope = NAN
-        shrunk = False
-        for _ in range(ATTEMPTS):
-            stencil.two_points(step)
-            near = stencil.near - stencil.center
-            far = stencil.far - stencil.center
-            if near == 0 or near == far:  # the bounds are neighbouring floats
-                return self._forward(i, value)
-            near_slope = (self._sample(i, stencil.near) - value) / near
-            far_slope = (self._sample(i, stencil.far) - value) / far
-            if not isfinite(near_slope + far_slope):
-                if not stencil.avoid(stencil.far if isfinite(near_slope) else stencil.near):
-                    step *= 1e-2
-                    shrunk = True
+        while stencil.places_two():
+            near = self._sample(i, stencil.near) - value
+            far = self._sample(i, stencil.far) - value
+            if not isfinite(near + far):
+                stencil.avoid(stencil.far if isfinite(near) else stencil.near)
                 continue
-            slope = near_slope - (far_slope - near_slope) * (near / (far - near))
-            bend = abs(2 * (far_slope - near_slope) * near * (near / (far - near)))
-            cramped = abs(near) < 0.5 * step
-            step = abs(near)
-            ideal = self._ideal_step(step, abs(slope) * step, bend, self.noise(value))
-            self.steps.put(i, ideal)
-            too_short = ideal > 30 * step and not shrunk and not cramped
-            too_long = ideal < 0.01 * step and bend > 1e-12 * self.highest
-            if not too_short and not too_long:
-                self.energy = max(self.energy, bend * (stencil.center / step) ** 2)
+            slope = stencil.near_slope * near + stencil.far_slope * far
+            bend = abs(stencil.near_bend * near + stencil.far_bend * far)
+            if stencil.suits(abs(slope), bend, self.noise(value), self.highest):
                 break
-            shrunk = too_long
-            step = ideal
+        self.steps.put(i, stencil.step)
         return slope
-
-    def _ideal_step(self, step: float, change: float, bend: float, noise: float) -> float:
-        longest = LONGEST_STEP * max(self.stencil.size, self.level)
-        if bend <= 10 * noise:
-            return step if change > CLEAR_CHANGE * noise else min(100 * step, longest)
-        # The second term balances noise against a third derivative of bend / size.
-        ratio = min(sqrt(BEND * noise / bend), cbrt(noise / bend * self.stencil.size / step))
-        ratio = max(ratio, sqrt(max(LEAST_BEND * noise, self.least_bend) / bend))
-        return min(step * max(ratio, 1e-4), longest)

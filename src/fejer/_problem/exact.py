@@ -11,7 +11,7 @@ from fejer._problem.types import Array, Function
 _COMPLEX_STEP = 1e-30
 
 
-def complex_step(fun: Function, monitor: Monitor) -> Function:
+def complex_step(fun: Function, monitor: Monitor | None) -> Function:
     """The derivative of an analytic ``fun``, scalar or vector, with the variables last."""
 
     def derivative(x: Array, *args: Any) -> Array:
@@ -20,7 +20,8 @@ def complex_step(fun: Function, monitor: Monitor) -> Function:
             step = _COMPLEX_STEP * max(abs(entry), 1e-100)
             shifted = x.astype(complex)
             shifted[i] += 1j * step
-            monitor.charge()
+            if monitor is not None:
+                monitor.charge()
             value = np.asarray(fun(shifted, *args))
             if value.dtype.kind != "c":
                 raise TypeError("jac='cs' needs a fun that returns complex values for complex x")

@@ -31,6 +31,7 @@ cdef class Monitor:
 cdef class Solver:
     cdef public Monitor monitor
     cdef public object status
+    cdef public double earlier_value
 
     cpdef void run(self, Vector x0)
     cpdef void resume(self, Vector x)

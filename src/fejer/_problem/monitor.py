@@ -125,6 +125,7 @@ class Solver:
 
     monitor: Monitor
     status: Status
+    earlier_value: float  # the first value of the run that `resume` carries on
 
     def run(self, x0: Vector) -> None:
         """Iterate from ``x0`` and set ``status``. A limit ends this with `Halt`."""

@@ -22,9 +22,10 @@ cdef class Objective(Sampler):
     cdef public Monitor monitor
     cdef public Call function, derivative
     cdef public bint joint, exact, coarse
-    cdef public double measured, measured_at
+    cdef public double measured, measured_at, floor
 
     cpdef void begin(self, Vector x0)
+    cpdef void set_floor(self, double first_value)
     cpdef double value(self, Vector x)
     cpdef double _call(self, Vector x, Vector gradient)
     cpdef void evaluate(self, Point point)

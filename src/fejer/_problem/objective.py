@@ -40,8 +40,16 @@ class Objective(Sampler):
 
     def begin(self, x0: Vector) -> None:
         """Forget the previous run."""
-        self.measured = 0.0
+        self.measured = self.floor = 0.0
         self.measured_at = NAN
+
+    def set_floor(self, first_value: float) -> None:
+        """A value that tends to zero has no rounding floor, so a flat minimum would never do.
+
+        Twice the digits of a double below the first value is taken for nothing. A huge first
+        value only means a start far away, and does not raise the floor.
+        """
+        self.floor = EPS * EPS * min(abs(first_value), 1.0)
 
     def value(self, x: Vector) -> float:
         """The function's value alone, without the penalty, at a point of the region."""
@@ -107,7 +115,7 @@ class Objective(Sampler):
         level = self.measured
         if abs(value) < abs(self.measured_at):
             level *= abs(value / self.measured_at)
-        return max(level, EPS * abs(value))
+        return max(level, EPS * abs(value), self.floor)
 
     def listen(self, point: Point, sizes: Sizes) -> bool:
         """Measure the noise at ``point``; return whether it is far louder than was assumed."""

@@ -18,8 +18,9 @@ from fejer._problem.spec import unknown
 from fejer._problem.types import Function
 
 if TYPE_CHECKING:
-    from fejer._problem.constraints import Constraints
+    from fejer._problem.constraints import Block
     from fejer.penalties import Penalty
+    from fejer.sets import Set
 
 DERIVATIVES = ("2-point", "3-point", "cs", "jax")
 
@@ -43,9 +44,9 @@ class Problem:
     hess: Any = None
     hessp: Function | None = None
     penalty: "Penalty | None" = None
-    constraints: "Constraints | None" = None
-    # All constraints in their general form, also those that became the region's set.
-    given: "Constraints | None" = None
+    constraints: "list[Block] | None" = None
+    shape: "Set | None" = None  # the set that the region projects on
+    blocks: "list[Block] | None" = None  # the caller's own constraints, whichever form they took
 
     def __init__(
         self,
@@ -95,6 +96,8 @@ class Problem:
         if name not in self.monitor.options.own:
             return None
         steps = np.abs(as_reals(self.monitor.options.own[name], f"option {name!r}"))
-        if steps.shape not in ((), (1,), (self.size,)) or not np.all((steps > 0) & (steps < np.inf)):
+        if steps.shape not in ((), (1,), (self.size,)) or not np.all(
+            (steps > 0) & (steps < np.inf)
+        ):
             raise ValueError(f"option {name!r} must be one positive step, or one for each variable")
         return Vector.of(np.broadcast_to(steps, self.size))

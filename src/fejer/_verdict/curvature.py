@@ -79,7 +79,9 @@ def measure_product(site: Site, direction: Array) -> Array:
     fits = (site.lower <= ahead) & (ahead <= site.upper)
     for part, length in ((direction * fits, step), (direction * ~fits, -step)):
         if part.any():
-            product += (site.gradient_at(site.settle(site.x + length * part)) - site.gradient) / length
+            product += (
+                site.gradient_at(site.settle(site.x + length * part)) - site.gradient
+            ) / length
     return product
 
 

@@ -87,7 +87,9 @@ class Ray:
             width = brackets[0][1] - brackets[0][0]
             first, middle, last = (bracket[1] for bracket in brackets)
             if width <= 0.02 * (last - first):
-                return bool(middle - first > (last - middle) * (bottom / top) ** (0.5 / _HIGHEST_ORDER))
+                return bool(
+                    middle - first > (last - middle) * (bottom / top) ** (0.5 / _HIGHEST_ORDER)
+                )
             if width < 1e-9 * last or last < 1e-9:
                 break
             for height, bracket in zip(heights, brackets, strict=True):

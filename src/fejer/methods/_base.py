@@ -17,13 +17,24 @@ from fejer.steps import Step, Wolfe
 
 # SciPy's options, grouped by what reads them. "iprint" is accepted and, as in SciPy, unused.
 DIFFERENCE_OPTIONS = frozenset({"eps", "finite_diff_rel_step", "iprint"})
-DESCENT_OPTIONS = DIFFERENCE_OPTIONS | {"gtol", "ftol", "norm", "xtol", "xrtol", "c1", "c2", "maxls"}
+DESCENT_OPTIONS = DIFFERENCE_OPTIONS | {
+    "gtol",
+    "ftol",
+    "norm",
+    "xtol",
+    "xrtol",
+    "c1",
+    "c2",
+    "maxls",
+}
 
 
 class Method(Spec):
     """A method's description. It is also a custom ``method=`` for ``scipy.optimize.minimize``."""
 
     _options: ClassVar[frozenset[str]] = DESCENT_OPTIONS
+    # How it wants constraints: as a "set" to project on, as "general" rows, or as "either".
+    _form: ClassVar[str] = "either"
 
     def _solver(self, problem: Problem) -> Solver:
         raise NotImplementedError

@@ -8,24 +8,33 @@ from fejer._descent.lbfgs import LimitedBFGS
 from fejer._descent.line import Line
 from fejer._descent.loop import Fallback
 from fejer._descent.newton import NewtonDirection
+from fejer._descent.paths import Arc
+from fejer._descent.projected import AlongArc
 from fejer._problem.monitor import Solver
 from fejer._problem.problem import Problem
 from fejer._verdict.finding import Finding
 from fejer.methods._base import DESCENT_OPTIONS, Method, descent
 from fejer.methods._newton import hessian_source
 from fejer.methods._quasi_newton import WOLFE, chosen_memory, first_factor
+from fejer.steps import BarzilaiBorwein
 
 # A full matrix saves calls and costs O(n^2). It pays up to the first size when gradients are
 # cheap, and up to the second when they cost n calls, or when L-BFGS has proved slow.
 DENSE = 40
 DENSE_IF_COSTLY = 500
 MEMORY = 10
+SPECTRAL = BarzilaiBorwein(memory=10)
 
 
 class Default(Method):
     _options = DESCENT_OPTIONS | {"hess_inv0", "maxcor"}
 
     def _solver(self, problem: Problem) -> Solver:
+        if problem.constraints is not None:
+            raise NotImplementedError
+        if not problem.region.is_box:
+            arc = Arc(problem.objective(), problem.size)
+            return descent(AlongArc(arc, SPECTRAL._opening, True), SPECTRAL, Recovery(problem))
         return descent(self._direction(problem), WOLFE, Recovery(problem))
 
     def _direction(self, problem: Problem) -> Direction:
@@ -49,7 +58,7 @@ class Recovery(Fallback):
 
     def direction(self, current: Direction) -> Direction:
         size = self.problem.size
-        if size <= DENSE_IF_COSTLY and not isinstance(current, DenseBFGS):
+        if size <= DENSE_IF_COSTLY and isinstance(current, LimitedBFGS | NewtonDirection):
             return DenseBFGS(current.line, True)
         return current
 

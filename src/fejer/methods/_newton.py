@@ -43,7 +43,9 @@ class Newton(Method):
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "hess"))
         line = Line(problem.objective(central=True), problem.size)
-        return descent(NewtonDirection(line, hessian_source(problem), self.modify, False), self.step)
+        return descent(
+            NewtonDirection(line, hessian_source(problem), self.modify, False), self.step
+        )
 
 
 def hessian_source(problem: Problem) -> Callable[[Line], System | None]:

@@ -34,6 +34,8 @@ class ProjectedGradient(Method):
     along: str = "segment"
     scale: float | str = "spectral"
 
+    _form = "set"
+
     def __post_init__(self) -> None:
         if self.along not in _PATHS:
             raise unknown("value of along", self.along, _PATHS)
@@ -66,7 +68,9 @@ class ProjectedGradient(Method):
         if self.along == "segment":
             return descent(AlongSegment(Segment(objective, problem.size), self.scale), self.step)
         smooth = not isinstance(self.step, Diminishing)
-        return descent(AlongArc(Arc(objective, problem.size), self.step._opening, smooth), self.step)
+        return descent(
+            AlongArc(Arc(objective, problem.size), self.step._opening, smooth), self.step
+        )
 
 
 @spec
@@ -84,6 +88,8 @@ class ProximalGradient(Method):
 
     accelerate: bool = True
     step: Step | None = None
+
+    _form = "set"
 
     def __post_init__(self) -> None:
         self._settle(accelerate=flag("accelerate", self.accelerate))

@@ -1,0 +1,128 @@
+"""SciPy's constraints, in the standard form ``equalities == 0`` and ``inequalities >= 0``."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.sparse import issparse
+
+from fejer._kernels.returned import as_reals
+from fejer._problem.problem import read_jac
+from fejer._problem.spec import unknown
+from fejer._problem.types import INF, Array, Function
+
+_KEYS = ("type", "fun", "jac", "args")
+# A dense copy of more entries than this takes over 800 MB.
+_MOST_ENTRIES = 100_000_000
+
+
+@dataclass
+class Block:
+    """``low <= fun(x, *args) <= high``, or with a ``matrix``, ``low <= matrix @ x <= high``."""
+
+    label: str
+    low: Array
+    high: Array
+    matrix: Array | None = None
+    fun: Function | None = None
+    jac: Any = None
+    args: tuple[Any, ...] = ()
+
+    def sides(self, count: int) -> tuple[Array, Array]:
+        """The limits, once the number of values is known."""
+        if any(side.size not in (1, count) for side in (self.low, self.high)):
+            sizes = max(self.low.size, self.high.size)
+            raise ValueError(f"{self.label} has {count} values, but {sizes} limits")
+        return np.broadcast_to(self.low, count), np.broadcast_to(self.high, count)
+
+
+class Rows(NamedTuple):
+    """The standard form is ``signs * (values[index] - limits)``; the equalities come first."""
+
+    index: NDArray[np.intp]
+    signs: Array
+    limits: Array
+    equalities: int
+
+
+def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Rows:
+    """The rows in the order of SLSQP's multipliers; the values start at place ``offset``."""
+    equal: list[tuple[int, float, float]] = []
+    unequal: list[tuple[int, float, float]] = []
+    for block, count in zip(blocks, counts, strict=True):
+        pairs = list(enumerate(zip(*block.sides(count), strict=True), offset))
+        equal += [(i, 1.0, low) for i, (low, high) in pairs if low == high]
+        unequal += [(i, 1.0, low) for i, (low, high) in pairs if -INF < low < high]
+        unequal += [(i, -1.0, high) for i, (low, high) in pairs if low < high < INF]
+        offset += count
+    table = np.array(equal + unequal).reshape(-1, 3)
+    return Rows(table[:, 0].astype(np.intp), table[:, 1], table[:, 2], len(equal))
+
+
+def linear_part(blocks: list[Block]) -> tuple[Array, Array, Array]:
+    """The matrix and limits of blocks that are all linear."""
+    matrices = [block.matrix for block in blocks if block.matrix is not None]
+    sides = [block.sides(len(matrix)) for block, matrix in zip(blocks, matrices, strict=True)]
+    low, high = (np.concatenate(side) for side in zip(*sides, strict=True))
+    return np.vstack(matrices), low, high
+
+
+def read_block(item: Any, label: str, size: int) -> Block:
+    if isinstance(item, Mapping):
+        return _from_dict(item, label)
+    if not isinstance(item, LinearConstraint | NonlinearConstraint):
+        raise TypeError(
+            f"{label} must be a dict, a LinearConstraint, a NonlinearConstraint or a fejer.sets "
+            f"object, not {type(item).__name__}"
+        )
+    low, high = (as_reals(side, f"the limits of {label}").ravel() for side in (item.lb, item.ub))
+    if low.size != high.size and min(low.size, high.size) != 1:
+        raise ValueError(f"{label} has {low.size} lower limits, but {high.size} upper ones")
+    if not np.all((low <= high) & (low < INF) & (high > -INF)):
+        raise ValueError(f"{label} has a limit that is NaN, or a lower one above the upper")
+    if isinstance(item, LinearConstraint):
+        return Block(label, low, high, _matrix(item.A, label, size))
+    if np.any(item.keep_feasible):
+        raise ValueError(
+            f"{label} asks for keep_feasible, but iterates may violate a nonlinear constraint; "
+            "use bounds or a fejer.sets object, which they never leave"
+        )
+    return Block(label, low, high, None, _function(item.fun, label), _jac(item.jac, label))
+
+
+def _from_dict(item: Mapping[str, Any], label: str) -> Block:
+    for key in item:
+        if key not in _KEYS:
+            raise unknown(f"key of {label}", key, _KEYS)
+    kind = str(item.get("type")).lower()
+    if kind not in ("eq", "ineq"):
+        raise ValueError(f"the 'type' of {label} must be 'eq' or 'ineq', not {item.get('type')!r}")
+    args = item.get("args", ())
+    high = np.array([0.0 if kind == "eq" else INF])
+    fun, jac = _function(item.get("fun"), label), _jac(item.get("jac"), label)
+    args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    return Block(label, np.zeros(1), high, None, fun, jac, args)
+
+
+def _function(fun: Any, label: str) -> Function:
+    if not callable(fun):
+        raise TypeError(f"the 'fun' of {label} must be callable, not {fun!r}")
+    return fun  # type: ignore[no-any-return]
+
+
+def _jac(jac: Any, label: str) -> Any:
+    return read_jac(jac, f"jac of {label}")
+
+
+def _matrix(matrix: Any, label: str, size: int) -> Array:
+    if matrix.shape[1] != size:
+        raise ValueError(f"{label} has {matrix.shape[1]} columns, but x0 has {size} entries")
+    if matrix.shape[0] * size > _MOST_ENTRIES:
+        raise ValueError(f"{label} has shape {matrix.shape}: too large for the dense methods")
+    dense = np.array(as_reals(matrix.toarray() if issparse(matrix) else matrix, label))
+    if not np.isfinite(dense).all():
+        raise ValueError(f"the matrix of {label} must be finite")
+    return dense
