@@ -4,8 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fejer._api.least_squares import least_squares
+    from fejer._api.minimax import minimax
     from fejer._api.minimize import minimize
     from fejer._api.minimize_scalar import minimize_scalar
+    from fejer._api.prox import prox
+    from fejer._api.root import root
     from fejer._problem.native import native
     from fejer._problem.result import Result, Trace
     from fejer._problem.status import Status
@@ -16,9 +20,13 @@ __all__ = [
     "Result",
     "Status",
     "Trace",
+    "least_squares",
+    "minimax",
     "minimize",
     "minimize_scalar",
     "native",
+    "prox",
+    "root",
 ]
 
 # Names load on first use, so that `fejer --help` does not wait for SciPy.
@@ -29,6 +37,10 @@ _HOMES = {
     "minimize_scalar": "_api.minimize_scalar",
     "minimize": "_api.minimize",
     "native": "_problem.native",
+    "minimax": "_api.minimax",
+    "least_squares": "_api.least_squares",
+    "root": "_api.root",
+    "prox": "_api.prox",
 }
 _PACKAGES = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
 

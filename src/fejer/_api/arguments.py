@@ -64,6 +64,16 @@ def read_bounds(bounds: Any, size: int) -> Box | None:
     return read_sides(pairs[:, 0], pairs[:, 1], size)
 
 
+def read_limits(bounds: Any, size: int) -> Box | None:
+    """`least_squares`' forms: ``Bounds``, ``sets.Box``, or the pair (lower, upper)."""
+    if bounds is None or isinstance(bounds, Bounds | sets.Box):
+        return read_bounds(bounds, size)
+    sides = _listed(bounds)
+    if len(sides) != 2:
+        raise ValueError(f"bounds must be the pair (lower, upper), not {len(sides)} items")
+    return read_sides(sides[0], sides[1], size)
+
+
 def _table(bounds: Any) -> Any:
     rows = bounds if isinstance(bounds, np.ndarray) else _listed(bounds)
     try:

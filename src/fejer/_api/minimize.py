@@ -113,19 +113,36 @@ def build(
 ) -> Solver:
     """The solver for `minimize`'s arguments; it can solve from any number of starts."""
     chosen = DEFAULT if method is None else read_method(method)
-    monitor = Monitor(size, read_options(options, tol, chosen._options), callback, trace)
-    box = read_bounds(bounds, size)
-    region = EVERYWHERE if box is None else Region(box)
-    problem = Problem(read_function(fun), read_args(args), read_jac(jac), size, region, monitor)
+    problem = read_problem(
+        fun, size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback, trace
+    )
     if hess is not None:
         problem.hess = hess
     if hessp is not None:
         problem.hessp = read_function(hessp, "hessp")
-    if penalty is not None or not (
-        constraints is None or (type(constraints) is tuple and not constraints)
-    ):
-        restrict(problem, constraints, penalty, chosen._form)
     return chosen._solver(problem)
+
+
+def read_problem(
+    fun: Function,
+    size: int,
+    method: Method,
+    args: Any,
+    jac: Any,
+    bounds: Any,
+    constraints: Any,
+    penalty: Penalty | None,
+    tol: float | None,
+    options: Mapping[str, Any] | None,
+    callback: Function | None = None,
+    trace: bool = False,
+) -> Problem:
+    monitor = Monitor(size, read_options(options, tol, method._options), callback, trace)
+    region = EVERYWHERE if bounds is None else Region(read_bounds(bounds, size))
+    problem = Problem(read_function(fun), read_args(args), read_jac(jac), size, region, monitor)
+    if penalty is not None or type(constraints) is not tuple or constraints:
+        restrict(problem, constraints, penalty, method._form)
+    return problem
 
 
 def _custom(

@@ -7,7 +7,7 @@ from fejer._kernels.vector cimport Vector
 from fejer._problem.monitor cimport Solver
 from fejer._problem.objective cimport Objective
 
-cdef double INF, NAN, FAR, BOTTOM
+cdef double INF, NAN
 cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, TIGHTENINGS, BACKOFFS
 cdef object CONVERGED
 
@@ -19,11 +19,12 @@ cdef class Descent(Solver):
     cdef Search search
     cdef StoppingTest test
     cdef Probes probes
-    cdef Solver successor
+    cdef readonly Solver successor
     cdef object fallback, refuted
     cdef readonly object concluded
     cdef bint searches, between
-    cdef double lowest, far
+    cdef double lowest
+    cdef public Vector origin
     cdef int tightenings
     cdef long long patience
 
@@ -39,4 +40,5 @@ cdef class Descent(Solver):
     cdef bint _reaims(self)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)
+    cdef object _described(self, result)
     cdef object _current(self, status, str message)

@@ -25,9 +25,6 @@ RUNAWAY = 2
 BROKEN = 3
 TIRED = 4
 
-# No minimizer lies this many times further out than the start, or this low.
-FAR = 1e30
-BOTTOM = -1e300
 # A rule that searches should lower the value; after this many iterations that do not, it cannot.
 IDLE = 200
 ROUNDS = 50
@@ -48,6 +45,9 @@ class Fallback:
         """Another solver that should take over."""
         return None
 
+    def describe(self, result: Result) -> None:
+        """Add what the result of a problem on a set lacks."""
+
 
 class Descent(Solver):
     """A direction and a step rule on one objective."""
@@ -65,6 +65,7 @@ class Descent(Solver):
         self.test = StoppingTest(self.monitor.options)
         self.probes = Probes(self.test)
         self.earlier_value = -INF
+        self.origin: Vector | None = None  # the start of that earlier run
 
     def run(self, x0: Vector) -> None:
         self.objective.region.settle(x0)
@@ -90,10 +91,10 @@ class Descent(Solver):
         line = self.line
         self.lowest = INF
         self.between = False
-        self.far = FAR * max(x0.max_abs(), 1.0)
+        self.test.standard.begin(x0)
         self.objective.begin(x0)
         line._begin()
-        line._sizes.begin(x0)
+        line._sizes.begin(self.origin or x0)
         if not self._move(x0) and not self._move_inward(x0):
             self.monitor.begin(line._here.x, line._here.value, NAN)
             what = "gradient" if isfinite(line._here.value) else "value"
@@ -150,7 +151,7 @@ class Descent(Solver):
             self._advance(step)
             idle = 0 if line._here.value < self.lowest or not self.searches else idle + 1
             self.lowest = min(self.lowest, line._here.value)
-            if line._here.value < BOTTOM or line._here.x.max_abs() > self.far:
+            if self.test.standard.runs_off(line._here.x, line._here.value):
                 return RUNAWAY
             if idle > IDLE and not self._nonmonotone():
                 return STUCK
@@ -274,7 +275,7 @@ class Descent(Solver):
 
     def report(self) -> Result:
         if self.successor is not None:
-            return self.successor.report()
+            return self._described(self.successor.report())
         if self.concluded is not None:
             message = self.concluded.message
         elif self.test.reason:
@@ -305,6 +306,11 @@ class Descent(Solver):
             here.x.array, here.value, here.gradient.array, optimality, status, message
         )
         self.direction.describe(result)
+        return self._described(result)
+
+    def _described(self, result: Result) -> Result:
+        if not self.objective.region.is_box and self.fallback is not None:
+            self.fallback.describe(result)
         return result
 
     def _best(self, status: Status, message: str) -> Result:

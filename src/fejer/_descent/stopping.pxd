@@ -4,7 +4,7 @@ from fejer._descent.direction cimport Direction
 from fejer._problem.options cimport Options
 from fejer._verdict.standard cimport Standard
 
-cdef double EPS, INF, VANISHING, COARSE, POLISH
+cdef double EPS, INF, VANISHING, COARSE, DIFFERENCE_FLOOR, POLISH
 cdef int PATIENCE, GOING, CLOSE, ROUNDING, GTOL, FTOL
 
 

@@ -21,6 +21,8 @@ VANISHING = 1e-5
 COARSE = 1e-5
 # While the gain is a visible share of the value itself, a fast method goes this much further.
 POLISH = 1e-2
+# Central differences see gains down to about this share of the noise.
+DIFFERENCE_FLOOR = 1e-5
 # Once values no longer show progress, this many iterations must halve the gain.
 PATIENCE = 4
 
@@ -100,8 +102,11 @@ class StoppingTest:
         return ROUNDING if gain <= line._noise and self._exhausted(direction) else GOING
 
     def _exhausted(self, direction: Direction) -> bool:
-        """Below the rounding of the values, an exact gradient can still lead on."""
-        if not direction.line._objective.exact or direction.gain <= direction.line._objective.floor:
+        """Below the rounding of the values, a gradient can still lead on."""
+        objective = direction.line._objective
+        if objective.coarse or direction.gain <= objective.floor:
+            return True
+        if not objective.exact and direction.gain <= DIFFERENCE_FLOOR * direction.line._noise:
             return True
         self.idle += 1
         if direction.gain < 0.5 * self.least_gain:

@@ -15,6 +15,7 @@ cdef class Factor:
     cpdef void reset(self, Vector lengths, double factor) noexcept
     cpdef void scale(self, double factor) noexcept
     cpdef double curvature(self, Vector s) noexcept
+    cpdef void apply(self, Vector s, Vector out) noexcept
     cpdef void update(self, Vector s, Vector y, double sy) noexcept
     cpdef void restrict(self, Box box) noexcept
     cpdef void solve(self, Vector rhs, double factor, Vector out) noexcept

@@ -84,6 +84,14 @@ cdef class Factor:
         self.multiply(s)
         return fejer_dot(self.size, self.work, self.work)
 
+    cpdef void apply(self, Vector s, Vector out) noexcept:
+        """``out = B s``."""
+        self.multiply(s)
+        out.fill(0.0)
+        for i in range(self.size):
+            for k in range(i, self.size):
+                out.data[self.order[k]] += self.work[i] * self.r[i * self.size + k]
+
     cpdef void update(self, Vector s, Vector y, double sy) noexcept:
         """The BFGS update, for ``sy = s'y > 0``.
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 from scipy.sparse import issparse
 
+from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._problem.problem import read_jac
 from fejer._problem.spec import unknown
@@ -68,6 +69,29 @@ def linear_part(blocks: list[Block]) -> tuple[Array, Array, Array]:
     sides = [block.sides(len(matrix)) for block, matrix in zip(blocks, matrices, strict=True)]
     low, high = (np.concatenate(side) for side in zip(*sides, strict=True))
     return np.vstack(matrices), low, high
+
+
+def linear_multipliers(
+    blocks: list[Block], box: Box | None, x: Array, gradient: Array
+) -> dict[str, Any]:
+    """The multipliers of linear blocks at a solution, from the variables that no bound holds."""
+    matrix = linear_part(blocks)[0]
+    rows = standard_rows(
+        blocks, [len(block.matrix) for block in blocks if block.matrix is not None]
+    )
+    normals = rows.signs[:, np.newaxis] * matrix[rows.index]
+    room = normals @ x - rows.signs * rows.limits
+    room[: rows.equalities] = -np.abs(room[: rows.equalities])
+    active = np.flatnonzero(room <= 1e-10 * (np.abs(normals) @ np.abs(x)) + 1e-300)
+    free = np.ones(len(x), bool) if box is None else (box.lower.array < x) & (x < box.upper.array)
+    multipliers = np.zeros(len(room))
+    if active.size and free.any():
+        multipliers[active] = np.linalg.lstsq(normals[active][:, free].T, gradient[free])[0]
+    return {
+        "multipliers": multipliers,
+        "active": active,
+        "violation": max(-room.min(initial=0.0), 0.0),
+    }
 
 
 def read_block(item: Any, label: str, size: int) -> Block:

@@ -10,6 +10,7 @@ cdef object CONVERGED
 @cython.final
 cdef class Monitor:
     cdef readonly Options options
+    cdef public Monitor outer
     cdef readonly Vector best
     cdef public double best_value
     cdef public list watchers

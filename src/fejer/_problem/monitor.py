@@ -29,6 +29,7 @@ class Monitor:
         self, size: int, options: Options, callback: Function | Watcher | None, trace: bool
     ) -> None:
         self.options = options
+        self.outer: Monitor | None = None  # of the run whose subproblem this one solves
         self.best = Vector(size)
         self.watchers: list[Watcher] = []
         if trace or options.return_all:
@@ -53,6 +54,8 @@ class Monitor:
             raise Halt(self, Status.LIMIT, message)
         if self.deadline < INF and self.nfev > 0:
             self.check_clock()
+        if self.outer is not None:
+            self.outer.charge()
         self.nfev += 1
 
     def check_clock(self) -> None:

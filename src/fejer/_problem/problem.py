@@ -1,5 +1,6 @@
 """The arguments of `minimize`, read and ready for a method."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from fejer._kernels.vector import Vector
 from fejer._problem.differences import Differences
 from fejer._problem.exact import complex_step, with_jax
 from fejer._problem.interior import InteriorDifferences
-from fejer._problem.monitor import Monitor
+from fejer._problem.monitor import Monitor, Solver
 from fejer._problem.native import Native, bind
 from fejer._problem.objective import Objective
+from fejer._problem.options import Options
 from fejer._problem.region import Region
+from fejer._problem.result import Result
 from fejer._problem.spec import unknown
 from fejer._problem.types import Function
+from fejer._problem.watchers import Watcher
 
 if TYPE_CHECKING:
     from fejer._problem.constraints import Block
@@ -67,6 +71,22 @@ class Problem:
     @property
     def has_gradient(self) -> bool:
         return self.jac is not None and self.jac not in ("2-point", "3-point")
+
+    def solve_within(
+        self,
+        outer: Monitor,
+        method: "Callable[[Problem], Solver]",
+        start: Vector,
+        options: Options,
+        watcher: Watcher | None,
+    ) -> Result:
+        """Solve this as a subproblem of the run of ``outer``, which pays for the calls."""
+        self.monitor = Monitor(self.size, options, watcher, False)
+        self.monitor.outer = outer
+        try:
+            return method(self).solve(start)
+        finally:
+            outer.njev += self.monitor.njev
 
     def objective(self, central: bool = False, region: Region | None = None) -> Objective:
         """The evaluator; with ``central``, differences are central from the start."""

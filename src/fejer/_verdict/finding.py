@@ -7,6 +7,11 @@ import numpy as np
 from fejer._problem.status import Status
 from fejer._problem.types import Array
 
+LEVELS_OFF = (
+    "The value levels off at {:.6g} without ever turning up: the infimum is approached as x "
+    "grows, and not attained. Add bounds or a penalty."
+)
+
 
 @dataclass
 class Doubts:

@@ -9,7 +9,7 @@ import numpy as np
 from fejer._problem.status import Status
 from fejer._problem.types import INF, Array
 from fejer._verdict.curvature import Model, fit_model
-from fejer._verdict.finding import Doubts, Finding
+from fejer._verdict.finding import LEVELS_OFF, Doubts, Finding
 from fejer._verdict.gradient import check_gradient
 from fejer._verdict.kink import ADVICE, has_kink
 from fejer._verdict.scan import Ray
@@ -129,13 +129,7 @@ class _Inquiry:
         for ray in (downhill, uphill):
             if ray.falls():
                 return self._lower(ray)
-        if not tail:
-            return None
-        return Finding(
-            Status.DIVERGED,
-            f"The value levels off at {self.site.value:.6g} without ever turning up: the infimum "
-            "is approached as x grows, and not attained. Add bounds or a penalty.",
-        )
+        return Finding(Status.DIVERGED, LEVELS_OFF.format(self.site.value)) if tail else None
 
     def _look_closer(self, downhill: Ray, uphill: Ray) -> None:
         """The function rises at once both ways; a dip may lie nearer, or a kink."""

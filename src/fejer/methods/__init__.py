@@ -3,14 +3,19 @@
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
 from fejer.methods._newton import Newton
 from fejer.methods._projected import ProjectedGradient, ProximalGradient
+from fejer.methods._proximal import Bundle, ProxLinear
+from fejer.methods._proximal_point import ProximalPoint
 from fejer.methods._quasi_newton import BFGS, LBFGS
 
 __all__ = [
     "BFGS",
     "LBFGS",
+    "Bundle",
     "ConjugateGradient",
     "GradientDescent",
     "Newton",
     "ProjectedGradient",
+    "ProxLinear",
     "ProximalGradient",
+    "ProximalPoint",
 ]

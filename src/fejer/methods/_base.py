@@ -9,6 +9,7 @@ from fejer._descent.loop import Descent, Fallback
 from fejer._descent.wolfe import WolfeSearch
 from fejer._problem.monitor import Solver
 from fejer._problem.options import Options
+from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.result import Result
 from fejer._problem.spec import Spec, whole
@@ -61,9 +62,15 @@ class Method(Spec):
     def _refuse(self, problem: Problem, *, takes: tuple[str, ...] = ()) -> None:
         """Nothing that changes the problem is ever ignored."""
         region = problem.region
-        if problem.constraints is not None and "constraints" not in takes:
+        polyhedron = "polyhedron" in takes and problem.shape and problem.shape._linear(problem.size)
+        if (
+            isinstance(problem, Pieces)
+            and ("pieces" if problem.over is None else "over") not in takes
+        ):
+            what, instead = "this minimax problem", "ProxLinear()"
+        elif problem.constraints is not None and "constraints" not in takes:
             what, instead = "these constraints", "ProxLinear()"
-        elif region.project is not None and "set" not in takes:
+        elif region.project is not None and "set" not in takes and not polyhedron:
             what, instead = "constraints", "ProjectedGradient()"
         elif region.penalty is not None and "penalty" not in takes:
             what, instead = "a penalty", "ProximalGradient()"

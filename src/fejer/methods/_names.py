@@ -5,6 +5,8 @@ from fejer.methods._base import Method
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
 from fejer.methods._newton import Newton
 from fejer.methods._projected import ProjectedGradient, ProximalGradient
+from fejer.methods._proximal import Bundle, ProxLinear
+from fejer.methods._proximal_point import ProximalPoint
 from fejer.methods._quasi_newton import BFGS, LBFGS, WOLFE
 
 NAMED: dict[str, Method] = {
@@ -12,12 +14,16 @@ NAMED: dict[str, Method] = {
     "L-BFGS-B": LBFGS(),
     "CG": ConjugateGradient(),
     "Newton-CG": Newton(step=WOLFE),
+    "SLSQP": ProxLinear(),
     "gradient-descent": GradientDescent(),
     "conjugate-gradient": ConjugateGradient(),
     "newton": Newton(),
     "lbfgs": LBFGS(),
     "projected-gradient": ProjectedGradient(),
     "proximal-gradient": ProximalGradient(),
+    "proximal-point": ProximalPoint(),
+    "prox-linear": ProxLinear(),
+    "bundle": Bundle(),
 }
 _BY_LOWER_CASE = {name.lower(): method for name, method in NAMED.items()}
 _ONLY_IN_SCIPY = ("nelder-mead", "powell", "tnc", "cobyla", "cobyqa", "dogleg", "trust-")

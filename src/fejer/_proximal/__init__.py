@@ -1,0 +1,1 @@
+"""The proximal loop: minimize a model plus a proximal term, then update the weight."""

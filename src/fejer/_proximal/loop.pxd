@@ -1,0 +1,39 @@
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Monitor, Solver
+from fejer._problem.region cimport Region
+from fejer._verdict.standard cimport Standard
+
+cdef double INF, NAN
+cdef int ROUNDS
+
+
+cdef class Proximal(Solver):
+    cdef public Region region
+    cdef readonly Sizes sizes
+    cdef readonly Standard standard
+    cdef public Vector x
+    cdef public double value, step
+    cdef readonly bint aimed
+    cdef readonly Solver successor
+    cdef readonly object finding
+    cdef long long maxiter
+    cdef bint moved
+
+    cpdef object start(self)
+    cpdef bint aim(self)
+    cpdef bint accepts(self)
+    cpdef bint retreat(self)
+    cpdef void advance(self)
+    cpdef object judge(self, bint stuck)
+    cpdef double optimality(self)
+    cpdef void describe(self, result)
+    cpdef void run(self, Vector x0)
+    cpdef void resume(self, Vector x0)
+    cdef object _rounds(self)
+    cdef bint _aims(self)
+    cpdef double shown(self)
+    cpdef bint feasible(self)
+    cdef bint _steps(self)
+    cpdef object report(self)
+    cpdef object salvage(self, status, str message)

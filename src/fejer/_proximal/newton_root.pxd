@@ -1,0 +1,32 @@
+from fejer._kernels.matrix cimport Matrix
+from fejer._kernels.vector cimport Vector
+from fejer._problem.region cimport Region
+from fejer._problem.vector_function cimport VectorFunction
+from fejer._proximal.loop cimport Proximal
+from fejer._proximal.vanishing cimport vanishes
+
+cdef double EPS, INF, TOLERANCE, CONTRACTION, SHORTEST, LONGEST
+cdef int MAXITER, CRAWL
+
+
+cdef class NewtonRoot(Proximal):
+    cdef VectorFunction function
+    cdef object safeguard
+    cdef Matrix jacobian, factors
+    cdef readonly Vector residuals
+    cdef Vector direction, work, trial, trial_residuals, scales
+    cdef double tolerance, length, ratio
+    cdef bint fresh, renew
+    cdef int slow
+    cdef str obstacle
+
+    cpdef object start(self)
+    cpdef bint aim(self)
+    cdef double _merit(self, Vector residuals)
+    cpdef bint accepts(self)
+    cpdef bint retreat(self)
+    cpdef void advance(self)
+    cdef void _update(self)
+    cpdef object judge(self, bint stuck)
+    cpdef double optimality(self)
+    cpdef void describe(self, result)

@@ -1,0 +1,130 @@
+"""All values of a constrained or minimax problem as one vector, and the roles of its rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector
+from fejer._problem.constraints import Block, Rows, standard_rows
+from fejer._problem.types import EPS, Array
+from fejer._problem.vector_function import VectorFunction
+
+NO_ROWS = standard_rows([], [])
+
+
+class Form(NamedTuple):
+    """Minimize the largest of the ``pieces`` subject to the ``constraints``."""
+
+    pieces: Rows
+    constraints: Rows
+
+
+def picked(rows: Rows, values: Array) -> Array:
+    return rows.signs * (values[rows.index] - rows.limits)
+
+
+def violations(rows: Rows, values: Array) -> Array:
+    """How far each constraint is from being met; negative where an inequality has room."""
+    sides = -picked(rows, values)
+    sides[: rows.equalities] = np.abs(sides[: rows.equalities])
+    return sides
+
+
+class Stack:
+    """The objective's values, followed by those of each block of constraints."""
+
+    def __init__(self, objective: VectorFunction, blocks: list[Block], absolute: bool) -> None:
+        self.objective = objective
+        self.blocks = blocks
+        self.absolute = absolute
+        self.parts: list[VectorFunction | Array] = [objective]
+        self.parts += [self._part(block) for block in blocks]
+        self.functions = [part for part in self.parts if isinstance(part, VectorFunction)]
+
+    def _part(self, block: Block) -> VectorFunction | Array:
+        if block.matrix is not None:
+            return block.matrix
+        assert block.fun is not None
+        monitor, box = self.objective.monitor, self.objective.box
+        function = VectorFunction(monitor, box, block.fun, block.args, block.jac)
+        function.counted = False
+        function.label = f"{block.label}: "
+        return function
+
+    def begin(self, x: Vector) -> Array:
+        """The first values. This sets ``form``, and ``restoring``, which minimizes violation."""
+        values = [
+            part.begin(x).array if isinstance(part, VectorFunction) else part @ x.array
+            for part in self.parts
+        ]
+        counts = [len(part) for part in values]
+        self.starts = [sum(counts[:k]) for k in range(len(counts) + 1)]
+        index = np.arange(counts[0])
+        signs = np.ones(counts[0])
+        if self.absolute:
+            index, signs = np.concatenate([index, index]), np.concatenate([signs, -signs])
+        rows = standard_rows(self.blocks, counts[1:], counts[0]) if self.blocks else NO_ROWS
+        self.form = Form(Rows(index, signs, 0 * signs, 0), rows)
+        return np.concatenate(values)
+
+    def restoring(self) -> Form:
+        """The problem of making the largest violation as small as possible."""
+        rows = self.form.constraints
+        both: NDArray[np.intp] = np.r_[: len(rows.index), : rows.equalities]
+        signs = np.concatenate([-rows.signs, rows.signs[: rows.equalities]])
+        return Form(Rows(rows.index[both], signs, rows.limits[both], 0), NO_ROWS)
+
+    def values(self, x: Array) -> Array:
+        point = Vector.over(x)
+        if not self.blocks:
+            return self.objective.values(point).array
+        return np.concatenate(
+            [p.values(point).array if isinstance(p, VectorFunction) else p @ x for p in self.parts]
+        )
+
+    def jacobian(self, x: Array, values: Array) -> Array:
+        point = Vector.over(x)
+        if not self.blocks:
+            return self.objective.jacobian(point, Vector.over(values)).array
+        pieces = zip(self.parts, self.starts, self.starts[1:], strict=False)
+        return np.vstack(
+            [
+                part.jacobian(point, Vector.over(values[start:stop])).array
+                if isinstance(part, VectorFunction)
+                else part
+                for part, start, stop in pieces
+            ]
+        )
+
+    def noise(self, x: Array) -> Array:
+        """The error of each value, as of the latest Jacobian."""
+        errors = [
+            part.precision * part.magnitudes.array
+            if isinstance(part, VectorFunction)
+            else EPS * (np.abs(part) @ np.abs(x))
+            for part in self.parts
+        ]
+        return np.concatenate(errors) if self.blocks else errors[0]
+
+    @property
+    def coarse(self) -> bool:
+        return any(function.coarse for function in self.functions)
+
+    def given(self) -> NDArray[np.bool_]:
+        """Which rows have a derivative that could be wrong."""
+        exact = [isinstance(part, VectorFunction) and part.exact for part in self.parts]
+        return np.repeat(exact, np.diff(self.starts))
+
+    def name(self, row: int) -> str:
+        part = int(np.searchsorted(self.starts, row, side="right")) - 1
+        label = self.blocks[part - 1].label if part else "fun"
+        single = self.starts[part + 1] - self.starts[part] == 1
+        return label if single else f"value {row - self.starts[part]} of {label}"
+
+    def sharpen(self) -> bool:
+        return sum(function.sharpen() for function in self.functions) > 0
+
+    def listen(self, x: Vector, sizes: Sizes) -> bool:
+        return sum(function.listen(x, sizes) for function in self.functions) > 0

@@ -1,0 +1,89 @@
+"""Methods that minimize a model plus a proximal term."""
+
+from collections.abc import Callable
+
+from fejer._kernels.vector import Vector
+from fejer._problem.constraints import Block
+from fejer._problem.monitor import Solver
+from fejer._problem.options import Options
+from fejer._problem.pieces import Pieces
+from fejer._problem.problem import Problem
+from fejer._problem.result import Result
+from fejer._problem.spec import spec
+from fejer._problem.vector_function import VectorFunction
+from fejer._proximal import bundle, prox_linear
+from fejer._proximal.exchange import Exchange
+from fejer._proximal.loop import check_size
+from fejer._proximal.stack import Stack
+from fejer.methods._base import DIFFERENCE_OPTIONS, Method
+
+# SciPy's SLSQP reads "ftol" as its accuracy; here the default accuracy is already higher.
+PROXIMAL_OPTIONS = DIFFERENCE_OPTIONS | {"ftol", "xtol", "gtol", "resolution"}
+
+
+@spec
+class ProxLinear(Method):
+    """Minimize the largest linearised piece, plus a penalty on the largest linearised violation,
+    plus ``d'Bd / 2``; then backtrack on the same sum of the functions themselves.
+
+    ``B`` is a damped BFGS matrix of the Lagrangian, and a second-order correction lets full steps
+    follow a curved kink. Pieces and constraints must be smooth, and need not be convex. Cluster
+    points are Clarke stationary, and convergence is superlinear at a regular minimizer. It is
+    dense: meant for up to a few hundred variables, and for any number of pieces.
+    """
+
+    _options = PROXIMAL_OPTIONS
+    _form = "general"
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds", "constraints", "pieces", "over"))
+        return linearising(problem, problem.constraints or [], adaptive=False)
+
+
+def linearising(problem: Problem, blocks: list[Block], *, adaptive: bool) -> Solver:
+    advice = "For constraints that form a fejer.sets object, the default has no such limit."
+    check_size(problem.size, "the prox-linear method", advice)
+    if isinstance(problem, Pieces) and problem.over is not None:
+        return Exchange(problem, _finite_solver(problem, blocks, adaptive))
+    function = VectorFunction(
+        problem.monitor, problem.region.box, problem.fun, problem.args, problem.jac
+    )
+    function.scalar = not isinstance(problem, Pieces)
+    stack = Stack(function, blocks, isinstance(problem, Pieces) and problem.absolute)
+    return prox_linear.ProxLinear(stack, problem.region, adaptive)
+
+
+def _finite_solver(
+    problem: Pieces, blocks: list[Block], adaptive: bool
+) -> Callable[[Pieces, Vector], Result]:
+    options = Options()
+    options.verify = problem.monitor.options.verify
+
+    def solver(finite: Problem) -> Solver:
+        return linearising(finite, blocks, adaptive=adaptive)
+
+    return lambda finite, x: finite.solve_within(problem.monitor, solver, x, options, None)
+
+
+@spec
+class Bundle(Method):
+    """Minimize the largest of the tangent planes met so far, plus ``(weight / 2) |x - x_k|^2``.
+
+    A trial becomes the iterate if it keeps a tenth of the promised gain; either way its plane
+    joins the model. ``jac`` may return any subgradient. For a convex function the iterates
+    converge to a minimizer; for a mildly nonconvex one the planes are lowered, and cluster points
+    are stationary. It is dense: meant for up to a few hundred variables.
+    """
+
+    _options = PROXIMAL_OPTIONS - {"resolution"}
+    _form = "set"
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds", "pieces", "polyhedron"))
+        check_size(problem.size, "the bundle method", "Try a smooth model with penalty=.")
+        return bundling(problem, adaptive=False)
+
+
+def bundling(problem: Problem, *, adaptive: bool) -> Solver:
+    rows = None if problem.shape is None else problem.shape._linear(problem.size)
+    return bundle.Bundle(problem.objective(central=True), adaptive, rows)
