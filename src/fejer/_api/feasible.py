@@ -19,8 +19,8 @@ from fejer.sets._recognise import intersect, recognise
 def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: str) -> None:
     """``form`` is what the method needs: a "set" to project on, "general" rows, or "either"."""
     shapes, blocks = _split(constraints, problem.size)
-    for shape in shapes:
-        _narrow_box(problem, shape)
+    for each in shapes:
+        _narrow_box(problem, each)
     shapes = [shape for shape in shapes if not isinstance(shape, sets.Box | sets.NonNegative)]
     if penalty is not None:
         _add_penalty(problem, penalty, bool(shapes or blocks))

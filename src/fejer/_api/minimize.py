@@ -90,7 +90,8 @@ def minimize(
         given |= {"constraints": constraints, "callback": callback}
         return _custom(method, fun, start.array, read_args(args), given, tol, options, penalty)
     solver = build(
-        fun, start.size, args, method, jac, hess, hessp, bounds, constraints, tol, callback, options, penalty, trace
+        fun, start.size, args, method, jac, hess, hessp, bounds, constraints, tol, callback,
+        options, penalty, trace,
     )  # fmt: skip
     return solver.solve(start)
 
@@ -154,10 +155,10 @@ def _custom(
     tol: float | None,
     options: Mapping[str, Any] | None,
     penalty: Penalty | None,
-) -> Any:
+) -> Result:
     """Call a user's own method as SciPy does, and return what it returns."""
     if penalty is not None:
         raise ValueError("a custom method cannot take penalty=; add the penalty to fun")
     if tol is not None:
         given["tol"] = tol
-    return method(fun, x0, args=args, **(given | dict(options or {})))
+    return method(fun, x0, args=args, **(given | dict(options or {})))  # type: ignore[no-any-return]

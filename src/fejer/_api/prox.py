@@ -43,7 +43,8 @@ def prox(
     center = read_start(x, "x")
     method = ProximalPoint(positive("weight", weight), search)
     if isinstance(fun, Penalty) and penalty is None:  # its own proximal map is exact
-        fun, jac, penalty = (lambda y: (0.0, 0.0 * y)), True, fun
+        penalty = fun
+        fun, jac = (lambda y: (0.0, 0.0 * y)), True
     problem = read_problem(
         fun, center.size, method, args, jac, bounds, constraints, penalty, None, options
     )

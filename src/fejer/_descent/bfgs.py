@@ -88,7 +88,7 @@ class DenseBFGS(Metric):
     def adopt(self, hessian: Array | None, step: Array) -> None:
         self.restart()
         if hessian is not None:
-            self.factor.load(np.linalg.qr(hessian, mode="r"))
+            self.factor.load(np.asarray(np.linalg.qr(hessian, mode="r")))
             self.informed = True
 
     def describe(self, result: Result) -> None:

@@ -20,8 +20,8 @@ _TIGHTEST = 1e-10
 
 class SparseSystem(System):
     def update(self, hessian: Any, line: Line) -> bool:
-        matrix = sparse.csc_array(hessian, dtype=float)
-        self.hessian: Any = (matrix + matrix.T) / 2
+        matrix: Any = sparse.csc_array(hessian, dtype=float)
+        self.hessian = (matrix + matrix.T) / 2
         self.set_lengths(Vector.of(self.hessian.diagonal()), line)
         return bool(np.isfinite(self.hessian.data).all())
 

@@ -33,7 +33,7 @@ BACKOFFS = 60
 
 
 class Fallback:
-    """What the default may turn to when its first choice does not finish. Named methods have none."""
+    """What the default turns to when its first choice does not finish. Named methods have none."""
 
     patience = 2**62  # iterations before `direction` is asked without a finding
 
@@ -252,6 +252,7 @@ class Descent(Solver):
         if finding is None:
             self.patience = -1
             return self._reaims()
+        assert finding.lower is not None
         return self._jumps(finding, finding.lower)
 
     def _jumps(self, finding: Finding, lower: Array) -> bool:

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 def as_reals(values: Any, name: str) -> NDArray[np.float64]:
     """``values`` as an array of doubles of any shape, or an error that names their source."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
+    elif hasattr(values, "toarray"):  # a sparse matrix
+        values = values.toarray()
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":  # such as fractions; astype alone would read None as NaN

@@ -109,7 +109,7 @@ def _column(value: Any, name: str, rows: int = 0) -> Any:
     dtype = array.dtype.newbyteorder("=")
     if array.ndim == rows:
         dtype = np.dtype(np.float64 if dtype.kind == "f" else np.int64)
-    array = np.require(array, dtype, "CAW")
+    array = np.require(array, dtype, ["C", "A", "W"])
     return array if rows else array[np.newaxis]
 
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import LinearConstraint, NonlinearConstraint
-from scipy.sparse import issparse
 
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
+from fejer._kernels.rows import Rows
 from fejer._problem.problem import read_jac
 from fejer._problem.spec import unknown
 from fejer._problem.types import INF, Array, Function
@@ -40,15 +39,6 @@ class Block:
         return np.broadcast_to(self.low, count), np.broadcast_to(self.high, count)
 
 
-class Rows(NamedTuple):
-    """The standard form is ``signs * (values[index] - limits)``; the equalities come first."""
-
-    index: NDArray[np.intp]
-    signs: Array
-    limits: Array
-    equalities: int
-
-
 def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Rows:
     """The rows in the order of SLSQP's multipliers; the values start at place ``offset``."""
     equal: list[tuple[int, float, float]] = []
@@ -60,7 +50,7 @@ def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Ro
         unequal += [(i, -1.0, high) for i, (low, high) in pairs if low < high < INF]
         offset += count
     table = np.array(equal + unequal).reshape(-1, 3)
-    return Rows(table[:, 0].astype(np.intp), table[:, 1], table[:, 2], len(equal))
+    return Rows(table[:, 0], table[:, 1], table[:, 2], len(equal))
 
 
 def linear_part(blocks: list[Block]) -> tuple[Array, Array, Array]:
@@ -146,7 +136,7 @@ def _matrix(matrix: Any, label: str, size: int) -> Array:
         raise ValueError(f"{label} has {matrix.shape[1]} columns, but x0 has {size} entries")
     if matrix.shape[0] * size > _MOST_ENTRIES:
         raise ValueError(f"{label} has shape {matrix.shape}: too large for the dense methods")
-    dense = np.array(as_reals(matrix.toarray() if issparse(matrix) else matrix, label))
+    dense = np.array(as_reals(matrix, label))
     if not np.isfinite(dense).all():
         raise ValueError(f"the matrix of {label} must be finite")
     return dense

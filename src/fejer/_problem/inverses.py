@@ -16,7 +16,7 @@ class DenseInverse(np.ndarray[Any, np.dtype[np.float64]]):
         return np.array(self)
 
 
-class LimitedInverse(LinearOperator):  # type: ignore[type-arg]
+class LimitedInverse(LinearOperator):
     """The inverse of the L-BFGS matrix, applied by the two-loop recursion."""
 
     def __init__(self, history: History) -> None:

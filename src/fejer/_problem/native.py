@@ -46,7 +46,7 @@ class Native:
 
 
 class CFunction(Native):
-    def __init__(self, function: LowLevelCallable) -> None:  # type: ignore[type-arg]
+    def __init__(self, function: LowLevelCallable) -> None:
         self.function = function
         self.has_gradient = function.signature == WITH_GRADIENT
         if not self.has_gradient and function.signature not in VALUE_ONLY:

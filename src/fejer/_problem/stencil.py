@@ -38,7 +38,7 @@ class Stencil:
 
     def begin(self, x0: Vector, box: Box | None) -> None:
         """Take each variable's typical size from its start; at zero, from its bounds or 1."""
-        self.energy = 0.0
+        self.energy = self.step = 0.0
         for i in range(x0.size):
             width = INF if box is None else box.upper.get(i) - box.lower.get(i)
             self.typical.put(i, START_SHARE * abs(x0.get(i)) or min(1.0, width))

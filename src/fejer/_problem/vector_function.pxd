@@ -14,6 +14,7 @@ cdef double EPS, NAN, FADING
 
 @cython.final
 cdef class VectorFunction:
+    cdef readonly Vector magnification
     cdef readonly Monitor monitor
     cdef readonly Box box
     cdef readonly Py_ssize_t size

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
 
 from fejer._kernels.box import Box
 from fejer._kernels.call import Call, read_array, read_value
@@ -57,6 +56,7 @@ class VectorFunction:
         self.stencil = Stencil(x.size)
         self.stencil.begin(x, self.box)
         self.steps = Vector(x.size)
+        self.magnification = Vector(x.size)  # of a value's error, in each column of differences
         self.shifted = Vector(x.size)
         first = self._first(self._raw(x))
         if first.size * x.size > MOST_ENTRIES:
@@ -129,7 +129,7 @@ class VectorFunction:
     def _read(self, raw: Any, matrix: Matrix) -> None:
         if matrix.load(raw):
             return
-        array = as_reals(raw.toarray() if issparse(raw) else raw, f"{self.label}jac")
+        array = as_reals(raw, f"{self.label}jac")
         shape = (matrix.rows, matrix.columns)
         if array.shape != shape and (min(shape) > 1 or array.size != max(shape) * min(shape)):
             raise ValueError(
@@ -145,6 +145,7 @@ class VectorFunction:
                 if not (self._forward(i, values) if self.coarse else self._central(i, values)):
                     self.work.fill(NAN)
                 matrix.set_column(i, self.work)
+                self.magnification.put(i, 1 / abs(self.stencil.near - self.stencil.center))
                 self.shifted.put(i, x.get(i))
 
     def _changes(self, i: int, position: float, values: Vector, out: Vector) -> bool:

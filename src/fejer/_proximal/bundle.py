@@ -8,15 +8,16 @@ convex, each is lowered by a multiple of its squared distance.
 import numpy as np
 
 from fejer._descent.direction import FIRST_MOVE
+from fejer._kernels.program import Program
+from fejer._kernels.rows import Rows
 from fejer._kernels.vector import Vector
+from fejer._problem.constraints import Block, standard_rows
 from fejer._problem.objective import Objective, Point
 from fejer._problem.result import Result
 from fejer._problem.status import Status
 from fejer._problem.types import EPS, INF, NAN, Array
-from fejer._proximal import quadratic
 from fejer._proximal.cuts import Cuts
 from fejer._proximal.loop import Proximal, not_finite_at_start
-from fejer._proximal.quadratic import Bounds, Limits
 from fejer._verdict.finding import LEVELS_OFF, Finding
 from fejer._verdict.gradient import check_gradient
 from fejer._verdict.kink import ADVICE
@@ -42,8 +43,9 @@ class Bundle(Proximal):
         super().__init__(objective.monitor, objective.region, _MAXITER)
         self.objective = objective
         self.adaptive = adaptive
-        self.rows = rows
-        self.bounds = None if self.region.box is None else Bounds(self.region.box)
+        self.matrix = None if rows is None else rows[0]
+        if rows is not None:
+            self.rows = standard_rows([Block("", rows[1], rows[2])], [len(rows[0])])
         tol = self.monitor.options.tol
         self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
         self.patience = 200 + 20 * self.monitor.best.size
@@ -111,25 +113,22 @@ class Bundle(Proximal):
     def _plans(self) -> bool:
         x = self.x.array
         basis = self.units / np.sqrt(self.weight)
-        limits = None
-        if self.rows is not None:
-            matrix, low, high = self.rows
-            sides = matrix @ x
-            limits = Limits(matrix * basis, np.minimum(low - sides, 0), np.maximum(high - sides, 0))
-        if self.bounds is not None:
-            limits = quadratic.joined(limits, self.bounds.limits(x, np.diag(basis)))
         gaps = self.cuts.gaps(self.noise)
-        solution = quadratic.solve(self.cuts.slopes * basis, gaps, limits)
-        self.solution = solution
+        program = Program(x, np.diag(basis), self.region.box)
+        planes = Rows(np.arange(len(gaps)), np.ones(len(gaps)), np.zeros(len(gaps)))
+        program.set_pieces(planes, self.cuts.slopes, gaps)
+        if self.matrix is not None:
+            program.set_constraints(
+                self.rows, self.matrix, self.matrix @ x, np.ones(self.rows.count)
+            )
+        self.solution = solution = program.solve()
         if solution is None:
             self.promise = INF
             return False
-        self.target = x + basis * solution.u
-        if self.bounds is not None:
-            self.target = self.bounds.land(self.target, solution.duals)
+        self.target = solution.target
         # The dual form of the model's decrease, which is never negative.
-        self.promise = float(solution.u @ solution.u - solution.weights @ gaps)
-        self.residual = float(np.abs(solution.u / basis).max())
+        self.promise = solution.squared - float(solution.weights @ gaps)
+        self.residual = float(np.abs((self.target - x) / basis**2).max())
         return True
 
     def accepts(self) -> bool:

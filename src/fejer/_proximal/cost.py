@@ -73,7 +73,7 @@ def check_cost(run: "Levenberg") -> Finding:
     line = Line(_Cost(run, Monitor(run.x.size, options, None, False)), run.x.size)
     guess = np.sqrt(2 * run.value + run.noise + 1e-200) / run.sizes.to_array()
     ridge = np.diag(np.where(run.norms > 0, _RIDGE * run.norms, guess))
-    factor = np.linalg.qr(np.vstack([run.jacobian, ridge]), mode="r")
+    factor = np.asarray(np.linalg.qr(np.vstack([run.jacobian, ridge]), mode="r"))
     checker = Descent(DenseBFGS(line, True, factor), WolfeSearch(None, 1e-4, 0.9), True, Fallback())
     checker.earlier_value = run.standard.first_value
     checker.origin = run.sizes.start

@@ -35,7 +35,7 @@ class Cuts:
         self.concavity = 2 * float(
             (excess / np.where(squares > 0, squares, np.inf)).max(initial=0.0)
         )
-        return np.minimum(np.minimum(-np.abs(gaps), -self.concavity * squares), 0.0)
+        return np.asarray(-np.maximum(np.abs(gaps), self.concavity * squares))
 
     def add(self, point: Point, weights: Array | None, noise: float) -> float:
         """Add a plane, dropping the lowest idle one if there is no room; return its gap."""
@@ -49,7 +49,7 @@ class Cuts:
         return float(self.gaps(noise)[-1])
 
     def _central(self) -> NDArray[np.bool_]:
-        return np.all(self.points == self.center.x.array, axis=1)  # type: ignore[return-value]
+        return np.asarray(np.all(self.points == self.center.x.array, axis=1))
 
     def keep(self, kept: NDArray[np.bool_]) -> None:
         self.points, self.slopes, self.values = (

@@ -90,7 +90,7 @@ class Exchange(Proximal):
             else 0.0
         )
         self.allowed = self.tolerance * abs(self.value) + 100 * EPS * float(np.max(scale))
-        return self.value - self.inner.fun <= self.allowed
+        return bool(self.value - self.inner.fun <= self.allowed)
 
     def feasible(self) -> bool:
         return self.problem.constraints is None or (self.inner is not None and self.inner.success)
@@ -197,4 +197,4 @@ class Exchange(Proximal):
         points[near] = self.found[distances.argmin(axis=1)[near]]
         kept = near | (inner.multipliers > 0)
         points, places = np.unique(points[kept], axis=0, return_inverse=True)
-        return points, np.bincount(places.ravel(), inner.multipliers[kept])
+        return points, np.bincount(places.ravel(), inner.multipliers[kept]).astype(float)

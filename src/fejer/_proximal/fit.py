@@ -1,6 +1,7 @@
 """Least squares as users get it: the cost, the residuals, and the parameters' uncertainty."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fejer._problem.result import Result
 from fejer._problem.types import Array
@@ -43,7 +44,7 @@ class Fit(Levenberg):
             "effect, so their standard errors are infinite."
         )
 
-    def _covariance(self, free: Array) -> tuple[Array, Array]:
+    def _covariance(self, free: NDArray[np.bool_]) -> tuple[Array, Array]:
         """``s^2 (J'J)^-1``: inf for what the data leave open, NaN for what a bound holds."""
         norms = np.where(self.norms > 0, self.norms, 1.0)[free]
         scaled = self.jacobian[:, free] / norms

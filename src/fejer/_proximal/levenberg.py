@@ -9,12 +9,14 @@ import math
 
 import numpy as np
 
+from fejer._kernels.box import Box
+from fejer._kernels.program import Program
+from fejer._kernels.rows import Rows
 from fejer._kernels.vector import Vector
 from fejer._problem.region import Region
 from fejer._problem.status import Status
 from fejer._problem.types import EPS, INF, Array
 from fejer._problem.vector_function import VectorFunction
-from fejer._proximal import quadratic
 from fejer._proximal.cost import check_cost
 from fejer._proximal.loop import Proximal, not_finite_at_start
 from fejer._verdict.finding import Finding
@@ -23,9 +25,6 @@ _MAXITER = 5000
 _TOLERANCE = 1e-9
 _COARSE = 1e-5
 _SUFFICIENT = 1e-4
-import os
-
-_FIRST = float(os.environ.get("RADIUS", 1))
 
 
 class Levenberg(Proximal):
@@ -34,7 +33,6 @@ class Levenberg(Proximal):
     def __init__(self, function: VectorFunction, region: Region) -> None:
         super().__init__(function.monitor, region, _MAXITER)
         self.function = function
-        self.bounds = None if region.box is None else quadratic.Bounds(region.box)
         tol = self.monitor.options.tol
         self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
         self.weights: Array | None = None
@@ -81,7 +79,7 @@ class Levenberg(Proximal):
         self.parts[self.singular <= 4 * EPS * self.singular[0]] = 0.0
         self.singular[self.parts == 0] = np.maximum(self.singular[self.parts == 0], 1e-100)
         if not self.radius:
-            self.radius = _FIRST * (math.hypot(*(self.scales * x)) or math.sqrt(2 * self.value))
+            self.radius = math.hypot(*(self.scales * x)) or math.sqrt(2 * self.value)
         errors = self._weighted(self.function.magnitudes.array)
         self.noise = max(
             self.function.precision * float(np.abs(self.residuals) @ errors), self.floor
@@ -124,8 +122,8 @@ class Levenberg(Proximal):
         self.trial = x - self.basis @ (
             self.singular * self.parts / (self.singular**2 + self.weight)
         )
-        if self.bounds is not None:
-            self._confine(self.bounds)
+        if self.region.box is not None:
+            self._confine(self.region.box)
         step = self.trial - x
         image = self.jacobian @ step
         self.slope = float(self.gradient @ step)
@@ -145,19 +143,16 @@ class Levenberg(Proximal):
         self.change = INF
         return False
 
-    def _confine(self, bounds: quadratic.Bounds) -> None:
+    def _confine(self, box: Box) -> None:
         """Where the step leaves the bounds, solve the same problem within them."""
-        inside = np.clip(self.trial, bounds.lower, bounds.upper)
+        inside = np.clip(self.trial, box.lower.array, box.upper.array)
         if np.array_equal(inside, self.trial):
             return
         roots = np.sqrt(self.singular**2 + max(self.weight, 1e-14 * self.singular[0] ** 2))
-        basis = self.basis / roots
-        slopes = (self.singular * self.parts / roots)[np.newaxis]
-        solution = quadratic.solve(slopes, np.zeros(1), bounds.limits(self.x.array, basis))
-        if solution is None:
-            self.trial = inside
-        else:
-            self.trial = bounds.land(self.x.array + basis @ solution.u, solution.duals)
+        program = Program(self.x.array, self.basis / roots, box)
+        program.set_pieces(Rows([0], [1.0], [0.0]), self.gradient[np.newaxis], np.zeros(1))
+        step = program.solve()
+        self.trial = inside if step is None else step.target
 
     def retreat(self) -> bool:
         self.retreats += 1

@@ -5,118 +5,83 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fejer._kernels.box import Box
+from fejer._kernels.program import Program, Step
+from fejer._kernels.rows import Rows
 from fejer._problem.types import INF, Array
-from fejer._proximal import quadratic
-from fejer._proximal.quadratic import Bounds, Limits
-from fejer._proximal.stack import Form, picked, violations
+from fejer._proximal.stack import Form
 
 Indices = NDArray[np.intp]
 
 # With more pieces than this many for each variable, only the nearly active ones enter.
-_PIECES_PER_VARIABLE = 8
-_EXCHANGES = 60
+_PIECES_PER_VARIABLE = 12
+_EXCHANGES = 100
 
 
 class Plan(NamedTuple):
-    """A step to ``target`` with what the linearisation promises there, and its multipliers."""
+    """A step, and what the linearisation promises at its target."""
 
-    target: Array
+    step: Step
+    pieces: Rows  # those to which the step's weights belong
+    working: Indices | None  # their places among all pieces, if they are not all
+    move: Array
     top: float  # the largest piece
     violation: float  # the largest scaled violation
-    active: Indices  # the pieces with a weight
-    weights: Array
-    multipliers: Array  # one for each constraint, positive where an inequality binds
-    held: Indices  # the variables that a bound holds
 
 
 class Linearised:
-    """Steps are ``basis @ u``; ``scales`` makes the constraints comparable."""
+    """Steps are ``basis @ u``, and ``scales`` makes the constraints comparable."""
 
     def __init__(
-        self, x: Array, jacobian: Array, form: Form, basis: Array, bounds: Bounds | None
+        self, x: Array, jacobian: Array, form: Form, basis: Array, box: Box | None, scales: Array
     ) -> None:
         self.x = x
         self.jacobian = jacobian
         self.form = form
-        self.basis = basis
-        self.bounds = bounds
-        self.fixed = None if bounds is None else bounds.limits(x, basis)
-        self.scales = np.zeros(0)
-        self.working: Indices = np.zeros(0, np.intp)
+        self.scales = scales
+        self.program = Program(x, basis, box)
 
-    def slopes(self, pieces: Indices | slice) -> Array:
-        rows = self.form.pieces
-        return rows.signs[pieces, np.newaxis] * (self.jacobian[rows.index[pieces]] @ self.basis)
-
-    def plan(self, values: Array, penalty: float = INF) -> Plan | None:
+    def plan(self, values: Array, last: Plan | None, penalty: float = INF) -> Plan | None:
         """The step for these values at ``x``; with a finite penalty, constraints may give."""
-        pieces = picked(self.form.pieces, values)
-        limits = quadratic.joined(self._limits(values), self.fixed)
-        room = _PIECES_PER_VARIABLE * (len(self.x) + 1)
-        if len(pieces) > room:
-            return self._exchange(values, pieces, limits, penalty, room // 4)
-        solution = quadratic.solve(self.slopes(slice(None)), pieces - pieces.max(), limits, penalty)
-        return solution and self._complete(values, solution, None)
+        pieces, constraints = self.form
+        if constraints.count:
+            self.program.set_constraints(constraints, self.jacobian, values, self.scales)
+        if pieces.count > _PIECES_PER_VARIABLE * (len(self.x) + 1):
+            return self._exchange(values, last, penalty)
+        return self._solve(values, pieces, None, penalty)
 
-    def _limits(self, values: Array) -> Limits | None:
-        rows = self.form.constraints
-        if not len(rows.index):
-            return None
-        matrix = (rows.signs / self.scales)[:, np.newaxis] * self.jacobian[rows.index] @ self.basis
-        low = -picked(rows, values) / self.scales
-        high = np.full(len(low), INF)
-        high[: rows.equalities] = low[: rows.equalities]
-        return Limits(matrix, low, high, len(low))
-
-    def _exchange(
-        self, values: Array, pieces: Array, limits: Limits | None, penalty: float, batch: int
+    def _solve(
+        self, values: Array, pieces: Rows, working: Indices | None, penalty: float
     ) -> Plan | None:
-        """Solve for a few pieces, and add those that the step would raise above them."""
-        working = np.union1d(self.working, _spread(pieces, batch))
-        for _ in range(_EXCHANGES):
-            gaps = pieces[working] - pieces.max()
-            solution = quadratic.solve(self.slopes(working), gaps, limits, penalty)
-            if solution is None:
-                return None
-            after = picked(self.form.pieces, values + self.jacobian @ (self.basis @ solution.u))
-            highest = _spread(after, batch)
-            highest = highest[after[highest] > after[working].max()]
-            if not highest.size:
-                break
-            if len(working) > 8 * batch:  # keep the program small; what binds stays
-                working = working[
-                    (solution.weights > 0) | (after[working] >= np.median(after[working]))
-                ]
-            working = np.union1d(working, highest)
-        else:
+        self.program.set_pieces(pieces, self.jacobian, values)
+        step = self.program.solve(penalty)
+        if step is None:
             return None
-        return self._complete(values, solution, working)
+        move = step.target - self.x
+        self.after = after = values + self.jacobian @ move
+        violation = self.form.constraints.violation(after, self.scales)
+        return Plan(step, pieces, working, move, self.form.pieces.largest(after), violation)
 
-    def _complete(
-        self, values: Array, solution: quadratic.Solution, working: Indices | None
-    ) -> Plan:
-        target = self.x + self.basis @ solution.u
-        count = len(self.scales)
-        held = np.zeros(0, np.intp)
-        if self.bounds is not None:
-            target = self.bounds.land(target, solution.duals)
-            held = self.bounds.index[solution.duals[count:] != 0]
-        after = values + self.jacobian @ (target - self.x)
-        active = solution.weights.nonzero()[0]
-        return Plan(
-            target,
-            float(picked(self.form.pieces, after).max()),
-            self.violation(after),
-            active if working is None else working[active],
-            solution.weights[active],
-            -solution.duals[:count] / self.scales,
-            held,
-        )
-
-    def violation(self, values: Array) -> float:
-        if not len(self.scales):
-            return 0.0
-        return max(float((violations(self.form.constraints, values) / self.scales).max()), 0.0)
+    def _exchange(self, values: Array, last: Plan | None, penalty: float) -> Plan | None:
+        """Solve for a few pieces, and add those that the step would raise above them."""
+        pieces = self.form.pieces
+        batch = 3 * (len(self.x) + 1)
+        working = _spread(pieces.pick(values), batch)
+        if last is not None and last.working is not None:
+            working = np.union1d(working, last.working[last.step.weights > 0])
+        for _ in range(_EXCHANGES):
+            plan = self._solve(values, pieces.subset(working), working, penalty)
+            if plan is None:
+                return None
+            after = pieces.pick(self.after)
+            own, highest = after[working], _spread(after, batch)
+            highest = highest[after[highest] > own.max()]
+            if not highest.size:
+                return plan
+            if len(working) > 8 * batch:  # keep the program small; what binds stays
+                working = working[(plan.step.weights > 0) | (own >= np.median(own))]
+            working = np.union1d(working, highest)
+        return None
 
 
 def _spread(values: Array, count: int) -> Indices:
@@ -130,10 +95,9 @@ def _spread(values: Array, count: int) -> Indices:
     return np.append(index, whole + values[whole:].argmax()) if whole < len(values) else index
 
 
-def lagrangian(form: Form, plan: Plan, jacobian: Array) -> Array:
+def lagrangian(constraints: Rows, plan: Plan, jacobian: Array) -> Array:
     """The combination of the rows of ``jacobian`` with the plan's multipliers."""
-    pieces, constraints = form
-    total = (plan.weights * pieces.signs[plan.active]) @ jacobian[pieces.index[plan.active]]
-    if len(constraints.index):
-        total -= (plan.multipliers * constraints.signs) @ jacobian[constraints.index]
-    return total  # type: ignore[no-any-return]
+    total = plan.pieces.combine(plan.step.weights, jacobian)
+    if constraints.count:
+        total -= constraints.combine(plan.step.multipliers, jacobian)
+    return total

@@ -18,7 +18,6 @@ from fejer._problem.region import Region
 from fejer._problem.status import Status
 from fejer._problem.types import INF, Array, Function
 from fejer._proximal.linearised import Plan, lagrangian
-from fejer._proximal.stack import picked
 from fejer._verdict.finding import Doubts, Finding
 from fejer._verdict.gradient import check_gradient
 from fejer._verdict.inquiry import inquire
@@ -92,23 +91,20 @@ def _check_row(run: "ProxLinear", row: int) -> Finding | None:
 
 def check_manifold(run: "ProxLinear", plan: Plan) -> Finding | None:
     """A verdict, if the answer does not lie at the bottom of a bowl on its surface."""
-    if (
-        len(plan.active) - 1 + np.count_nonzero(plan.multipliers) + len(plan.held) >= run.x.size
-        and not run.form.constraints.equalities
-    ):
+    if plan.step.binding >= run.x.size and not run.form.constraints.equalities:
         return None
     with np.errstate(all="ignore"):
         surface = _Surface(run, plan)
         leads = surface.leads()
     if not leads:
         return None
-    top = float(picked(run.form.pieces, run.values).max())
+    top = run.form.pieces.largest(run.values)
     residual = surface.tangent(surface.gradient * surface.sizes) / surface.sizes
     region = Region(run.region.box, surface.pull)
     site = _site(run, region, surface.value, surface.gradient_at, _point(top, residual))
     site.objective.exact = False
     site.objective.floor = run.noise
-    finding = inquire(site, Doubts(False, False, leads, residual), run.standard)
+    finding = inquire(site, Doubts(False, False, leads, residual, smooth=False), run.standard)
     return None if finding.status is Status.CONVERGED else finding
 
 
@@ -119,13 +115,15 @@ class _Surface:
         self.run = run
         self.plan = plan
         self.sizes = run.sizes.to_array()
-        self.free = np.ones(len(self.sizes))
-        self.free[plan.held] = 0.0
-        if run.bounds is not None:
-            self.free[run.bounds.lower == run.bounds.upper] = 0.0
+        self.free = 1.0 - plan.step.held
+        if (box := run.region.box) is not None:
+            self.free[box.lower.array == box.upper.array] = 0.0
         rows = run.form.constraints
-        self.binding = (plan.multipliers != 0) | (np.arange(len(rows.index)) < rows.equalities)
-        self.gradient = lagrangian(run.form, plan, run.jacobian)
+        self.binding = rows.index[
+            (plan.step.multipliers != 0) | (np.arange(rows.count) < rows.equalities)
+        ]
+        self.tied = plan.pieces.subset(plan.step.weights > 0)
+        self.gradient = lagrangian(rows, plan, run.jacobian)
         normals = self._binding(run.jacobian) * (self.sizes * self.free)
         norms = np.abs(normals).max(axis=1, keepdims=True)
         self.norms = np.where(norms > 0, norms, INF)[:, 0]
@@ -139,22 +137,20 @@ class _Surface:
 
     def _binding(self, array: Array) -> Array:
         """The binding rows of values or of a Jacobian: differences of pieces, and constraints."""
-        pieces, constraints = self.run.form
-        signs = pieces.signs[self.plan.active].reshape((-1,) + (1,) * (array.ndim - 1))
-        tied = signs * array[pieces.index[self.plan.active]]
-        return np.concatenate([tied[1:] - tied[0], array[constraints.index[self.binding]]])
+        tied = (self.tied.signs * array[self.tied.index].T).T
+        return np.concatenate([tied[1:] - tied[0], array[self.binding]])
 
     def tangent(self, direction: Array) -> Array:
         direction = direction * self.free
-        return direction - (self.normals @ direction) @ self.normals
+        return np.subtract(direction, (self.normals @ direction) @ self.normals)
 
     def _clipped(self, x: Array) -> Array:
-        bounds = self.run.bounds
-        return x if bounds is None else np.clip(x, bounds.lower, bounds.upper)
+        box = self.run.region.box
+        return x if box is None else np.clip(x, box.lower.array, box.upper.array)
 
     def gradient_at(self, x: Array) -> Array:
         jacobian = self.run.stack.jacobian(x, self.run.stack.values(x))
-        return lagrangian(self.run.form, self.plan, jacobian)
+        return lagrangian(self.run.form.constraints, self.plan, jacobian)
 
     def leads(self) -> list[Array]:
         """The directions in which Lanczos steps on the Lagrangian leave a doubt."""
@@ -168,11 +164,8 @@ class _Surface:
         curvatures /= 2
         directions = vectors.T @ basis
         run = self.run
-        scale = float(
-            self.plan.weights
-            @ np.abs(run.jacobian[run.form.pieces.index[self.plan.active]])
-            @ self.sizes
-        )
+        weights = self.plan.step.weights
+        scale = float(weights[weights > 0] @ np.abs(run.jacobian[self.tied.index]) @ self.sizes)
         bowl = curvatures > _FLAT * max(curvatures[-1], scale)
         leads = list(directions[~bowl][:2] * self.sizes)
         slopes = directions[bowl] @ (self.gradient * self.sizes)
@@ -224,9 +217,9 @@ class _Surface:
     def value(self, x: Array) -> float:
         run = self.run
         values = self.last[1] if np.array_equal(x, self.last[0]) else run.stack.values(x)
-        if not (run.restoring or run.feasible(values)):
+        if not (run.restoring or run.meets_constraints(values)):
             return INF
         # What the pull leaves of a violation must not pass for a gain.
         rows = run.form.constraints
-        drift = picked(rows, values) - picked(rows, run.values)
-        return float(picked(run.form.pieces, values).max() - self.plan.multipliers @ drift)
+        drift = rows.pick(values) - rows.pick(run.values)
+        return run.form.pieces.largest(values) - float(self.plan.step.multipliers @ drift)

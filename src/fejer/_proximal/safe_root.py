@@ -69,8 +69,8 @@ class SafeRoot(Levenberg):
         """Start again ever further off, on either side along the flattest direction."""
         if self.least is None or self.raw.norm() < self.least[0]:
             message = (
-                f"No root was found: the residual has a local minimum of norm {self.raw.norm():.6g} "
-                "here. There may be none; if there is, start nearer to it."
+                f"No root was found: the residual has a local minimum of norm "
+                f"{self.raw.norm():.6g} here. There may be none; if there is, start nearer to it."
             )
             self.least = self.raw.norm(), self.x, Finding(Status.STALLED, message)
         _, x, finding = self.least

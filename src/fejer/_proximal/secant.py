@@ -1,7 +1,5 @@
 """The quasi-Newton metric of the prox-linear method: BFGS on the Lagrangian."""
 
-import numpy as np
-
 from fejer._descent.direction import FIRST_MOVE
 from fejer._descent.units import starting_lengths
 from fejer._kernels.factor import Factor
@@ -17,12 +15,12 @@ class Secant:
         self.factor = Factor(size)
         self.widths = Vector(size)
 
-    def reset(self, x: Vector, gradients: Array, gradient: Array) -> None:
-        """Guess the variables' units from all ``gradients``, and the scale from ``gradient``."""
-        self.units = starting_lengths(x, Vector.of(gradients))
-        units = self.units.array
-        level = FIRST_MOVE * float(np.max(np.abs(x.array) / units)) or 1.0
-        curvature = float(np.max(np.abs(gradient) * units)) / level
+    def reset(self, x: Vector, gradient: Array) -> None:
+        """Guess the variables' units, and a curvature that makes the first step about as large."""
+        slopes = Vector.of(gradient)
+        self.units = starting_lengths(x, slopes)
+        slopes.multiply(self.units)
+        curvature = slopes.max_abs() / (FIRST_MOVE * x.max_ratio(self.units) or 1.0)
         self.factor.reset(self.units, curvature if 1e-300 < curvature < INF else 1.0)
         self.updates = 0
 

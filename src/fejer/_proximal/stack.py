@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fejer._kernels.rows import Rows
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
-from fejer._problem.constraints import Block, Rows, standard_rows
+from fejer._problem.constraints import Block, standard_rows
 from fejer._problem.types import EPS, Array
 from fejer._problem.vector_function import VectorFunction
 
@@ -19,17 +20,6 @@ class Form(NamedTuple):
 
     pieces: Rows
     constraints: Rows
-
-
-def picked(rows: Rows, values: Array) -> Array:
-    return rows.signs * (values[rows.index] - rows.limits)
-
-
-def violations(rows: Rows, values: Array) -> Array:
-    """How far each constraint is from being met; negative where an inequality has room."""
-    sides = -picked(rows, values)
-    sides[: rows.equalities] = np.abs(sides[: rows.equalities])
-    return sides
 
 
 class Stack:
@@ -72,7 +62,7 @@ class Stack:
     def restoring(self) -> Form:
         """The problem of making the largest violation as small as possible."""
         rows = self.form.constraints
-        both: NDArray[np.intp] = np.r_[: len(rows.index), : rows.equalities]
+        both: NDArray[np.intp] = np.r_[: rows.count, : rows.equalities]
         signs = np.concatenate([-rows.signs, rows.signs[: rows.equalities]])
         return Form(Rows(rows.index[both], signs, rows.limits[both], 0), NO_ROWS)
 
@@ -107,6 +97,10 @@ class Stack:
             for part in self.parts
         ]
         return np.concatenate(errors) if self.blocks else errors[0]
+
+    def magnification(self, move: Vector) -> float:
+        """How many times the error of a value is that of its linearised change over ``move``."""
+        return max([move.abs_dot(function.magnification) for function in self.functions])
 
     @property
     def coarse(self) -> bool:

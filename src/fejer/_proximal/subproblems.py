@@ -156,17 +156,12 @@ class PieceSubproblems(Subproblems):
 
         def both(y: Array, *rest: Any) -> tuple[Array, Array]:
             step = y - center
-            values, rows = (
-                as_pair(fun(y, *rest), "fun")
-                if jac is True
-                else (fun(y.copy(), *rest), jac(y, *rest))
-            )
+            raw = fun(y.copy(), *rest)
+            values, rows = (raw, jac(y, *rest)) if callable(jac) else as_pair(raw, "fun")
             values = as_reals(values, "fun").reshape(-1)
             signs, index = self._rows(values)
-            matrix = as_reals(rows, "jac").reshape(len(values), -1)
-            return signs * values[index] + 0.5 * weight * (step @ step), signs[:, None] * matrix[
-                index
-            ] + weight * step
+            matrix = signs[:, None] * as_reals(rows, "jac").reshape(len(values), -1)[index]
+            return signs * values[index] + 0.5 * weight * (step @ step), matrix + weight * step
 
         def pieces(y: Array, *rest: Any) -> Any:
             step = y - center

@@ -22,7 +22,7 @@ _DEPTHS = (0.3, 1e-2, 1e-4, 1e-7)
 
 
 def _sizes(x: Array) -> Array:
-    return np.maximum(np.abs(x), 0.1 * np.max(np.abs(x)) or 1.0)  # type: ignore[no-any-return]
+    return np.maximum(np.abs(x), 0.1 * np.max(np.abs(x)) or 1.0)
 
 
 def _around(x: Array, reach: Array, region: Region) -> Iterator[Array]:

@@ -66,7 +66,7 @@ def _lengthening(site: Site, i: int, step: float, curvature: float) -> float:
     if site.objective.exact and site.noise <= 1e3 * EPS * scale:
         return 1.0
     wanted = np.sqrt(_BEND * site.noise / bend) if bend else 1e3
-    return max(min(wanted, _LONGEST * site.sizes[i] / step), 1.0)
+    return float(max(min(wanted, _LONGEST * site.sizes[i] / step), 1.0))
 
 
 def measure_product(site: Site, direction: Array) -> Array:

@@ -71,7 +71,7 @@ class _Inquiry:
         if self.model is not None:
             steps = [self.model.step, self.model.sure_step]
         for step in steps:
-            fall = -(self.residual @ step)
+            fall = -float(self.residual @ step)
             if not (0 < fall < INF and 0 < site.span(step) < INF):
                 continue
             audible = 100 * site.noise / fall * site.span(step)
@@ -134,7 +134,7 @@ class _Inquiry:
     def _look_closer(self, downhill: Ray, uphill: Ray) -> None:
         """The function rises at once both ways; a dip may lie nearer, or a kink."""
         promised = -_FIRST * (self.residual @ downhill.direction)
-        if promised > 1e-3 * downhill.rise:
+        if promised > 1e-3 * downhill.rise and self.doubts.smooth:
             self.serious = True
         for ray in (downhill, uphill):
             ray.change(_FIRST / _GROWTH)
@@ -164,13 +164,12 @@ class _Inquiry:
     def _unexplained(self) -> Finding | None:
         """Nothing lower was found. That is sound unless the gradient still promises a gain."""
         site = self.site
+        unfinished = self.doubts.unfinished
         if self.model is not None:
             gain = -0.5 * float(self.residual @ self.model.sure_step)
             distance = site.span(self.model.sure_step)
-            if not self.matters(gain, distance, site.value, 10 * site.noise):
-                if not self._walled_in():
-                    return None
-        elif not self.doubts.unfinished and not self._walled_in():
+            unfinished = self.matters(gain, distance, site.value, 10 * site.noise)
+        if not unfinished and not self._walled_in():
             return None
         slope = f"the gradient is still {np.max(np.abs(self.residual)):.1e}"
         if self.doubts.bottomless:
@@ -219,10 +218,10 @@ class _Inquiry:
         )
 
     def _sound(self) -> Finding:
-        site = self.site
+        level = 4 * self.site.noise + self.blur
         flat = any(ray.rises_at > _FIRST and not ray.blocked for ray in self.rays)
         return Finding(
             Status.CONVERGED,
-            f"Converged: no probe finds a value lower by more than {4 * site.noise + self.blur:.0e}."
+            f"Converged: no probe finds a value lower by more than {level:.0e}."
             + (" The function is level in some direction, so x is not unique." if flat else ""),
         )

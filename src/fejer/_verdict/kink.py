@@ -21,7 +21,7 @@ def has_kink(site: Site) -> bool:
     for length in _LENGTHS:
         ends = [site.settle(site.x + sign * length * direction) for sign in (-1, 1)]
         # Where the region bends the steps, the gradient's share of that is no bend of f.
-        tilt = site.gradient @ (ends[0] + ends[1] - 2 * site.x)
+        tilt = float(site.gradient @ (ends[0] + ends[1] - 2 * site.x))
         bend = site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - 2 * middle - tilt
         if abs(bend) <= 30 * site.noise:
             return False

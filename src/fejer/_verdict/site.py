@@ -39,7 +39,7 @@ class Site:
         """1 for each variable that the gradient does not hold against a bound, else 0."""
         held = (self.x <= self.lower) & (self.gradient > 0)
         held |= (self.x >= self.upper) & (self.gradient < 0)
-        return 1.0 - (held | (self.lower == self.upper))
+        return np.where(held | (self.lower == self.upper), 0.0, 1.0)
 
     def span(self, step: Array) -> float:
         """The length of ``step`` relative to the sizes."""

@@ -1,7 +1,6 @@
 """The method that ``method=None`` picks, and what it turns to if that does not finish."""
 
 import numpy as np
-from scipy.optimize import HessianUpdateStrategy
 
 from fejer._descent.bfgs import DenseBFGS
 from fejer._descent.direction import Direction
@@ -22,7 +21,7 @@ from fejer._problem.result import Result
 from fejer._problem.types import Array
 from fejer._verdict.finding import Finding
 from fejer.methods._base import DESCENT_OPTIONS, Method, descent
-from fejer.methods._newton import hessian_source
+from fejer.methods._newton import hessian_source, is_update
 from fejer.methods._proximal import bundling, linearising
 from fejer.methods._quasi_newton import WOLFE, chosen_memory, first_factor
 from fejer.steps import BarzilaiBorwein
@@ -50,9 +49,7 @@ class Default(Method):
 
     def _direction(self, problem: Problem) -> Direction:
         size, own = problem.size, problem.monitor.options.own
-        if problem.hessp is not None or not (
-            problem.hess is None or isinstance(problem.hess, HessianUpdateStrategy)
-        ):
+        if problem.hessp is not None or not (problem.hess is None or is_update(problem.hess)):
             line = Line(problem.objective(central=True), size)
             return NewtonDirection(line, hessian_source(problem), True, True)
         line = Line(problem.objective(), size)

@@ -39,7 +39,7 @@ class GradientDescent(Method):
 
 @spec
 class ConjugateGradient(Method):
-    """Polak-Ribière: ``d_k = -g_k + β_k d_{k-1}``, ``β_k = max(0, g_k·(g_k - g_{k-1}) / |g_{k-1}|^2)``.
+    """Polak-Ribière: ``d_k = -g_k + β d_{k-1}``, ``β = max(0, g_k·(g_k - g_{k-1}) / |g_{k-1}|^2)``.
 
     A direction that does not lead downhill is replaced by ``-g_k``. With exact steps it solves a
     convex quadratic in ``n`` iterations. It stores no matrix.

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from scipy.optimize import HessianUpdateStrategy
-
 from fejer._descent import hessians
 from fejer._descent.line import Line
 from fejer._descent.newton import NewtonDirection, System
@@ -48,11 +46,16 @@ class Newton(Method):
         )
 
 
+def is_update(hess: object) -> bool:
+    """Whether this is one of SciPy's quasi-Newton strategies, such as ``BFGS()``."""
+    return hasattr(hess, "get_matrix")
+
+
 def hessian_source(problem: Problem) -> Callable[[Line], System | None]:
     hess, size = problem.hess, problem.size
     if isinstance(hess, str) and hess not in DERIVATIVES:
         raise unknown("hess", hess, DERIVATIVES)
-    if isinstance(hess, HessianUpdateStrategy):
+    if is_update(hess):
         raise ValueError("hess is a quasi-Newton update, which is not Newton's method; use BFGS()")
     if not (hess is None or isinstance(hess, str) or callable(hess)):
         raise TypeError(f"hess must be a function or one of {DERIVATIVES}, not {hess!r}")
