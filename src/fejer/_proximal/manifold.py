@@ -142,7 +142,8 @@ class _Surface:
 
     def tangent(self, direction: Array) -> Array:
         direction = direction * self.free
-        return np.subtract(direction, (self.normals @ direction) @ self.normals)
+        direction -= (self.normals @ direction) @ self.normals
+        return direction
 
     def _clipped(self, x: Array) -> Array:
         box = self.run.region.box
