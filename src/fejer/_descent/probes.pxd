@@ -6,7 +6,7 @@ from fejer._descent.stopping cimport StoppingTest
 from fejer._kernels.scalars cimport isfinite, sqrt
 from fejer._kernels.vector cimport Vector
 
-cdef double EPS, INF, NEAR, LONGEST, FURTHER, AUDIBLE, CONFIRMED, MISLED, FLAT, AGREEMENT, DEAF
+cdef double EPS, INF, NEAR, LONGEST, FURTHER, AUDIBLE, CONFIRMED, MISLED, FLAT, AGREEMENT, DEAF, SLOPED
 cdef Py_ssize_t STEPS
 
 
@@ -32,4 +32,6 @@ cdef class Probes:
     cdef bint _is_bowl(self, double curvature)
     @cython.locals(lead=Vector)
     cdef void _find_deaf(self, Vector residual, Vector image)
+    cdef bint _sloped(self, Vector residual)
+    cdef void _press_downhill(self, Vector residual)
     cdef void _press_inward(self)

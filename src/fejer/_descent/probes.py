@@ -33,6 +33,8 @@ FLAT = 1e-4
 AGREEMENT = 1e-3
 # A variable whose slope is this many times its response to a probe has hardly been moved.
 DEAF = 1e4
+# A gradient that, over the sizes of x, makes this share of the fall so far may stand at a kink.
+SLOPED = 1e-7
 
 
 class Probes:
@@ -58,6 +60,8 @@ class Probes:
         self._explore(residual)
         if line._objective.exact and not self.disagrees and self._binds():
             self._press_inward()
+        if not self.disagrees and self._sloped(residual):
+            self._press_downhill(residual)
         unfinished = self.test.standard.matters(self.gain, self.distance, here.value, self.noise)
         unfinished = (unfinished or self.misled) and not self.test.by_request()
         if not (unfinished or self.disagrees or self.leads):
@@ -214,6 +218,23 @@ class Probes:
                 lead.put(i, -1 / slope)
         if lead is not None and lead.is_finite():
             self.leads.append(lead.array)
+
+    def _sloped(self, residual: Vector) -> bool:
+        """Whether more of the gradient is left than a smooth minimum usually leaves."""
+        line = self.line
+        change = 0.0
+        for i in range(residual.size):
+            change += abs(residual.get(i)) * line._sizes.size(i)
+        fall = self.test.standard.first_value - line._here.value
+        return change > SLOPED * fall and change * NEAR > 100 * self.noise
+
+    def _press_downhill(self, residual: Vector) -> None:
+        """At a kink the model is so stiff that its own directions never cross. This one does."""
+        line = self.line
+        for i in range(residual.size):
+            line._direction.put(i, -residual.get(i) * line._sizes.size(i) ** 2)
+        if self._visit(NEAR, True):
+            self._compare()
 
     def _press_inward(self) -> None:
         """Check the slopes that hold the point against the boundary, which no other probe sees."""

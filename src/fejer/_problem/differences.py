@@ -82,9 +82,7 @@ class Differences(Objective):
 
     def _sample(self, i: int, position: float) -> float:
         self.shifted.put(i, position)
-        if self.region.project is not None:  # the point may be off the set: it is no answer
-            return self._call(self.shifted, None)
-        return self.value(self.shifted)
+        return self.sample(self.shifted)
 
     def _forward(self, i: int, value: float) -> float:
         stencil = self.stencil

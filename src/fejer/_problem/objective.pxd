@@ -27,6 +27,7 @@ cdef class Objective(Sampler):
     cpdef void begin(self, Vector x0)
     cpdef void set_floor(self, double first_value)
     cpdef double value(self, Vector x)
+    cpdef double sample(self, Vector x)
     cpdef double _call(self, Vector x, Vector gradient)
     cpdef void evaluate(self, Point point)
     cpdef void differentiate(self, Point point)

@@ -7,7 +7,7 @@ from fejer._kernels.vector import Vector
 from fejer._problem.monitor import Monitor
 from fejer._problem.noise import Sampler, measure_noise
 from fejer._problem.region import Region
-from fejer._problem.types import EPS, NAN
+from fejer._problem.types import EPS, NAN, Array
 
 
 class Point:
@@ -18,6 +18,15 @@ class Point:
         self.gradient = Vector(size)
         self.value = self.smooth = NAN
         self.has_gradient = False
+
+    @staticmethod
+    def known(x: Vector, value: float, gradient: Array) -> "Point":
+        point = Point(x.size)
+        point.x.assign(x)
+        point.gradient.load(gradient)
+        point.value = point.smooth = value
+        point.has_gradient = True
+        return point
 
 
 class Objective(Sampler):
@@ -56,6 +65,14 @@ class Objective(Sampler):
         value = self._call(x, None)
         self.monitor.offer(x, value + self.region.charge(x))
         return value
+
+    def sample(self, x: Vector) -> float:
+        """Like `value`, for a point of a difference, which may be off the set and so no answer."""
+        return self.value(x) if self.region.project is None else self._call(x, None)
+
+    @property
+    def differenced(self) -> bool:
+        return self.derivative is None and not self.joint
 
     def _call(self, x: Vector, gradient: Vector | None) -> float:
         if not x.is_finite():  # a step overflowed; user code never sees such a point

@@ -45,6 +45,7 @@ def read_jac(jac: Any, name: str = "jac") -> Any:
 class Problem:
     """``constraints`` is None unless some remain that ``region`` does not express."""
 
+    convexity = 0.0  # the weight of a proximal term that fun is known to hold
     hess: Any = None
     hessp: Function | None = None
     penalty: "Penalty | None" = None

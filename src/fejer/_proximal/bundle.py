@@ -8,20 +8,21 @@ convex, each is lowered by a multiple of its squared distance.
 import numpy as np
 
 from fejer._descent.direction import FIRST_MOVE
-from fejer._kernels.program import Program
+from fejer._kernels.program import Program, Step
 from fejer._kernels.rows import Rows
 from fejer._kernels.vector import Vector
 from fejer._problem.constraints import Block, standard_rows
 from fejer._problem.objective import Objective, Point
 from fejer._problem.result import Result
 from fejer._problem.status import Status
-from fejer._problem.types import EPS, INF, NAN, Array
+from fejer._problem.types import EPS, INF, Array
 from fejer._proximal.cuts import Cuts
 from fejer._proximal.loop import Proximal, not_finite_at_start
-from fejer._verdict.finding import LEVELS_OFF, Finding
+from fejer._proximal.tangents import Plane, Tangents
+from fejer._verdict.finding import Finding
 from fejer._verdict.gradient import check_gradient
 from fejer._verdict.kink import ADVICE
-from fejer._verdict.scan import Ray
+from fejer._verdict.scan import look_around
 from fejer._verdict.site import Site
 
 _MAXITER = 10_000
@@ -29,114 +30,113 @@ _TOLERANCE = 1e-12
 _SERIOUS = 0.1
 # The weight never falls below that at which a subgradient moves x by this many sizes.
 _FURTHEST = 10.0
-# Planes from further away than this are measured again nearby before they prove anything.
-_LOCAL = 1e-4
-_PROBE = 1e-3
+# Rounding and inexact planes may keep the promise this many times above the tolerance.
+_LEEWAY = 1e4
+# A move by one unit should change the value by this many times its noise.
+_AUDIBLE = 1e8
 
 
 class Bundle(Proximal):
-    """``rows`` are linear constraints ``(A, low, high)`` that the start meets."""
+    """``rows`` are linear constraints ``(A, low, high)`` that the start meets. The function is
+    known to hold the term ``(convexity / 2) |x|^2``, which the model then holds exactly."""
 
     def __init__(
-        self, objective: Objective, adaptive: bool, rows: tuple[Array, Array, Array] | None = None
+        self,
+        objective: Objective,
+        adaptive: bool,
+        rows: tuple[Array, Array, Array] | None,
+        convexity: float,
     ) -> None:
         super().__init__(objective.monitor, objective.region, _MAXITER)
         self.objective = objective
         self.adaptive = adaptive
+        self.convexity = convexity
         self.matrix = None if rows is None else rows[0]
         if rows is not None:
             self.rows = standard_rows([Block("", rows[1], rows[2])], [len(rows[0])])
         tol = self.monitor.options.tol
-        self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
+        # Along a kink the value is a square of the error in x.
+        self.tolerance = min(tol, 1e4 * tol * tol) if tol >= 0 else _TOLERANCE
         self.patience = 200 + 20 * self.monitor.best.size
 
     def start(self) -> Finding | None:
         self.objective.begin(self.x)
-        self.here = self._evaluate(self.x.array)
-        self.value = self.here.value
-        if not self.here.has_gradient:
+        self.tangents = Tangents(self.objective)
+        self.solution: Step | None = None
+        if not self._restart(self.x.array):
             return not_finite_at_start("value or the subgradient")
         self.objective.set_floor(max(self.value, self.earlier_value))
-        self.checked_at = NAN
-        self._restart()
         return None
 
-    def _restart(self) -> None:
-        self.sizes.locate(self.x, None)
+    def _restart(self, x: Array) -> bool:
+        self.sizes.locate(Vector.over(x), None)
         size = self.sizes.to_array()
+        for _ in range(10):  # x may be tiny by accident
+            plane = self.tangents.at(x, 0 * x, size)
+            if plane is None:
+                return False
+            slopes = np.abs(plane.slope)
+            if size.max() > 1e-4 or slopes @ size >= _AUDIBLE * self.objective.noise(plane.value):
+                break
+            size = np.full(len(x), 1e4 * size.max())
         # Chance must not make a variable's unit tiny: planes cannot learn units as BFGS does.
-        self.units = size if size.max() > 100 * size.min() else np.full(len(size), size.max())
-        slopes = np.abs(self.here.gradient.array)
-        if not (slopes * size).max() < 0.01 * slopes.max() * size.max():
-            self.units = np.full(len(size), size.max())
-        self.cuts = Cuts(self.here, self.units)
+        uneven = (slopes * size).max() < 0.01 * slopes.max() * size.max()
+        self.units = size if uneven else np.full(len(x), size.max())
+        self.cuts = Cuts(plane, self.units, self.convexity)
         self.weight = self.cuts.steepness() / FIRST_MOVE or 1.0
         self.streak = 0
-
-    def _evaluate(self, x: Array) -> Point:
-        """The point has a gradient only if all is finite there."""
-        point = Point(len(x))
-        point.x.load(x)
-        self.objective.evaluate(point)
-        if abs(point.value) < INF:
-            self.objective.differentiate(point)
-        point.has_gradient = abs(point.value) < INF and self.objective.usable(point)
-        return point
+        self._move(plane)
+        return True
 
     def aim(self) -> bool:
         self.nulls = 0
         self.sizes.locate(self.x, None)
+        self.steepness = self.cuts.steepness()
+        self.noise = self.objective.noise(self.value)
+        self.noise += EPS * float(np.abs(self.cuts.center.slope) @ np.abs(self.x.array))
+        self.tangents.tune(self.noise, self.steepness)
+        extent = max(float(np.max(np.abs(self.x.array) / self.units)), 0.1)
+        self.negligible = max(self.tolerance * self.steepness * extent, 4 * self.noise)
+        if self.objective.differenced:  # near a zero of the value, their steps limit the digits
+            self.negligible += 1e8 * self.objective.floor
+        self.lightest = self.steepness / (_FURTHEST * extent)
+        self.weight = max(self.weight, 1e-3 * self.lightest)
         return self._settles()
 
     def _settles(self) -> bool:
         """Plan a step, lowering the weight while the promise is negligible; True if it stays so."""
-        extent = self.sizes.span(Vector.over(self.units)) ** -1
-        steepness = self.cuts.steepness()
-        self.noise = self.objective.noise(self.value)
-        self.noise += EPS * self.here.gradient.abs_dot(self.x)
-        self.negligible = max(self.tolerance * steepness * extent, 4 * self.noise)
-        lightest = steepness / (
-            _FURTHEST
-            * max(
-                extent,
-                1 / self.sizes.span(Vector.over(self.units)),
-                np.max(np.abs(self.x.array) / self.units),
-            )
-        )
-        self.weight = max(self.weight, 1e-3 * lightest)
-        while self._plans() and self.promise <= self.negligible:
-            if self.weight <= lightest or steepness == 0:
+        planes = self.cuts.look(self.noise)
+        while self._plans(planes) and self.promise <= self.negligible:
+            if self.weight <= self.lightest or self.steepness == 0:
                 return True
-            self.weight = max(0.1 * self.weight, lightest)
+            self.weight = max(0.1 * self.weight, self.lightest)
         return False
 
-    def _plans(self) -> bool:
-        x = self.x.array
-        basis = self.units / np.sqrt(self.weight)
-        gaps = self.cuts.gaps(self.noise)
-        program = Program(x, np.diag(basis), self.region.box)
-        planes = Rows(np.arange(len(gaps)), np.ones(len(gaps)), np.zeros(len(gaps)))
+    def _plans(self, planes: Rows) -> bool:
+        x, gaps = self.x.array, self.cuts.gaps
+        metric = self.weight / self.units**2 + self.convexity
+        program = Program(x, np.diag(metric**-0.5), self.region.box)
         program.set_pieces(planes, self.cuts.slopes, gaps)
         if self.matrix is not None:
-            program.set_constraints(
-                self.rows, self.matrix, self.matrix @ x, np.ones(self.rows.count)
-            )
+            scales = np.ones(self.rows.count)
+            program.set_constraints(self.rows, self.matrix, self.matrix @ x, scales)
         self.solution = solution = program.solve()
         if solution is None:
             self.promise = INF
             return False
-        self.target = solution.target
+        self.move = solution.target - x
         # The dual form of the model's decrease, which is never negative.
         self.promise = solution.squared - float(solution.weights @ gaps)
-        self.residual = float(np.abs((self.target - x) / basis**2).max())
+        self.promise -= 0.5 * self.convexity * float(self.move @ self.move)
+        self.residual = float(np.abs(self.move * metric).max())
         return True
 
     def accepts(self) -> bool:
         if self.solution is None:
             return False
-        self.trial = self._evaluate(self.target)
-        self.change = self.trial.value - self.value
-        return self.trial.has_gradient and self.change < -_SERIOUS * self.promise
+        self.trial = self.tangents.at(self.solution.target, self.move, self.units)
+        self.change = INF if self.trial is None else self.trial.value - self.value
+        return self.change < -_SERIOUS * self.promise
 
     def _interpolated(self) -> float:
         """The weight that a parabola through the trial suggests (Kiwiel)."""
@@ -148,109 +148,85 @@ class Bundle(Proximal):
         if self.solution is None:
             self.cuts.thin()
             self.weight *= 10
-        elif not self.trial.has_gradient:
+        elif self.trial is None:
             self.weight *= 10
         else:
-            gap = self.cuts.add(self.trial, self.solution.weights, self.noise)
-            raised = gap + self.trial.gradient.array @ (self.target - self.x.array)
-            if raised < -0.5 * self.promise:  # the lowered plane does not exclude this trial
-                self.weight *= 4
+            self.cuts.add(self.trial, self.solution.weights)
+            self.cuts.look(self.noise)
+            gap = self.cuts.gaps[-1]
+            if gap + self.cuts.slopes[-1] @ self.move < -0.5 * self.promise:
+                self.weight *= 4  # since the lowered plane does not exclude this trial
             elif gap < -10 * self.promise and self.streak < -3:
                 self.weight = min(self._interpolated(), 10 * self.weight)
                 self.streak = -1
+        if self.nulls > self.patience // 10 and self._nearly_settled():
+            return False
         return self.nulls < self.patience and self.weight < 1e300 and not self._settles()
+
+    def _nearly_settled(self) -> bool:
+        """Whether the promise is within the leeway even at the lightest weight."""
+        weight, self.weight = self.weight, min(self.weight, self.lightest or INF)
+        self._plans(self.cuts.look(self.noise))
+        self.weight = weight
+        return self.promise <= max(_LEEWAY * self.negligible, 1e-9 * self.steepness)
 
     def advance(self) -> None:
         assert self.solution is not None
+        assert self.trial is not None
         self.step = 1 / self.weight
         if self.change < -0.5 * self.promise and self.streak > 0:
             self.weight = max(self._interpolated(), 0.1 * self.weight)
         elif self.streak > 3:
             self.weight /= 2
         self.streak = max(self.streak, 0) + 1
-        self.cuts.add(self.trial, self.solution.weights, self.noise)
+        self.cuts.add(self.trial, self.solution.weights)
         self._move(self.trial)
 
-    def _move(self, point: Point) -> None:
-        self.here, self.x, self.value = point, point.x, point.value
-        self.cuts.center = point
+    def _move(self, plane: Plane) -> None:
+        self.cuts.center, self.x, self.value = plane, Vector.over(plane.x), plane.value
 
     def judge(self, stuck: bool) -> Finding | None:
-        settled = self.promise <= self.negligible
-        if not settled and self.objective.listen(self.here, self.sizes):
-            return None
-        site = Site(self.objective, self.here, self.sizes, self.standard.first_value)
-        if settled and self.checked_at != self.value and self._localizes():
+        settled = self._nearly_settled()
+        here = Point.known(self.x, self.value, self.cuts.center.slope)
+        if not settled and self.objective.listen(here, self.sizes):
             return None
         if self.monitor.options.verify or not settled:
+            site = Site(self.objective, here, self.sizes, self.standard.first_value)
             with np.errstate(all="ignore"):
-                finding = (check_gradient(site) if self.objective.exact else None) or self._probe(
-                    site
-                )
+                finding = check_gradient(site) if self.objective.exact else None
+                finding = finding or look_around(site, 100 * self.negligible + self.promise * settled)
             if finding is not None and finding.lower is not None and self.adaptive:
-                return self._leap(finding)
+                self.monitor.permit()
+                if self._restart(finding.lower):
+                    self.leap()
+                    return None
             if finding is not None:
                 return finding
-        # Rounding and inexact planes may stop the last digits, which does not spoil the answer.
-        if self.promise <= 1e4 * self.negligible:
+        if not settled:
             return Finding(
-                Status.CONVERGED,
-                f"Converged by the bundle method: the tangent planes leave at most "
-                f"{self.promise:.0e} to gain."
-                + (f" The function has a kink. {ADVICE}" if self.adaptive else ""),
+                Status.STALLED,
+                "The bundle method makes no progress, though its planes promise "
+                f"{self.promise:.1e}. The function may have jumps, noise, or an edge of its domain "
+                f"here. {ADVICE}",
             )
+        self._polish()
         return Finding(
-            Status.STALLED,
-            f"The bundle method makes no progress, though its planes promise {self.promise:.1e}. "
-            f"The function may have jumps, noise, or an edge of its domain here. {ADVICE}",
+            Status.CONVERGED,
+            f"Converged by the bundle method: the tangent planes leave at most {self.promise:.0e} "
+            "to gain." + (f" The function has a kink. {ADVICE}" if self.adaptive else ""),
         )
 
-    def _localizes(self) -> bool:
-        """Without convexity a distant plane may fit by chance. Replace those that count."""
-        assert self.solution is not None
-        self.checked_at = self.value
-        steps = self.cuts.points[self.solution.weights > 0] - self.x.array
-        spans = np.array([self.sizes.span(Vector.of(step)) for step in steps])
-        if not np.any(spans > _LOCAL):
-            return False
-        self.cuts.keep(
-            np.abs((self.cuts.points - self.x.array) / self.sizes.to_array()).max(axis=1) <= _LOCAL
-        )
-        for step, span in zip(steps[spans > _LOCAL], spans[spans > _LOCAL], strict=True):
-            point = self._evaluate(self.x.array + step * (0.1 * _LOCAL / span))
-            if point.has_gradient:
-                self.cuts.add(point, None, self.noise)
-        return True
-
-    def _probe(self, site: Site) -> Finding | None:
-        """Planes prove stationarity, which a ridge or a fading slope has too: look around."""
-        travel = site.x - self.sizes.start.array
-        for direction in filter(np.any, (travel, site.scatter(1), site.scatter(2))):
-            rays = [
-                Ray(site, sign * direction, 100 * self.negligible).follow(_PROBE, 100.0, 1e2)
-                for sign in (1, -1)
-            ]
-            near, far = sorted(rays, key=lambda ray: ray.rises_at)
-            if near.rises_at < far.rises_at > 1 and not far.blocked and near.is_tail():
-                return Finding(Status.DIVERGED, LEVELS_OFF.format(self.value))
-            for ray in rays:
-                if ray.falls():
-                    message = (
-                        f"This point is stationary but no minimum: the value falls by "
-                        f"{-ray.lowest:.3g} at a relative distance of {ray.lowest_at:.1e}."
-                    )
-                    return Finding(Status.SADDLE, message, ray.point(ray.lowest_at))
-        return None
-
-    def _leap(self, finding: Finding) -> Finding | None:
-        assert finding.lower is not None
-        point = self._evaluate(finding.lower)
-        if not point.has_gradient:
-            return finding
-        self.leap()
-        self._move(point)
-        self._restart()
-        return None
+    def _polish(self) -> None:
+        """With known curvature the model's minimizer is more exact than values can confirm."""
+        if not self.convexity or self.monitor.nit >= self.monitor.maxiter:
+            return
+        self.weight = 0.0
+        if self._plans(self.cuts.look(self.noise)):
+            self.accepts()
+            if self.trial is not None and self.change <= _LEEWAY * self.noise:
+                self.leap()
+                self._move(self.trial)
+                self.conclude_here()
 
     def optimality(self) -> float:
         return INF if self.solution is None else self.residual
@@ -263,4 +239,4 @@ class Bundle(Proximal):
 
     def describe(self, result: Result) -> None:
         if self.value == self.value:
-            result["jac"] = self.here.gradient.to_array()
+            result["jac"] = self.cuts.center.slope

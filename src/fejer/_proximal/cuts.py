@@ -1,63 +1,72 @@
-"""The tangent planes of a bundle method."""
+"""The tangent planes of a bundle method, as they look from its iterate."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fejer._problem.objective import Point
-from fejer._problem.types import EPS, Array
+from fejer._kernels.rows import Rows
+from fejer._problem.types import EPS, INF, Array
+from fejer._proximal.tangents import Plane
+
+# Without convexity a distant plane may meet the function by chance. So each is lowered at least
+# by this share of the steepness times its squared distance, and only near ones prove anything.
+_DISTRUST = 1e-4
 
 
 class Cuts:
-    """Planes at ``points`` with ``values`` and ``slopes``, seen from the point ``center``."""
+    """After `look`, ``slopes`` and ``gaps`` give the planes at the center, relative to its value.
 
-    def __init__(self, center: Point, units: Array) -> None:
+    The function is known to bend by ``convexity`` at least, and the planes bend with it.
+    """
+
+    def __init__(self, center: Plane, units: Array, convexity: float) -> None:
         self.center = center
         self.units = units
+        self.convexity = convexity
         self.capacity = 3 * len(units) + 30
-        self.concavity = 0.0
-        self.points = center.x.array[np.newaxis].copy()
-        self.slopes = center.gradient.array[np.newaxis].copy()
-        self.values = np.array([center.value])
+        self.points = center.x[np.newaxis]
+        self.gradients = center.slope[np.newaxis]
+        self.heights = np.array([center.height])
 
     def steepness(self) -> float:
         """The norm of the subgradient at the center, per unit of each variable."""
-        return float(np.linalg.norm(self.center.gradient.array * self.units))
+        return float(np.linalg.norm(self.center.slope * self.units))
 
-    def gaps(self, noise: float) -> Array:
-        """How far each plane lies below the function at the center, as a number of at most 0."""
-        steps = self.center.x.array - self.points
-        terms = self.slopes * steps
-        gaps = self.values + terms.sum(axis=1) - self.center.value
+    def look(self, noise: float) -> Rows:
+        """Planes that pass above the function show how concave it is; all are lowered by that."""
+        steps = self.center.x - self.points
+        bends = self.convexity * steps
+        self.slopes = self.gradients + bends
+        terms = (self.gradients + bends / 2) * steps
+        gaps = self.heights + terms.sum(axis=1) - self.center.value
         squares = ((steps / self.units) ** 2).sum(axis=1)
-        excess = (
-            gaps - 100 * noise - 1e-7 * np.abs(terms).sum(axis=1) - 4 * EPS * np.abs(self.values)
+        errors = 100 * noise + 1e-7 * np.abs(terms).sum(axis=1) + 4 * EPS * np.abs(self.heights)
+        concavity = 2 * ((gaps - errors) / np.where(squares > 0, squares, INF)).max()
+        self.gaps = -np.maximum(
+            np.abs(gaps), max(concavity, _DISTRUST * self.steepness()) * squares
         )
-        self.concavity = 2 * float(
-            (excess / np.where(squares > 0, squares, np.inf)).max(initial=0.0)
-        )
-        return np.asarray(-np.maximum(np.abs(gaps), self.concavity * squares))
+        count = len(gaps)
+        return Rows(np.arange(count), np.ones(count), np.zeros(count))
 
-    def add(self, point: Point, weights: Array | None, noise: float) -> float:
-        """Add a plane, dropping the lowest idle one if there is no room; return its gap."""
-        if weights is not None and len(self.values) >= self.capacity:
-            gaps = self.gaps(noise)
-            gaps[(weights > 0) | self._central()] = np.inf
-            self.keep(np.arange(len(gaps)) != gaps.argmin())
-        self.points = np.vstack([self.points, point.x.array])
-        self.slopes = np.vstack([self.slopes, point.gradient.array])
-        self.values = np.append(self.values, point.value)
-        return float(self.gaps(noise)[-1])
+    def add(self, plane: Plane, weights: Array) -> None:
+        """If there is no room, the lowest plane without a weight goes."""
+        if len(self.heights) >= self.capacity:
+            lowest = np.where((weights > 0) | self._central(), INF, self.gaps).argmin()
+            self._keep(np.arange(len(weights)) != lowest)
+        self.points = np.vstack([self.points, plane.x])
+        self.gradients = np.vstack([self.gradients, plane.slope])
+        self.heights = np.append(self.heights, plane.height)
 
     def _central(self) -> NDArray[np.bool_]:
-        return np.asarray(np.all(self.points == self.center.x.array, axis=1))
+        """Marks the newest plane that was taken at the center."""
+        (places,) = np.all(self.points == self.center.x, axis=1).nonzero()
+        return np.isin(np.arange(len(self.points)), places[-1:])
 
-    def keep(self, kept: NDArray[np.bool_]) -> None:
-        self.points, self.slopes, self.values = (
-            self.points[kept],
-            self.slopes[kept],
-            self.values[kept],
-        )
+    def _keep(self, kept: NDArray[np.bool_]) -> None:
+        self.points = self.points[kept]
+        self.gradients = self.gradients[kept]
+        self.heights = self.heights[kept]
 
     def thin(self) -> None:
         """Keep the newer half, after the planes proved too alike for the quadratic program."""
-        self.keep((np.arange(len(self.values)) >= len(self.values) // 2) | self._central())
+        count = len(self.heights)
+        self._keep((np.arange(count) >= count // 2) | self._central())

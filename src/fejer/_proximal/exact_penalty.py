@@ -3,6 +3,7 @@
 import numpy as np
 
 from fejer._kernels.rows import Rows
+from fejer._kernels.vector import Vector
 from fejer._problem.types import EPS, INF, Array
 from fejer._proximal.linearised import Linearised, Plan
 from fejer._proximal.secant import Secant
@@ -10,6 +11,9 @@ from fejer._proximal.secant import Secant
 # Multipliers this many times the objective's slope mean that the constraints nearly contradict.
 _STEEP = 1e4
 _HOPELESS = 1e10
+# Far from the constraints the objective may fall faster than any price grows. So the violation
+# may be at most this many times what it was at first, or what a move by one unit makes it.
+_STRAY = 10.0
 
 
 class ExactPenalty:
@@ -23,9 +27,13 @@ class ExactPenalty:
         self.scales = np.zeros(rows.count)
         self.price = 0.0
         self.elastic = INF
+        self.fence: Array | None = None
 
     def charge(self, values: Array) -> float:
         return self.price * self.rows.violation(values, self.scales) if self.price else 0.0
+
+    def strays(self, values: Array) -> bool:
+        return self.fence is not None and self.rows.violation(values, self.fence) > 1
 
     def noise(self, plan: Plan, errors: Array) -> float:
         scaled = errors[self.rows.index] / self.scales
@@ -39,6 +47,9 @@ class ExactPenalty:
         np.maximum(self.rows.norms(model.jacobian, units), 0.5 * self.scales, out=self.scales)
         self.scales[self.scales == 0] = 1.0
         violation = self.rows.violation(values, self.scales)
+        reach = max(Vector.over(model.x).max_ratio(secant.units), 1.0)
+        if self.fence is None or violation < 0.1:
+            self.fence = _STRAY * max(violation, reach) * self.scales
         slope = float(model.form.pieces.norms(model.jacobian, units).max())
         slope = slope + secant.factor.curvature(secant.units) * min(violation, 1.0) or 1.0
         plan = model.plan(values, last)

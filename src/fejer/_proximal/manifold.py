@@ -44,15 +44,7 @@ def _site(
     monitor.start(run.x, 0)
     objective = Objective(monitor, region, Call(value, (), "fun"), Call(gradient, (), "jac"), False)
     objective.begin(run.x)
-    point.x.assign(run.x)
     return Site(objective, point, run.sizes, point.value + abs(run.first_top - point.value))
-
-
-def _point(value: float, gradient: Array) -> Point:
-    point = Point(len(gradient))
-    point.value = point.smooth = value
-    point.gradient.load(gradient)
-    return point
 
 
 def check_derivatives(run: "ProxLinear") -> Finding | None:
@@ -83,7 +75,7 @@ def _check_row(run: "ProxLinear", row: int) -> Finding | None:
     def gradient(x: Array) -> Array:
         return run.stack.jacobian(x, run.stack.values(x))[row]  # type: ignore[no-any-return]
 
-    point = _point(run.values[row], run.jacobian[row])
+    point = Point.known(run.x, run.values[row], run.jacobian[row])
     return check_gradient(
         _site(run, run.region, lambda x: run.stack.values(x)[row], gradient, point)
     )
@@ -101,7 +93,7 @@ def check_manifold(run: "ProxLinear", plan: Plan) -> Finding | None:
     top = run.form.pieces.largest(run.values)
     residual = surface.tangent(surface.gradient * surface.sizes) / surface.sizes
     region = Region(run.region.box, surface.pull)
-    site = _site(run, region, surface.value, surface.gradient_at, _point(top, residual))
+    site = _site(run, region, surface.value, surface.gradient_at, Point.known(run.x, top, residual))
     site.objective.exact = False
     site.objective.floor = run.noise
     finding = inquire(site, Doubts(False, False, leads, residual, smooth=False), run.standard)

@@ -162,6 +162,10 @@ class ProxLinear(Proximal):
             self.region.settle(self.trial)
         self.trial_values = self.stack.values(self.trial.array)
         self.change = self._merit(self.trial_values) - self.merit
+        if self.change < 0 and self.penalty.strays(self.trial_values):
+            self.penalty.price *= 10
+            self.merit = self._merit(self.values)
+            self.change = self.gain
         if self.change > 2 * self.noise - _SUFFICIENT * self.length * self.gain:
             return False
         if self.change > -self.noise and self.length < 1:  # a shortened step must show a gain

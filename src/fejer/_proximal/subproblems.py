@@ -89,7 +89,7 @@ class ScalarSubproblems(Subproblems):
             return gradient.array + weight * (y - center)
 
         inner = copy.copy(self.problem)
-        inner.args, inner.hess, inner.hessp = (), None, None
+        inner.args, inner.hess, inner.hessp, inner.convexity = (), None, None, weight
         inner.fun = (
             both if self.objective.joint else lambda y: term(y, function.value(Vector.over(y)))
         )

@@ -2,30 +2,41 @@
 
 import numpy as np
 
+from fejer._problem.types import NAN, Array
 from fejer._verdict.site import Site
 
-_LENGTHS = (1e-4, 1e-6, 1e-8)
-# A step 100 times shorter leaves the bend of noise as it is, divides that of a kink by 100, and
-# that of a smooth function by 10,000.
-_LEAST_RATIO, _MOST_RATIO = 5.0, 300.0
+_LENGTHS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+# A step 10 times shorter leaves the bend of noise as it is, divides that of a kink by 10, and
+# that of a smooth function by 100.
+_NOISE, _KINKED, _SMOOTH = 2.5, 25.0, 250.0
 
 ADVICE = "Write a maximum with fejer.minimax, or an absolute value with penalty=."
 
 
 def has_kink(site: Site) -> bool:
+    """A kink at x shows down to the shortest step. One beside x shows until the step no longer
+    reaches it, and then the bend collapses. A rounded corner turns smooth without a collapse."""
     direction = site.scatter(7)
-    reach = _LENGTHS[0] * site.sizes
-    direction[(site.x - reach < site.lower) | (site.x + reach > site.upper)] = 0.0
     middle = site.smooth_at(site.x)
-    longer = np.nan
+    longer, kinked = NAN, 0
     for length in _LENGTHS:
-        ends = [site.settle(site.x + sign * length * direction) for sign in (-1, 1)]
-        # Where the region bends the steps, the gradient's share of that is no bend of f.
-        tilt = float(site.gradient @ (ends[0] + ends[1] - 2 * site.x))
-        bend = site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - 2 * middle - tilt
-        if abs(bend) <= 30 * site.noise:
-            return False
-        if _LEAST_RATIO < longer / bend < _MOST_RATIO:
+        bend = abs(_bend(site, length * direction) - 2 * middle)
+        ratio, longer = longer / max(bend, 10 * site.noise, 1e-300), bend
+        if kinked and ratio > _SMOOTH:
             return True
-        longer = bend
-    return False
+        if bend <= 30 * site.noise:
+            break
+        if _NOISE < ratio < _KINKED:
+            kinked += 1
+        elif not _KINKED <= ratio < 80:
+            kinked = 0
+    return kinked >= 2
+
+
+def _bend(site: Site, step: Array) -> float:
+    """The sum of the values at both ends, for the variables that have room."""
+    step = step * ((site.x - np.abs(step) >= site.lower) & (site.x + np.abs(step) <= site.upper))
+    ends = [site.settle(site.x + sign * step) for sign in (-1, 1)]
+    # Where the region bends the steps, the gradient's share of that is no bend of f.
+    tilt = float(site.gradient @ (ends[0] + ends[1] - 2 * site.x))
+    return site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - tilt

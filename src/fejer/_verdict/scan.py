@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fejer._problem.status import Status
 from fejer._problem.types import INF, Array
+from fejer._verdict.finding import LEVELS_OFF, Finding
 from fejer._verdict.site import Site
 
 # While the function falls, each step is this much longer; it is followed at most this far.
@@ -104,3 +106,21 @@ class Ray:
         while self.change(length) < enough and length < 1:
             length *= _FOLLOW
         return min(self.change(length), enough or 1.0), length
+
+
+def look_around(site: Site, blur: float) -> Finding | None:
+    """For a stationary point at a kink, which may be a ridge or a fading slope too."""
+    travel = site.x - site.measure.start.array
+    for direction in filter(np.any, (travel, site.scatter(1), site.scatter(2))):
+        rays = [Ray(site, sign * direction, blur).follow(1e-3, 100.0, 1e2) for sign in (1, -1)]
+        near, far = sorted(rays, key=lambda ray: ray.rises_at)
+        if near.rises_at < far.rises_at > 1 and not far.blocked and near.is_tail():
+            return Finding(Status.DIVERGED, LEVELS_OFF.format(site.value))
+        for ray in rays:
+            if ray.falls():
+                message = (
+                    f"This point is stationary but no minimum: the value falls by "
+                    f"{-ray.lowest:.3g} at a relative distance of {ray.lowest_at:.1e}."
+                )
+                return Finding(Status.SADDLE, message, ray.point(ray.lowest_at))
+    return None

@@ -86,4 +86,4 @@ class Bundle(Method):
 
 def bundling(problem: Problem, *, adaptive: bool) -> Solver:
     rows = None if problem.shape is None else problem.shape._linear(problem.size)
-    return bundle.Bundle(problem.objective(central=True), adaptive, rows)
+    return bundle.Bundle(problem.objective(central=True), adaptive, rows, problem.convexity)

@@ -1,0 +1,109 @@
+"""Tangent planes of a function with kinks, from a subgradient or from values alone.
+
+Differences that straddle a kink mix two pieces into a slope that belongs to neither. So there
+the gradient is taken at two points on a ray that leads off the kink, and extrapolated back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fejer._kernels.vector import Vector
+from fejer._problem.objective import Objective, Point
+from fejer._problem.types import INF, NAN, Array
+
+# Relative steps of the differences, and how many of them away the ray is sampled.
+_SHORTEST, _LONGEST = 2e-7, 1e-4
+_NEAREST, _FURTHEST = 300.0, 1e4
+# Slopes on the two sides that differ by this share of the steepest mean a kink. Beside the tip of
+# a cone the function bends sharply, so the ray is allowed more.
+_KINK, _KINK_ON_RAY = 1e-4, 1e-2
+_RAYS = 6
+
+
+class Plane(NamedTuple):
+    """The function has ``value`` at ``x``. The plane has ``height`` there, which may be less."""
+
+    x: Array
+    value: float
+    height: float
+    slope: Array
+
+
+class Tangents:
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        self.box = objective.region.box
+        self.share = _SHORTEST
+        self.away = _NEAREST
+        self.random = np.random.default_rng(0)
+
+    def at(self, x: Array, heading: Array, units: Array) -> Plane | None:
+        """None if something is not finite. Of several pieces, prefer the one along ``heading``."""
+        point = Point(len(x))
+        point.x.load(x)
+        self.objective.evaluate(point)
+        if not abs(point.value) < INF:
+            return None
+        if not self.objective.differenced:
+            self.objective.differentiate(point)
+            usable = self.objective.usable(point)
+            return Plane(x, point.value, point.value, point.gradient.array) if usable else None
+        steps = self.share * np.maximum(units, np.abs(x))
+        slope, smooth = self._differences(x, point.value, steps, _KINK)
+        plane = Plane(x, point.value, point.value, slope)
+        for _ in range(0 if smooth else _RAYS):
+            if beside := self._beside(plane, heading, steps):
+                self.away = max(0.8 * self.away, _NEAREST)
+                return beside
+            self.away = min(2 * self.away, _FURTHEST)  # many pieces leave little room for each
+        return plane if np.isfinite(slope).all() else None
+
+    def tune(self, noise: float, steepness: float) -> None:
+        """Louder noise needs longer steps."""
+        if steepness > 0:
+            self.share = min(max(5 * (noise / steepness) ** 0.5, _SHORTEST), _LONGEST)
+
+    def _value(self, x: Array) -> float:
+        return self.objective.sample(Vector.over(x))
+
+    def _differences(self, x: Array, value: float, steps: Array, kink: float) -> tuple[Array, bool]:
+        """The gradient, and whether it is that of one smooth piece."""
+        self.objective.monitor.njev += 1
+        places = np.array([self._clipped(x - steps), self._clipped(x + steps)])
+        changes, moved = np.zeros_like(places), x.copy()
+        for side, i in zip(*np.nonzero(places != x), strict=True):
+            moved[i] = places[side, i]
+            changes[side, i] = self._value(moved) - value
+            moved[i] = x[i]
+        with np.errstate(all="ignore"):
+            widths = places[1] - places[0]
+            slope = np.where(widths > 0, (changes[1] - changes[0]) / widths, 0.0)
+            bends = np.abs(changes[1] - slope * (places[1] - x))
+            noise = self.objective.noise(value) + 2e-16 * float(np.abs(slope) @ np.abs(x))
+            return slope, bool(bends.max() <= 10 * noise + kink * np.abs(changes).max() < INF)
+
+    def _clipped(self, x: Array) -> Array:
+        return x if self.box is None else np.clip(x, self.box.lower.array, self.box.upper.array)
+
+    def _beside(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
+        x = plane.x
+        lead = heading / (np.abs(heading / steps).max() or INF)
+        aside = self.random.uniform(0.05, 0.2, len(x)) * self.random.choice((-1, 1), len(x))
+        ray = self.away * (lead + aside * steps)
+        ray = (self._clipped(x + 2 * ray) - x) / 2
+        values, slopes = [NAN, NAN], [plane.slope, plane.slope]
+        for k in (0, 1):
+            y = self._clipped(x + (k + 1) * ray)
+            values[k] = self._value(y)
+            if not abs(values[k]) < INF:
+                return None
+            slopes[k], smooth = self._differences(y, values[k], steps, _KINK_ON_RAY)
+            if not smooth:
+                return None
+        turn = slopes[1] - slopes[0]
+        # Within one piece the gradient turns by about the ray's relative length.
+        if np.abs(turn * steps).max() > 30 * self.away * self.share * np.abs(slopes[0] * steps).max():
+            return None
+        height = values[0] - float((slopes[0] - turn / 2) @ ray)
+        return Plane(x, plane.value, min(height, plane.value), slopes[0] - turn)
