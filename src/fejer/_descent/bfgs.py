@@ -87,6 +87,8 @@ class DenseBFGS(Metric):
 
     def adopt(self, hessian: Array | None, step: Array) -> None:
         self.restart()
+        if self.units is not None:  # a variable that a probe had to move far has longer units
+            self.units.load(np.maximum(self.units.array, np.abs(step)))
         if hessian is not None:
             self.factor.load(np.asarray(np.linalg.qr(hessian, mode="r")))
             self.informed = True

@@ -45,7 +45,7 @@ class Direction:
         self.estimate(slope, 1.0)
 
     def blind_step(self, direction: Vector) -> float:
-        step = FIRST_MOVE * (self.line._here.x.max_abs() or 1.0) / direction.max_abs()
+        step = (self.line._here.x.max_abs() or 1.0) / direction.max_abs() * FIRST_MOVE
         return step if isfinite(step) else 1.0
 
     def estimate(self, slope: float, step: float) -> None:

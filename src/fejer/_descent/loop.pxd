@@ -23,7 +23,7 @@ cdef class Descent(Solver):
     cdef object fallback, refuted
     cdef readonly object concluded
     cdef bint searches, between
-    cdef double lowest
+    cdef double lowest, halfway
     cdef public Vector origin
     cdef int tightenings
     cdef long long patience
@@ -33,6 +33,7 @@ cdef class Descent(Solver):
     cdef bint _start(self, Vector x0)
     cdef bint _move(self, Vector x)
     cdef int iterate(self)
+    cdef bint _drifts(self)
     cdef bint _nonmonotone(self)
     cdef void _advance(self, double step)
     cdef double _choose(self)

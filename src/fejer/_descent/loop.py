@@ -89,7 +89,7 @@ class Descent(Solver):
 
     def _start(self, x0: Vector) -> bool:
         line = self.line
-        self.lowest = INF
+        self.lowest = self.halfway = INF
         self.between = False
         self.test.standard.begin(x0)
         self.objective.begin(x0)
@@ -155,9 +155,21 @@ class Descent(Solver):
                 return RUNAWAY
             if idle > IDLE and not self._nonmonotone():
                 return STUCK
+            if self.fallback is not None and self._drifts():
+                return RUNAWAY
             if line.iteration == self.patience:
                 return TIRED
         return SETTLED
+
+    def _drifts(self) -> bool:
+        """Whether the default's own limit is reached while x, far beyond its start, keeps growing."""
+        monitor = self.monitor
+        if monitor.nit == monitor.maxiter // 2:
+            self.halfway = self.line._here.x.max_abs()
+        if monitor.nit != monitor.maxiter or monitor.options.maxiter >= 0:
+            return False
+        start = self.line._sizes.start.max_abs() or 1.0
+        return self.line._here.x.max_abs() > max(1.1 * self.halfway, 1e3 * start)
 
     def _nonmonotone(self) -> bool:
         return self.line._recent is not None and self.direction.gain > self.line._noise

@@ -54,6 +54,8 @@ class Probes:
         self.noise = line._objective.noise(here.value) + EPS * here.gradient.abs_dot(here.x)
         line._sizes.locate(here.x, direction.lengths())
         # A function that flattens out without a minimum keeps falling along the last direction.
+        if line._direction.max_abs() == 0:
+            line._direction.assign_moved(here.x, -1.0, line._sizes.start)
         if not self._rises(FURTHER):
             self.leads.append(line._direction.to_array())
         residual = direction.residual()

@@ -13,6 +13,6 @@ cdef class Sampler:
     cpdef double value(self, Vector x)
 
 
-cpdef double measure_noise(Sampler sampler, Vector x, Sizes sizes)
+cpdef double measure_noise(Sampler sampler, Vector x, double value, Sizes sizes)
 cdef void _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
 cdef double _listen(Vector values)

@@ -31,7 +31,7 @@ class Sampler:
         raise NotImplementedError
 
 
-def measure_noise(sampler: Sampler, x: Vector, sizes: Sizes) -> float:
+def measure_noise(sampler: Sampler, x: Vector, value: float, sizes: Sizes) -> float:
     """The standard deviation of the noise near ``x``: 0 if none shows, NaN if none can be had."""
     values = Vector(POINTS)
     length = FIRST_LENGTH
@@ -51,6 +51,8 @@ def measure_noise(sampler: Sampler, x: Vector, sizes: Sizes) -> float:
         other = _listen(values)
         if other >= 0:
             level = other if other < 0.1 * level else 0.5 * (level + other)
+    elif level <= 100 * EPS * magnitude > 100 * EPS * abs(value):
+        level *= abs(value) / magnitude  # the rounding of larger values says nothing of this one
     return max(level, 0.0) if isfinite(magnitude) else NAN
 
 

@@ -139,7 +139,7 @@ class Objective(Sampler):
         assumed = self.noise(point.value)
         if abs(point.value - self.measured_at) <= 100 * assumed:  # known already
             return False
-        level = measure_noise(self, point.x, sizes)
+        level = measure_noise(self, point.x, point.smooth, sizes)
         self.measured = level if isfinite(level) else 0.0
         self.measured_at = point.value
         return self.measured > 10 * assumed

@@ -196,7 +196,7 @@ class VectorFunction:
 
     def listen(self, x: Vector, sizes: Sizes) -> bool:
         """Measure ``precision`` at ``x``; return whether it is far worse than was assumed."""
-        level = measure_noise(_Blend(self), x, sizes)
+        level = measure_noise(_Blend(self), x, 1.0, sizes)
         if not (isfinite(level) and level > 10 * self.precision):
             return False
         self.precision = level

@@ -91,11 +91,13 @@ class Bundle(Proximal):
     def aim(self) -> bool:
         self.nulls = 0
         self.sizes.locate(self.x, None)
-        self.steepness = self.cuts.steepness()
+        extent = max(float(np.max(np.abs(self.x.array) / self.units)), 0.1)
+        # Where all pieces are flat at the minimum, the subgradient gives no scale.
+        scale = min(1e-2 * (self.standard.first_value - self.value), abs(self.value))
+        self.steepness = max(self.cuts.steepness(), scale / extent)
         self.noise = self.objective.noise(self.value)
         self.noise += EPS * float(np.abs(self.cuts.center.slope) @ np.abs(self.x.array))
         self.tangents.tune(self.noise, self.steepness)
-        extent = max(float(np.max(np.abs(self.x.array) / self.units)), 0.1)
         self.negligible = max(self.tolerance * self.steepness * extent, 4 * self.noise)
         if self.objective.differenced:  # near a zero of the value, their steps limit the digits
             self.negligible += 1e8 * self.objective.floor
@@ -134,7 +136,7 @@ class Bundle(Proximal):
     def accepts(self) -> bool:
         if self.solution is None:
             return False
-        self.trial = self.tangents.at(self.solution.target, self.move, self.units)
+        self.trial = self.tangents.at(self.solution.target, self.move, self.units, 0.3 * self.promise)
         self.change = INF if self.trial is None else self.trial.value - self.value
         return self.change < -_SERIOUS * self.promise
 
@@ -159,16 +161,17 @@ class Bundle(Proximal):
             elif gap < -10 * self.promise and self.streak < -3:
                 self.weight = min(self._interpolated(), 10 * self.weight)
                 self.streak = -1
-        if self.nulls > self.patience // 10 and self._nearly_settled():
+        if self.nulls > self.patience // 10 and self._within(_LEEWAY / 100):
             return False
-        return self.nulls < self.patience and self.weight < 1e300 and not self._settles()
+        hopeless = self.nulls >= self.patience or self.weight * EPS > self.steepness
+        return not hopeless and not self._settles()
 
-    def _nearly_settled(self) -> bool:
-        """Whether the promise is within the leeway even at the lightest weight."""
+    def _within(self, leeway: float) -> bool:
+        """Whether the promise is nearly negligible even at the lightest weight."""
         weight, self.weight = self.weight, min(self.weight, self.lightest or INF)
         self._plans(self.cuts.look(self.noise))
         self.weight = weight
-        return self.promise <= max(_LEEWAY * self.negligible, 1e-9 * self.steepness)
+        return self.promise <= leeway * max(self.negligible, _TOLERANCE * self.steepness)
 
     def advance(self) -> None:
         assert self.solution is not None
@@ -186,7 +189,7 @@ class Bundle(Proximal):
         self.cuts.center, self.x, self.value = plane, Vector.over(plane.x), plane.value
 
     def judge(self, stuck: bool) -> Finding | None:
-        settled = self._nearly_settled()
+        settled = self._within(_LEEWAY * (100 if self.objective.differenced else 1))
         here = Point.known(self.x, self.value, self.cuts.center.slope)
         if not settled and self.objective.listen(here, self.sizes):
             return None

@@ -19,6 +19,8 @@ _NEAREST, _FURTHEST = 300.0, 1e4
 # a cone the function bends sharply, so the ray is allowed more.
 _KINK, _KINK_ON_RAY = 1e-4, 1e-2
 _RAYS = 6
+# Differences this much shorter lose digits, but may fit between x and the kink.
+_FINER = 3e-3
 
 
 class Plane(NamedTuple):
@@ -35,11 +37,13 @@ class Tangents:
         self.objective = objective
         self.box = objective.region.box
         self.share = _SHORTEST
+        self.steepness = 0.0
         self.away = _NEAREST
         self.random = np.random.default_rng(0)
 
-    def at(self, x: Array, heading: Array, units: Array) -> Plane | None:
-        """None if something is not finite. Of several pieces, prefer the one along ``heading``."""
+    def at(self, x: Array, heading: Array, units: Array, slack: float = INF) -> Plane | None:
+        """None if something is not finite. Of several pieces, prefer the one along ``heading``,
+        unless it passes more than ``slack`` below the function."""
         point = Point(len(x))
         point.x.load(x)
         self.objective.evaluate(point)
@@ -52,15 +56,23 @@ class Tangents:
         steps = self.share * np.maximum(units, np.abs(x))
         slope, smooth = self._differences(x, point.value, steps, _KINK)
         plane = Plane(x, point.value, point.value, slope)
-        for _ in range(0 if smooth else _RAYS):
+        beside = plane if smooth else self._off_kink(plane, heading, steps)
+        if beside is None or beside.height < point.value - slack:
+            slope, smooth = self._differences(x, point.value, _FINER * steps, _KINK)
+            beside = plane._replace(slope=slope) if smooth else beside or plane
+        return beside if np.isfinite(beside.slope).all() else None
+
+    def _off_kink(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
+        for _ in range(_RAYS):
             if beside := self._beside(plane, heading, steps):
                 self.away = max(0.8 * self.away, _NEAREST)
                 return beside
             self.away = min(2 * self.away, _FURTHEST)  # many pieces leave little room for each
-        return plane if np.isfinite(slope).all() else None
+        return None
 
     def tune(self, noise: float, steepness: float) -> None:
         """Louder noise needs longer steps."""
+        self.steepness = steepness
         if steepness > 0:
             self.share = min(max(5 * (noise / steepness) ** 0.5, _SHORTEST), _LONGEST)
 
@@ -103,7 +115,8 @@ class Tangents:
                 return None
         turn = slopes[1] - slopes[0]
         # Within one piece the gradient turns by about the ray's relative length.
-        if np.abs(turn * steps).max() > 30 * self.away * self.share * np.abs(slopes[0] * steps).max():
+        scale = max(np.abs(slopes[0] * steps).max(), self.steepness * self.share)
+        if np.abs(turn * steps).max() > 30 * self.away * self.share * scale:
             return None
         height = values[0] - float((slopes[0] - turn / 2) @ ray)
         return Plane(x, plane.value, min(height, plane.value), slopes[0] - turn)

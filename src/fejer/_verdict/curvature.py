@@ -116,4 +116,7 @@ def fit_model(site: Site) -> Model | None:
     root = np.diag(weights)
     root[np.ix_(free, free)] = (vectors * np.sqrt(magnitudes)).T * weights[free]
     leads = list(directions.T[doubtful][:_MOST_LEADS])
+    if not leads:  # scaling hides a variable that has hardly any curvature of its own
+        softest = free[np.argmin(weights[free] * site.sizes[free])]
+        leads = [np.eye(1, len(site.x), softest)[0]]
     return Model(directions @ shares, directions @ (shares * ~doubtful), leads, root)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fejer._problem.status import Status
+from fejer._problem.types import EPS
 from fejer._verdict.finding import Finding
 from fejer._verdict.site import Site
 from fejer._verdict.slope import measure_slope
@@ -57,6 +58,8 @@ class _Witness:
 
         slope, error = measure_slope(along, 1e-2, 0.0, 1.0, site.noise)
         allowed = 2 * error + _TOLERANCE * np.max(np.abs(terms)) + 1e-300
+        if slope == 0:  # values that do not change at all may have lost their digits
+            allowed += 1e3 * EPS * np.nan_to_num(abs(site.fall))
         unit = move[variables[0]] or 1.0
         excess = np.nan_to_num(abs(terms.sum() - slope) / allowed)
         return _Comparison(terms.sum() / unit, slope / unit, float(excess))

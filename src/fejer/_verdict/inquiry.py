@@ -11,10 +11,11 @@ from fejer._problem.types import INF, Array
 from fejer._verdict.curvature import Model, fit_model
 from fejer._verdict.finding import LEVELS_OFF, Doubts, Finding
 from fejer._verdict.gradient import check_gradient
-from fejer._verdict.kink import ADVICE, has_kink
+from fejer._verdict.kink import ADVICE, POLE, has_kink, has_pole
 from fejer._verdict.scan import Ray
 from fejer._verdict.site import Site
 from fejer._verdict.standard import Standard
+from fejer._verdict.tail import Tail
 
 # Up to this many variables the whole Hessian is measured.
 DENSE = 200
@@ -56,6 +57,8 @@ class _Inquiry:
         site.listen()
         if site.objective.exact and (accusation := check_gradient(site)):
             return accusation
+        if has_pole(site):
+            return Finding(Status.DIVERGED, POLE)
         if has_kink(site):
             message = f"The function has a kink here, where no gradient shows the way. {ADVICE}"
             return Finding(Status.STALLED, message, kink=True)
@@ -97,7 +100,19 @@ class _Inquiry:
         if leads and travel.any():
             onward = self._ray(travel)
             if onward.falls() or onward.rises_at > _FIRST:
-                return self._follow(travel)
+                return self._follow(travel) or self._look_back(onward)
+        return None
+
+    def _look_back(self, onward: Ray) -> Finding | None:
+        """The run may have gone so far that a ray back jumps over the rise from which it came."""
+        site = self.site
+        if onward.rises_at < INF or onward.blocked:
+            return None
+        if any(ray.rises_at <= 1 for ray in self.rays[-2:]):  # then that rise has been examined
+            return None
+        start = site.measure.start.array
+        if Tail(site, start, onward.level()).is_asymptote(site.value_at(start) - site.value):
+            return Finding(Status.DIVERGED, LEVELS_OFF.format(site.value))
         return None
 
     def _cleaned(self, lead: Array) -> Array:
@@ -200,12 +215,13 @@ class _Inquiry:
         level = all(ray.rises_at > 1 for ray in self.rays) and bool(self.rays)
         if not level or self.residual.any() or not site.region.is_box or site.fall > site.noise:
             return None
+        furthest = 1e2 / min(max(float(site.sizes.max()), 1e-50), 1e-2)  # x may be tiny by accident
         count = min(len(site.x), _FINE_DIRECTIONS // 2)
         directions = [site.x, *(np.eye(count, len(site.x)) * site.sizes)]
         directions += [site.scatter(10 + seed) for seed in range(count if count > 1 else 0)]
         for direction in filter(np.any, directions):
             for sign in (-1, 1):
-                ray = Ray(site, sign * direction, 0.0).follow(0.05, _FINE_GROWTH, 1e4)
+                ray = Ray(site, sign * direction, 0.0).follow(0.05, _FINE_GROWTH, furthest)
                 self.rays.append(ray)
                 if ray.falls():
                     return self._lower(ray)

@@ -11,6 +11,24 @@ _LENGTHS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _NOISE, _KINKED, _SMOOTH = 2.5, 25.0, 250.0
 
 ADVICE = "Write a maximum with fejer.minimax, or an absolute value with penalty=."
+POLE = (
+    "The function falls ever more steeply into a pole at x, as a logarithm does at 0, so it has no "
+    "minimum there. Add a bound or a penalty that keeps x away from it."
+)
+
+
+def has_pole(site: Site) -> bool:
+    """Toward a minimum, equal factors in the distance gain ever less. Toward a pole they do not."""
+    direction = site.scatter(8) * site.free()
+    for sign in (1, -1):
+        far, middle, near = (
+            site.value_at(site.settle(site.x + sign * length * direction))
+            for length in (1e-3, 1e-6, 1e-9)
+        )
+        gains = far - middle, middle - near, near - site.value
+        if min(gains) > 100 * site.objective.noise(site.value) and gains[1] > 0.7 * gains[0]:
+            return True
+    return False
 
 
 def has_kink(site: Site) -> bool:

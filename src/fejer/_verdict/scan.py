@@ -8,15 +8,11 @@ from fejer._problem.status import Status
 from fejer._problem.types import INF, Array
 from fejer._verdict.finding import LEVELS_OFF, Finding
 from fejer._verdict.site import Site
+from fejer._verdict.tail import Tail
 
 # While the function falls, each step is this much longer; it is followed at most this far.
 _FOLLOW = 4.0
-_END = 1e15
-# A tail is compared at three heights that span this ratio, or at least the smaller one.
-_WIDEST_SPAN = 1e12
-_LEAST_SPAN = 1e3
-# Minimizers with contact of a higher order than this cannot be told from an asymptote.
-_HIGHEST_ORDER = 12
+_END = 1e30
 
 
 @dataclass
@@ -72,40 +68,16 @@ class Ray:
         return self
 
     def is_tail(self) -> bool:
-        """Whether this rising ray climbs out of an asymptote, not a floor of minimizers.
-
-        Beside a floor the rise is a power of the distance, so equal ratios of height take ever
-        less room toward it. On an exponential or slower tail they never do.
-        """
-        bottom = 25 * self.level()
-        top, length = self._climb()
-        bottom = max(bottom, top / _WIDEST_SPAN**2)
-        top = min(top, bottom * _WIDEST_SPAN)
-        if not top > bottom * _LEAST_SPAN or self.falls():
-            return False
-        heights = [bottom, np.sqrt(bottom) * np.sqrt(top), top]
-        brackets = [[0.0, length] for _ in heights]
-        while not self.falls():
-            width = brackets[0][1] - brackets[0][0]
-            first, middle, last = (bracket[1] for bracket in brackets)
-            if width <= 0.02 * (last - first):
-                return bool(
-                    middle - first > (last - middle) * (bottom / top) ** (0.5 / _HIGHEST_ORDER)
-                )
-            if width < 1e-9 * last or last < 1e-9:
-                break
-            for height, bracket in zip(heights, brackets, strict=True):
-                half = 0.5 * (bracket[0] + bracket[1])
-                bracket[int(self.change(half) >= height)] = half
-        return False
-
-    def _climb(self) -> tuple[float, float]:
-        """A finite height well up the rise, and a length that reaches it."""
+        """Whether this rising ray climbs out of an asymptote, not a floor of minimizers."""
         length = self.rises_at
-        enough = max(self.site.fall, self.level() * _WIDEST_SPAN)
+        enough = max(self.site.fall, self.level() * 1e12)
         while self.change(length) < enough and length < 1:
             length *= _FOLLOW
-        return min(self.change(length), enough or 1.0), length
+        tail = Tail(self.site, self.point(length), self.level())
+        answer = not self.falls() and tail.is_asymptote(min(self.change(length), enough or 1.0))
+        if tail.dip is not None:
+            self.change(length * (1 - tail.dip))
+        return answer
 
 
 def look_around(site: Site, blur: float) -> Finding | None:
