@@ -262,7 +262,8 @@ def test_right_gradient_is_never_accused(seed, method):
 def test_checks_of_a_right_answer_cost_at_most_a_dozen_calls():
     for fun, n in [(valley, 2), (coupled, 5), (entropy, 100)]:
         checked, bare = (
-            solve(fun, np.full(n, 1.5), True, options={"verify": verify}) for verify in (True, False)
+            solve(fun, np.full(n, 1.5), True, options={"verify": verify})
+            for verify in (True, False)
         )
         assert checked.success
         assert 0 < max(checked.nfev - bare.nfev, checked.njev - bare.njev) <= 12

@@ -87,7 +87,8 @@ class DenseBFGS(Metric):
 
     def adopt(self, hessian: Array | None, step: Array) -> None:
         self.restart()
-        if self.units is not None:  # a variable that a probe had to move far has longer units
+        if self.adaptive:  # the old units led to a false stop
+            self.units = starting_lengths(self.line._here.x, self.line._here.gradient)
             self.units.load(np.maximum(self.units.array, np.abs(step)))
         if hessian is not None:
             self.factor.load(np.asarray(np.linalg.qr(hessian, mode="r")))

@@ -38,6 +38,7 @@ cdef class Descent(Solver):
     cdef void _advance(self, double step)
     cdef double _choose(self)
     cdef bint _concludes(self, int ending)
+    cdef bint _pinned(self)
     cdef bint _reaims(self)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)

@@ -162,7 +162,7 @@ class Descent(Solver):
         return SETTLED
 
     def _drifts(self) -> bool:
-        """Whether the default's own limit is reached while x, far beyond its start, keeps growing."""
+        """Whether the default's own limit comes while x, far beyond its start, keeps growing."""
         monitor = self.monitor
         if monitor.nit == monitor.maxiter // 2:
             self.halfway = self.line._here.x.max_abs()
@@ -212,6 +212,8 @@ class Descent(Solver):
             return self._end(Finding(Status.NOT_FINITE, message))
         if ending == TIRED:
             return self._falls_back(None)
+        if self._pinned():
+            return True
         if not self.objective.exact:
             line._sizes.locate(here.x, None)
             if self.objective.sharpen(here, line._sizes, ending == STUCK):
@@ -221,6 +223,10 @@ class Descent(Solver):
         if self.probes.find_nothing(self.direction):
             return True
         return self._investigates(ending)
+
+    def _pinned(self) -> bool:
+        box = self.objective.region.box
+        return box is not None and box.lower.equals(box.upper)
 
     def _reaims(self) -> bool:
         self.direction.aim()

@@ -66,6 +66,7 @@ class Probes:
             self._press_downhill(residual)
         unfinished = self.test.standard.matters(self.gain, self.distance, here.value, self.noise)
         unfinished = (unfinished or self.misled) and not self.test.by_request()
+        unfinished = unfinished or not isfinite(self.noise)
         if not (unfinished or self.disagrees or self.leads):
             return True
         self.doubts = Doubts(unfinished, self.disagrees, self.leads, residual.array)

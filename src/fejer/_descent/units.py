@@ -11,14 +11,19 @@ from fejer._kernels.vector import Vector
 LONGEST = 1e4
 # Chance makes starts differ this much, or slopes, but hardly both in opposite ways.
 UNEVEN = 100.0
+# An entry this far below the largest, with far less effect still, is a zero with rounding in it.
+DUST = 1e-6
 
 
 def starting_lengths(x: Vector, gradient: Vector) -> Vector:
     """Changes of each variable that should matter about equally; 1 for a variable at zero."""
     lengths = Vector(x.size)
     effect = x.abs_dot(gradient) / x.size
+    level = x.max_abs()
     for i in range(x.size):
         size = abs(x.get(i))
+        if size < DUST * level and 0 < size * abs(gradient.get(i)) < DUST * DUST * effect:
+            size = 0.0
         own = size * abs(gradient.get(i))
         lengths.put(i, size * min(sqrt(effect / own), LONGEST) if 0 < own < 1e300 else size or 1.0)
     return lengths

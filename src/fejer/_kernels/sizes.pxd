@@ -6,7 +6,7 @@ from fejer._kernels.vector cimport Vector
 @cython.final
 cdef class Sizes:
     cdef readonly Vector start, x, lengths
-    cdef double level, start_level
+    cdef double level, start_level, largest
 
     cpdef void begin(self, Vector start) noexcept
     cpdef void locate(self, Vector x, Vector lengths) noexcept

@@ -27,9 +27,10 @@ cdef class Sizes:
         """Measure from now on at ``x``; ``lengths`` may be None for ones."""
         self.x = x
         self.lengths = lengths
+        self.level = x.max_abs()
+        self.start_level = self.start.max_abs()
+        self.largest = max(self.level, self.start_level)
         if lengths is None:
-            self.level = x.max_abs()
-            self.start_level = self.start.max_abs()
             return
         self.level = self.start_level = 0.0
         for i in range(x.size):
@@ -64,7 +65,9 @@ cdef class Sizes:
         """A generous size of variable ``i``: the measure for probes."""
         cdef double start = fabs(self.start.data[i]), length = self.length(i)
         cdef double others = max(self.level, SHARE * self.start_level) * length
-        cdef double floor = max(SHARE * start, LEAST_SHARE * others) if start else SHARE * others
+        cdef double floor = SHARE * others
+        if start:  # at a kink the lengths are wild, so they may not lead past the largest variable
+            floor = max(SHARE * start, min(LEAST_SHARE * others, SHARE * self.largest))
         return max(fabs(self.x.data[i]), floor) or 1.0
 
     def to_array(self):

@@ -12,7 +12,6 @@ cdef double EPS, NAN, TINY
 
 
 cdef class Differences(Objective):
-    cdef public Vector absolute, relative
     cdef readonly Vector steps
     cdef readonly Stencil stencil
     cdef Vector shifted
@@ -20,7 +19,6 @@ cdef class Differences(Objective):
     cdef double highest
 
     cpdef void begin(self, Vector x0)
-    cpdef double first_step(self, Py_ssize_t i, double share)
     cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
     cpdef void fill_gradient(self, Point point)
     cpdef void measure(self, Vector x, double value, Box box, Vector gradient)

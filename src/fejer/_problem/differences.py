@@ -13,11 +13,7 @@ from fejer._problem.types import EPS, NAN, TINY
 
 
 class Differences(Objective):
-    """An objective whose gradient is found by differences that stay within the bounds.
-
-    ``absolute`` and ``relative`` are optional first steps, SciPy's ``eps`` and
-    ``finite_diff_rel_step``.
-    """
+    """An objective whose gradient is found by differences that stay within the bounds."""
 
     def __init__(
         self, monitor: Monitor, region: Region, function: Call, size: int, central: bool
@@ -25,9 +21,7 @@ class Differences(Objective):
         super().__init__(monitor, region, function, None, False)
         self.exact = False
         self.starts_central = central
-        self.absolute: Vector | None = None
-        self.relative: Vector | None = None
-        self.stencil = Stencil(size)
+        self.stencil = Stencil(size, monitor.options)
         self.steps = Vector(size)
         self.shifted = Vector(size)
 
@@ -39,12 +33,7 @@ class Differences(Objective):
         if self.starts_central:
             for i in range(x0.size):
                 self.stencil.select(x0, i, None)
-                self.steps.put(i, self.first_step(i, cbrt(EPS)))
-
-    def first_step(self, i: int, share: float) -> float:
-        if self.absolute is not None:
-            return self.absolute.get(i)
-        return self.stencil.size * (share if self.relative is None else self.relative.get(i))
+                self.steps.put(i, self.stencil.first_step(i, cbrt(EPS)))
 
     def sharpen(self, point: Point, sizes: Sizes, stuck: bool) -> bool:
         if not self.coarse and not stuck:
@@ -86,7 +75,7 @@ class Differences(Objective):
 
     def _forward(self, i: int, value: float) -> float:
         stencil = self.stencil
-        stencil.step = self.first_step(i, sqrt(EPS))
+        stencil.step = stencil.first_step(i, sqrt(EPS))
         while stencil.places_one():
             slope = (self._sample(i, stencil.near) - value) / (stencil.near - stencil.center)
             if isfinite(slope):

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fejer._kernels.call import Call
-from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector
 from fejer._problem.differences import Differences
 from fejer._problem.exact import complex_step, with_jax
@@ -107,18 +106,4 @@ class Problem:
 
     def _differences(self, function: Call, region: Region, central: bool) -> Objective:
         kind = Differences if region.project is None else InteriorDifferences
-        objective = kind(self.monitor, region, function, self.size, central)
-        if self.monitor.options.own:
-            objective.absolute = self._steps("eps")
-            objective.relative = self._steps("finite_diff_rel_step")
-        return objective
-
-    def _steps(self, name: str) -> Vector | None:
-        if name not in self.monitor.options.own:
-            return None
-        steps = np.abs(as_reals(self.monitor.options.own[name], f"option {name!r}"))
-        if steps.shape not in ((), (1,), (self.size,)) or not np.all(
-            (steps > 0) & (steps < np.inf)
-        ):
-            raise ValueError(f"option {name!r} must be one positive step, or one for each variable")
-        return Vector.of(np.broadcast_to(steps, self.size))
+        return kind(self.monitor, region, function, self.size, central)

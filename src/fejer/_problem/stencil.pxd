@@ -11,6 +11,7 @@ cdef int ATTEMPTS
 
 @cython.final
 cdef class Stencil:
+    cdef Vector absolute, relative
     cdef readonly Vector typical
     cdef readonly double center, size, near, far, near_slope, far_slope, near_bend, far_bend
     cdef public double step
@@ -18,6 +19,7 @@ cdef class Stencil:
     cdef int attempts
     cdef bint shrunk
 
+    cpdef double first_step(self, Py_ssize_t i, double share)
     cpdef void begin(self, Vector x0, Box box)
     cpdef void sweep(self, Vector x)
     cpdef bint select(self, Vector x, Py_ssize_t i, Box box)

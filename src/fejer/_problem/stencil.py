@@ -5,9 +5,13 @@ variable's step is kept where its bend is a fixed multiple of the noise. That ru
 and needs no guess of the variable's size or of the precision of the function.
 """
 
+import numpy as np
+
 from fejer._kernels.box import Box
+from fejer._kernels.returned import as_reals
 from fejer._kernels.scalars import cbrt, sqrt
 from fejer._kernels.vector import Vector
+from fejer._problem.options import Options
 from fejer._problem.types import EPS, INF
 
 # A variable near zero keeps this share of its starting size, for the length of its steps.
@@ -33,8 +37,19 @@ class Stencil:
     the derivative; weighted by ``near_bend`` and ``far_bend``, the bend.
     """
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, options: Options) -> None:
         self.typical = Vector(size)
+        self.absolute: Vector | None = None
+        self.relative: Vector | None = None
+        if options.own:
+            self.absolute = _read_steps(options, "eps", size)
+            self.relative = _read_steps(options, "finite_diff_rel_step", size)
+
+    def first_step(self, i: int, share: float) -> float:
+        """For the selected variable: the caller's step, or else this share of its size."""
+        if self.absolute is not None:
+            return self.absolute.get(i)
+        return self.size * (share if self.relative is None else self.relative.get(i))
 
     def begin(self, x0: Vector, box: Box | None) -> None:
         """Take each variable's typical size from its start; at zero, from its bounds or 1."""
@@ -124,3 +139,12 @@ class Stencil:
         ratio = min(sqrt(BEND * noise / bend), cbrt(noise / bend * self.size / step))
         ratio = max(ratio, sqrt(max(LEAST_BEND * noise, self.least_bend) / bend))
         return min(step * max(ratio, 1e-4), longest)
+
+
+def _read_steps(options: Options, name: str, size: int) -> Vector | None:
+    if name not in options.own:
+        return None
+    steps = np.abs(as_reals(options.own[name], f"option {name!r}"))
+    if steps.shape not in ((), (1,), (size,)) or not np.all((steps > 0) & (steps < INF)):
+        raise ValueError(f"option {name!r} must be one positive step, or one for each variable")
+    return Vector.of(np.broadcast_to(steps, size))

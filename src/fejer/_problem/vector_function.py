@@ -53,7 +53,7 @@ class VectorFunction:
         """Start a run, and return the first values, which fix their number."""
         self.coarse = not self.exact and not self.starts_central
         self.precision = EPS
-        self.stencil = Stencil(x.size)
+        self.stencil = Stencil(x.size, self.monitor.options)
         self.stencil.begin(x, self.box)
         self.steps = Vector(x.size)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
@@ -160,7 +160,7 @@ class VectorFunction:
 
     def _forward(self, i: int, values: Vector) -> bool:
         stencil = self.stencil
-        stencil.step = sqrt(EPS) * stencil.size
+        stencil.step = stencil.first_step(i, sqrt(EPS))
         while stencil.places_one():
             if self._changes(i, stencil.near, values, self.near):
                 self.work.assign_scaled(1 / (stencil.near - stencil.center), self.near)

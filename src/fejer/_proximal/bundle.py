@@ -136,7 +136,8 @@ class Bundle(Proximal):
     def accepts(self) -> bool:
         if self.solution is None:
             return False
-        self.trial = self.tangents.at(self.solution.target, self.move, self.units, 0.3 * self.promise)
+        slack = 0.3 * self.promise
+        self.trial = self.tangents.at(self.solution.target, self.move, self.units, slack)
         self.change = INF if self.trial is None else self.trial.value - self.value
         return self.change < -_SERIOUS * self.promise
 
@@ -197,7 +198,9 @@ class Bundle(Proximal):
             site = Site(self.objective, here, self.sizes, self.standard.first_value)
             with np.errstate(all="ignore"):
                 finding = check_gradient(site) if self.objective.exact else None
-                finding = finding or look_around(site, 100 * self.negligible + self.promise * settled)
+                finding = finding or look_around(
+                    site, 100 * self.negligible + self.promise * settled
+                )
             if finding is not None and finding.lower is not None and self.adaptive:
                 self.monitor.permit()
                 if self._restart(finding.lower):

@@ -140,6 +140,8 @@ class ProximalPoint(Proximal):
         self.inner = self.trial
         value = self.subproblems.value(self.trial.x)
         self.last_move, self.move = self.move, self.trial.x - self.x.array
+        if not abs(value) < INF:  # the function has failed where it had a value before
+            value = self.trial.fun - 0.5 * self.weight * float(self.move @ self.move)
         floor = EPS * EPS * min(abs(self.standard.first_value), 1.0)
         self.idle = self.idle + 1 if abs(self.value - value) <= EPS * abs(value) + floor else 0
         self.x, self.value, self.inside = Vector.of(self.trial.x), value, self.trial.x

@@ -200,7 +200,7 @@ class _Inquiry:
             f"{self._stopped()}: {slope}, but no value nearby is lower by more than the noise "
             f"{site.noise:.0e}. Look for jumps or noise in the function."
         )
-        return Finding(Status.STALLED, message)
+        return Finding(Status.STALLED, message, kink=site.objective.exact)  # or many small ones
 
     def _walled_in(self) -> bool:
         """Whether the function is not finite right where the gradient leads."""
@@ -234,7 +234,11 @@ class _Inquiry:
         )
 
     def _sound(self) -> Finding:
-        level = 4 * self.site.noise + self.blur
+        site = self.site
+        level = 4 * site.noise + self.blur
+        if not level < INF or not site.value_at(site.x) < INF:
+            message = "The function has turned inf or NaN at x, where it had been finite."
+            return Finding(Status.NOT_FINITE, message)
         flat = any(ray.rises_at > _FIRST and not ray.blocked for ray in self.rays)
         return Finding(
             Status.CONVERGED,
