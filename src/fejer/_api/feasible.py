@@ -10,9 +10,9 @@ from fejer._api.arguments import read_sides
 from fejer._problem.constraints import Block, linear_part, read_block
 from fejer._problem.problem import Problem
 from fejer._problem.region import Region
-from fejer._problem.types import INF, NAN, Array
+from fejer._problem.types import INF, Array
 from fejer.penalties import Penalty
-from fejer.sets._base import ProjectionError, Projector
+from fejer.sets._base import Guarded
 from fejer.sets._recognise import intersect, recognise
 
 
@@ -33,7 +33,7 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
         else:
             _narrow_box(problem, shape)
             problem.shape = shape
-            problem.region = Region(problem.region.box, _guarded(shape._projector(problem.size)))
+            problem.region = Region(problem.region.box, Guarded(shape._projector(problem.size)))
 
 
 def _split(constraints: Any, size: int) -> tuple[list[sets.Set], list[Block]]:
@@ -116,21 +116,3 @@ def _as_block(shape: sets.Set, size: int) -> Block:
         fun=lambda x: (x - center) @ (x - center),
         jac=lambda x: 2 * (x - center),
     )
-
-
-def _guarded(project: Projector) -> Projector:
-    """An iterative projection may fail for a far trial, which then counts as not finite."""
-    worked = False
-
-    def guarded(x: Array) -> Array:
-        nonlocal worked
-        try:
-            x = project(x)
-        except ProjectionError:
-            if not worked:
-                raise
-            return np.full(len(x), NAN)
-        worked = True
-        return x
-
-    return guarded

@@ -117,6 +117,8 @@ class NewtonDirection(Metric):
         if self.system is None:
             line._obstacle = "the Hessian is not finite"
         else:
+            if line.iteration == 0:  # the system may have served another run
+                self.system.shift = 0.0
             self.reach = line._spectral if self.system.lengths is None else 1.0
             if line._region.box is None:
                 self.restrict(None)

@@ -54,6 +54,7 @@ class ProximalPoint(Proximal):
         self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
 
     def start(self) -> Finding | None:
+        self.subproblems.region = self.region  # without the walls that another run found
         self.inner: Result | None = None
         self.move = self.last_move = np.zeros(self.x.size)
         self.idle = self.refutations = self.grace = 0

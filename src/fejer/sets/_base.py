@@ -27,6 +27,24 @@ class ProjectionError(ValueError):
     """An iterative projection failed at one point; a point nearer to the set may succeed."""
 
 
+class Guarded:
+    """A projection for one run. Once it has ``worked``, a trial where it fails is not finite."""
+
+    def __init__(self, project: Projector) -> None:
+        self.project = project
+        self.worked = False
+
+    def __call__(self, x: Array) -> Array:
+        try:
+            x = self.project(x)
+        except ProjectionError:
+            if not self.worked:
+                raise
+            return np.full(len(x), np.nan)
+        self.worked = True
+        return x
+
+
 class Set(Spec, ABC):
     """A closed convex set. To define your own, subclass it and write `project`.
 
