@@ -12,6 +12,7 @@ from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector
 from fejer._problem.native import native
 from fejer._problem.types import INF, Array, Function
+from fejer._problem.varying import Varying
 
 
 def read_function(fun: Any, name: str = "fun") -> Function:
@@ -25,6 +26,8 @@ def read_function(fun: Any, name: str = "fun") -> Function:
 def read_args(args: Any) -> tuple[Any, ...]:
     if type(args) is tuple:
         return args
+    if type(args) is Varying:
+        return args  # type: ignore[return-value]
     return tuple(args) if isinstance(args, tuple) else (args,)
 
 

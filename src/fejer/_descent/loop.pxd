@@ -40,6 +40,7 @@ cdef class Descent(Solver):
     cdef bint _concludes(self, int ending)
     cdef bint _pinned(self)
     cdef bint _reaims(self)
+    cdef str _evidence(self)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)
     cdef object _described(self, result)

@@ -292,15 +292,15 @@ class Descent(Solver):
         self.concluded = finding
         return True
 
+    def _evidence(self) -> str:
+        if self.concluded is not None:
+            return self.concluded.message
+        return self.test.evidence(self.direction) if self.test.reason else self.probes.evidence()
+
     def report(self) -> Result:
         if self.successor is not None:
             return self._described(self.successor.report())
-        if self.concluded is not None:
-            message = self.concluded.message
-        elif self.test.reason:
-            message = self.test.evidence(self.direction)
-        else:
-            message = self.probes.evidence()
+        message = self._evidence()
         stationary = self.status is CONVERGED or self.status is Status.SADDLE
         if not stationary and self.line._here.value > self.lowest + self.line._noise:
             return self._best(self.status, message)

@@ -8,7 +8,7 @@ ctypedef double (*value_only)(int, double*, void*) noexcept nogil
 
 cdef class Call:
     cdef readonly object function
-    cdef public tuple args
+    cdef public object args  # a tuple, or a list that a batch changes between runs
     cdef readonly str name
 
     cpdef object raw(self, Vector x)

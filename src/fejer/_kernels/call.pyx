@@ -32,7 +32,7 @@ cpdef int read_array(object values, Vector out, str name) except -1:
 cdef class Call:
     """``function(x, *args)``, named ``name`` in error messages."""
 
-    def __init__(self, function, tuple args, str name):
+    def __init__(self, function, args, str name):
         self.function = function
         self.args = args
         self.name = name

@@ -1,6 +1,8 @@
 """Objectives that the solvers call through a C pointer."""
 
 import functools
+import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy import LowLevelCallable
 from fejer._kernels.call import Call, NativeCall
 from fejer._kernels.vector import Vector
 from fejer._problem.types import Array, Function
+from fejer._problem.varying import Varying
 
 WITH_GRADIENT = "double (int, double *, double *, void *)"
 VALUE_ONLY = ("double (int, double *, void *)", "double (int, double *)")
@@ -28,12 +31,13 @@ class Native:
         self.fun = getattr(fun, "py_func", fun)
         self.compiled = Compiled(self.fun)
         functools.update_wrapper(self, self.fun, updated=())
+        self.identity = os.urandom(16)
 
     def __call__(self, x: Any, *args: Any) -> Any:
         return self.compiled.dispatcher(np.asarray(x, float) if isinstance(x, list) else x, *args)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return native, (self.fun,)
+        return _received, (self.identity, self.fun)
 
     def bind(
         self, name: str, kind: str, size: int, args: tuple[Any, ...], each: tuple[Array, ...] = ()
@@ -43,6 +47,20 @@ class Native:
         With ``each``, the call's ``select(i)`` passes row ``i`` of those arrays after ``args``.
         """
         return self.compiled.bind(name, kind, size, args, each)
+
+
+@functools.lru_cache(maxsize=32)
+def _place(identity: bytes) -> list[Native]:
+    return []
+
+
+def _received(identity: bytes, fun: Function) -> Native:
+    """A worker that is sent the same function again need not compile it again."""
+    place = _place(identity)
+    if not place:
+        place.append(Native(fun))
+        place[0].identity = identity
+    return place[0]
 
 
 class CFunction(Native):
@@ -105,6 +123,10 @@ def native(fun: Any) -> Native:
     return Native(fun)
 
 
-def bind(fun: Any, name: str, kind: str, size: int, args: tuple[Any, ...]) -> Call:
+def bind(fun: Any, name: str, kind: str, size: int, args: Sequence[Any]) -> Call:
     """The call of a function of either kind."""
-    return fun.bind(name, kind, size, args) if isinstance(fun, Native) else Call(fun, args, name)
+    if not isinstance(fun, Native):
+        return Call(fun, args, name)
+    if isinstance(args, Varying):
+        return args.bind(fun, name, kind, size)
+    return fun.bind(name, kind, size, tuple(args))
