@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from fejer._api.least_squares import least_squares
     from fejer._api.minimax import minimax
     from fejer._api.minimize import minimize
+    from fejer._api.minimize_many import minimize_many
     from fejer._api.minimize_scalar import minimize_scalar
     from fejer._api.prox import prox
     from fejer._api.root import root
@@ -23,6 +24,7 @@ __all__ = [
     "least_squares",
     "minimax",
     "minimize",
+    "minimize_many",
     "minimize_scalar",
     "native",
     "prox",
@@ -36,6 +38,7 @@ _HOMES = {
     "Trace": "_problem.result",
     "minimize_scalar": "_api.minimize_scalar",
     "minimize": "_api.minimize",
+    "minimize_many": "_api.minimize_many",
     "native": "_problem.native",
     "minimax": "_api.minimax",
     "least_squares": "_api.least_squares",

@@ -1,0 +1,1 @@
+"""Many problems at once: the loop over them, their results, and the workers that share them."""
