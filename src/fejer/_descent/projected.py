@@ -52,7 +52,9 @@ class Mapped(Direction):
         here = self.line._here
         if self.line._region.box is not None:
             self.line._region.box.hold(here.x, here.gradient, 0.0, None)
-        self.step = self.line._spectral or self.reach or self.blind_step(here.gradient)
+        blind = self.blind_step(here.gradient)
+        # With a far shorter step the mapping would be the rounding of x.
+        self.step = max(self.line._spectral or self.reach or blind, 1e-9 * blind)
         self.mapping.assign(here.gradient)
         self._map(here.x, self.mapping)
         return self.mapping

@@ -22,6 +22,8 @@ cdef class Differences(Objective):
     cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
     cpdef void fill_gradient(self, Point point)
     cpdef void measure(self, Vector x, double value, Box box, Vector gradient)
+    cpdef bint listen(self, Point point, Sizes sizes)
+    cdef void _renew(self, Point point)
     cdef double _sample(self, Py_ssize_t i, double position)
     cdef double _forward(self, Py_ssize_t i, double value)
     cdef double _central(self, Py_ssize_t i, double value)

@@ -38,8 +38,21 @@ class Differences(Objective):
     def sharpen(self, point: Point, sizes: Sizes, stuck: bool) -> bool:
         if not self.coarse and not stuck:
             return False
-        if not self.listen(point, sizes) and not self.coarse:
+        if self.listen(point, sizes):
+            return True
+        if not self.coarse:
             return False
+        self._renew(point)
+        return True
+
+    def listen(self, point: Point, sizes: Sizes) -> bool:
+        louder = Objective.listen(self, point, sizes)
+        if louder:
+            self._renew(point)
+        return louder
+
+    def _renew(self, point: Point) -> None:
+        """Differentiate again, centrally and with steps that suit the noise."""
         self.coarse = False
         share = min(max(cbrt(self.noise(point.value) / (self.highest + TINY)), 1e-8), 1e-2)
         for i in range(point.x.size):
@@ -47,7 +60,6 @@ class Differences(Objective):
             self.steps.put(i, share * self.stencil.size)
         point.has_gradient = False
         self.differentiate(point)
-        return True
 
     def fill_gradient(self, point: Point) -> None:
         self.measure(point.x, point.smooth, self.region.box, point.gradient)
