@@ -11,6 +11,7 @@ from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector
 from fejer._problem.native import native
+from fejer._problem.spec import flag
 from fejer._problem.types import INF, Array, Function
 from fejer._problem.varying import Varying
 
@@ -29,6 +30,10 @@ def read_args(args: Any) -> tuple[Any, ...]:
     if type(args) is Varying:
         return args  # type: ignore[return-value]
     return tuple(args) if isinstance(args, tuple) else (args,)
+
+
+def read_trace(trace: Any) -> bool:
+    return trace is not False and trace is not None and flag("trace", trace)
 
 
 def read_start(x0: Any, name: str = "x0") -> Vector:
@@ -86,7 +91,9 @@ def _table(bounds: Any) -> Any:
     try:
         return np.array([[np.asarray(limit).item() for limit in pair] for pair in rows], object)
     except (TypeError, ValueError):
-        raise ValueError("bounds must be a sequence of (low, high) pairs of numbers") from None
+        raise ValueError(
+            "bounds must hold one number or None for each side of each variable"
+        ) from None
 
 
 def _listed(bounds: Any) -> list[Any]:
@@ -111,7 +118,10 @@ def read_sides(lower: Any, upper: Any, size: int) -> Box | None:
 
 
 def _side(limits: Any, missing: float, size: int) -> Vector:
-    array = np.asarray(limits)
+    try:
+        array = np.asarray(limits)
+    except ValueError:  # ragged, as in `_table`
+        array = _table([limits])[0]
     if array.dtype.kind == "O":
         array = np.where(np.equal(array, None), missing, array)  # type: ignore[call-overload]
     values: Array = as_reals(array, "bounds")

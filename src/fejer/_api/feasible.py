@@ -37,7 +37,7 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
 
 
 def _split(constraints: Any, size: int) -> tuple[list[sets.Set], list[Block]]:
-    if constraints is None:
+    if constraints is None or (isinstance(constraints, Mapping) and not constraints):
         return [], []
     single = isinstance(constraints, Mapping | str) or not hasattr(constraints, "__iter__")
     items = [constraints] if single else list(constraints)

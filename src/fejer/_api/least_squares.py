@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeWarning
 
-from fejer._api.arguments import read_args, read_function, read_limits, read_start
+from fejer._api.arguments import read_args, read_function, read_limits, read_start, read_trace
+from fejer._api.minpack import read_keywords
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.problem import read_jac
@@ -15,6 +17,7 @@ from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
+from fejer._problem.watchers import Callback
 from fejer._proximal.fit import Fit
 from fejer._proximal.loop import check_size
 
@@ -30,6 +33,7 @@ def least_squares(
     callback: Function | None = None,
     options: Mapping[str, Any] | None = None,
     trace: bool = False,
+    **keywords: Any,
 ) -> Result:
     """Minimize half the sum of squares of ``fun(x, *args)`` by Levenberg-Marquardt.
 
@@ -42,7 +46,10 @@ def least_squares(
     bounds : (lower, upper) or Bounds, optional
         Each side is a number or an array, as in SciPy's ``least_squares``.
     x0, args, tol, callback, options, trace
-        As in `minimize`. The target, the trace and the callback see the cost.
+        As in `minimize`. The target and the trace see the cost.
+    **keywords
+        SciPy's ``kwargs``, ``max_nfev``, ``xtol``, ``ftol``, ``gtol``, ``x_scale``, ``method`` and
+        ``verbose``. Its others are refused with the reason, unless they ask for the default.
 
     Returns
     -------
@@ -67,10 +74,35 @@ def least_squares(
     """
     start = read_start(x0)
     check_size(start.size, "least_squares", "Give the sum of squares to minimize instead.")
-    monitor = Monitor(start.size, read_options(options, tol), callback, trace)
+    fun, jac = read_function(fun), read_jac(jac)
+    settings = read_options({} if options is None and keywords else options, tol)
+    if keywords:
+        fun, jac = _with_kwargs(fun, jac, keywords.pop("kwargs", None))
+        read_keywords(keywords, settings, start.size, not (callable(jac) or jac in (True, "jax")))
+    watcher = None if callback is None else _WithCost(callback)
+    monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_limits(bounds, start.size)
-    function = VectorFunction(monitor, box, read_function(fun), read_args(args), read_jac(jac))
-    result = Fit(function, Region(box)).solve(start)
+    # SciPy unpacks a list here, though not in minimize.
+    args = tuple(args) if isinstance(args, list) else read_args(args)
+    fit = Fit(VectorFunction(monitor, box, fun, args, jac), Region(box))
+    if watcher is not None:
+        watcher.fit = fit
+    result = fit.solve(start)
     if result.success and len(result.get("undetermined", ())):
         warnings.warn(Fit.warning(result.undetermined), OptimizeWarning, stacklevel=2)
     return result
+
+
+def _with_kwargs(fun: Function, jac: Any, kwargs: object) -> tuple[Function, Any]:
+    if kwargs is None:
+        return fun, jac
+    if not isinstance(kwargs, Mapping):
+        raise TypeError(f"kwargs must be a dict, not {type(kwargs).__name__}")
+    return partial(fun, **kwargs), partial(jac, **kwargs) if callable(jac) else jac
+
+
+class _WithCost(Callback):
+    fit: Fit
+
+    def describe(self, state: Result) -> None:
+        state.update(cost=state.fun, fun=self.fit.residuals.copy(), nfev=self.fit.monitor.nfev)

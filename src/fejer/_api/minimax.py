@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fejer._api.arguments import read_args, read_bounds, read_function, read_start
+from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
+from fejer._api.unused import check_options
 from fejer._kernels.returned import as_reals
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
@@ -78,7 +79,7 @@ def minimax(
     start = read_start(x0)
     chosen = DEFAULT if method is None else read_method(method)
     own = PROXIMAL_OPTIONS if method is None else chosen._options
-    monitor = Monitor(start.size, read_options(options, tol, own), callback, trace)
+    monitor = Monitor(start.size, read_options(options, tol, own), callback, read_trace(trace))
     region = Region(read_bounds(bounds, start.size))
     problem = Pieces(
         read_function(fun), read_args(args), read_jac(jac), start.size, region, monitor
@@ -86,6 +87,7 @@ def minimax(
     problem.absolute = flag("absolute", absolute)
     problem.over = None if over is None else _read_over(over)
     restrict(problem, constraints, None, "set" if isinstance(chosen, Bundle) else "general")
+    check_options(problem)
     return chosen._solver(problem).solve(start)
 
 

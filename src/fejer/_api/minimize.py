@@ -3,19 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from fejer._api.arguments import read_args, read_bounds, read_function, read_start
+from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
+from fejer._api.unused import check_constrained_default, check_options
+from fejer._kernels.box import Box
+from fejer._kernels.returned import as_pair
 from fejer._problem.monitor import Monitor, Solver
 from fejer._problem.options import read_options
 from fejer._problem.problem import Problem, read_jac
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
-from fejer._problem.types import Function
+from fejer._problem.types import Array, Function
 from fejer.methods._base import Method
 from fejer.methods._default import DEFAULT
-from fejer.methods._names import read_method
+from fejer.methods._names import NAMED, read_method
+from fejer.methods._newton import is_update
 from fejer.penalties import Penalty
 
 
@@ -89,11 +94,15 @@ def minimize(
         given = {"jac": jac, "hess": hess, "hessp": hessp, "bounds": bounds}
         given |= {"constraints": constraints, "callback": callback}
         return _custom(method, fun, start.array, read_args(args), given, tol, options, penalty)
-    solver = build(
-        fun, start.size, args, method, jac, hess, hessp, bounds, constraints, tol, callback,
-        options, penalty, trace,
+    chosen = DEFAULT if method is None else _read_method(method, hess)
+    problem = read_problem(
+        fun, start.size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback,
+        trace,
     )  # fmt: skip
-    return solver.solve(start)
+    result = _solver(chosen, problem, hess, hessp).solve(start)
+    if problem.region.box is not None and not problem.has_gradient:
+        _blank_fixed(result, problem.region.box)
+    return result
 
 
 def build(
@@ -113,15 +122,35 @@ def build(
     trace: bool = False,
 ) -> Solver:
     """The solver for `minimize`'s arguments; it can solve from any number of starts."""
-    chosen = DEFAULT if method is None else read_method(method)
+    chosen = DEFAULT if method is None else _read_method(method, hess)
     problem = read_problem(
         fun, size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback, trace
     )
-    if hess is not None:
+    return _solver(chosen, problem, hess, hessp)
+
+
+def _read_method(method: object, hess: Any) -> Method:
+    chosen = read_method(method)
+    if hess is not None and chosen is NAMED["Newton-CG"] and is_update(hess):
+        return NAMED["BFGS"]  # Newton's steps on a quasi-Newton matrix are just that method
+    return chosen
+
+
+def _solver(method: Method, problem: Problem, hess: Any, hessp: Function | None) -> Solver:
+    if hess is not None and not (is_update(hess) and method is NAMED["BFGS"]):
         problem.hess = hess
     if hessp is not None:
         problem.hessp = read_function(hessp, "hessp")
-    return chosen._solver(problem)
+    if method is DEFAULT and (problem.constraints is not None or not problem.region.is_box):
+        check_constrained_default(problem)
+    return method._solver(problem)
+
+
+def _blank_fixed(result: Result, box: Box) -> None:
+    """No difference can be taken along a variable that its bounds fix."""
+    fixed = box.lower.array == box.upper.array
+    if result["jac"] is not None and np.count_nonzero(fixed):
+        result["jac"] = np.where(fixed, np.nan, result["jac"])
 
 
 def read_problem(
@@ -138,11 +167,15 @@ def read_problem(
     callback: Function | None = None,
     trace: bool = False,
 ) -> Problem:
-    monitor = Monitor(size, read_options(options, tol, method._options), callback, trace)
+    monitor = Monitor(
+        size, read_options(options, tol, method._options), callback, read_trace(trace)
+    )
     region = EVERYWHERE if bounds is None else Region(read_bounds(bounds, size))
     problem = Problem(read_function(fun), read_args(args), read_jac(jac), size, region, monitor)
     if penalty is not None or type(constraints) is not tuple or constraints:
         restrict(problem, constraints, penalty, method._form)
+    if monitor.options.own:
+        check_options(problem)
     return problem
 
 
@@ -161,4 +194,30 @@ def _custom(
         raise ValueError("a custom method cannot take penalty=; add the penalty to fun")
     if tol is not None:
         given["tol"] = tol
+    if given["jac"] is True:
+        halves = _Halves(fun)
+        fun, given["jac"] = halves.value, halves.gradient
+    elif not callable(given["jac"]):
+        given["jac"] = None
     return method(fun, x0, args=args, **(given | dict(options or {})))  # type: ignore[no-any-return]
+
+
+class _Halves:
+    """The value and the gradient as two functions, with one call for both at the same point."""
+
+    def __init__(self, fun: Function) -> None:
+        self.fun = fun
+        self.x: Array | None = None
+
+    def value(self, x: Array, *args: Any) -> Any:
+        return self._both(x, args)[0]
+
+    def gradient(self, x: Array, *args: Any) -> Any:
+        return self._both(x, args)[1]
+
+    def _both(self, x: Array, args: tuple[Any, ...]) -> tuple[Any, Any]:
+        if self.x is None or not np.array_equal(x, self.x):
+            point = np.array(x)
+            self.pair = as_pair(self.fun(x, *args), "fun")
+            self.x = point
+        return self.pair

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fejer._problem.options import Options, read_options, tolerance
+from fejer._problem.options import Options, read_options
 from fejer._problem.result import Result
 from fejer._problem.spec import flag, real, unknown
 from fejer._problem.types import INF, Function
@@ -57,7 +57,8 @@ def minimize_scalar(
     Returns
     -------
     Result
-        ``x`` and ``fun`` are scalars, and ``optimality`` is the width of the last interval.
+        ``x`` and ``fun`` are scalars, or arrays of one entry if ``fun`` returns those.
+        ``optimality`` is the width of the last interval.
         A function that falls forever gives ``Status.DIVERGED``.
 
     Examples
@@ -141,9 +142,5 @@ def _read_bracket(bracket: Any, bounds: tuple[float, float]) -> tuple[float, ...
 def _read_tolerances(options: Options, golden: bool, bounded: bool) -> tuple[float, float]:
     """The relative and the absolute tolerance; ``tol`` serves if neither option is set."""
     if options.own:
-        relative, absolute = (
-            tolerance(f"option {name!r}", options.own[name]) if name in options.own else _UNSET
-            for name in _TOLERANCES
-        )
-        return relative, absolute
+        return options.own.get("xtol", _UNSET), options.own.get("xatol", _UNSET)
     return _UNSET if golden else options.tol, options.tol if golden or bounded else _UNSET

@@ -1,29 +1,30 @@
 """`root`: solve an equation or a system."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fejer._api.arguments import read_args, read_bounds, read_function, read_start
+from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
+from fejer._api.minpack import read_minpack_options
+from fejer._kernels.returned import as_pair, as_reals
 from fejer._kernels.vector import Vector
 from fejer._problem.monitor import Monitor, Solver
-from fejer._problem.options import read_options
 from fejer._problem.problem import read_jac
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
-from fejer._problem.spec import unknown
+from fejer._problem.spec import flag, unknown
 from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
-from fejer._problem.watchers import Watcher
+from fejer._problem.watchers import Callback, parameters
 from fejer._proximal.loop import check_size
 from fejer._proximal.newton_root import NewtonRoot
 from fejer._proximal.safe_root import SafeRoot
 
 # SciPy's "hybr" and "lm" are safeguarded Newton methods, as the default is.
 _METHODS = ("newton", "hybr", "lm")
+_ONLY_IN_SCIPY = ("broyden", "diagbroyden", "anderson", "linear", "exciting", "krylov", "df-sane")
 
 
 def root(
@@ -54,7 +55,9 @@ def root(
     jac : function, True, "2-point", "3-point", "cs" or "jax", optional
     callback : function, optional
         As in `minimize`; or ``callback(x, residuals)``.
-    x0, args, tol, options, bounds, trace
+    options : dict, optional
+        As in `minimize`, and SciPy's ``xtol``, ``ftol``, ``gtol``, ``col_deriv`` and ``diag``.
+    x0, args, tol, bounds, trace
         As in `minimize`. The target and the trace see the norm of the residuals.
 
     Returns
@@ -68,20 +71,18 @@ def root(
     >>> fejer.root(lambda x: 4 * math.cos(x) - math.exp(x), 1.0).x.round(10)
     array([0.90478822])
     """
-    start = read_start(x0)
+    start = read_start(x0 if getattr(x0, "ndim", 1) < 2 else np.ravel(x0))
     pure = method is not None and _is_pure(method, bounds)
     check_size(start.size, "root", "Give the sum of squares to minimize instead.")
     fun, jac = read_function(fun), read_jac(jac)
     scalar = start.size == 1 and jac != "jax" and np.ndim(x0) == 0
+    settings = read_minpack_options(options, tol, method, start.size)
     if scalar:
         fun, jac = _with_number(fun), _with_number(jac) if callable(jac) else jac
-    watcher = (
-        _WithResiduals(callback) if callback is not None and _takes_two(callback) else callback
-    )
-    settings = read_options(options, tol, ("xtol",))
-    if "xtol" in settings.own:
-        settings.read("tol", settings.own["xtol"])
-    monitor = Monitor(start.size, settings, watcher, trace)
+    if flag("option 'col_deriv'", settings.own.get("col_deriv", False)):
+        fun, jac = _by_rows(fun, jac)
+    watcher = None if callback is None else _WithResiduals(callback)
+    monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_bounds(bounds, start.size)
     region = EVERYWHERE if box is None else Region(box)
     function = VectorFunction(monitor, box, fun, read_args(args), jac)
@@ -91,9 +92,10 @@ def root(
         return SafeRoot(function, region)
 
     solver = NewtonRoot(function, region, None if pure else safeguard)
-    if isinstance(watcher, _WithResiduals):
+    if watcher is not None:
         watcher.solver = solver
     result = solver.solve(start)
+    result["method"] = "hybr" if method is None else method.lower()
     if scalar:
         result.update(x=result.x.view(Number), fun=np.asarray(result.fun).view(Number))
     return result
@@ -102,6 +104,8 @@ def root(
 def _is_pure(method: object, bounds: Any) -> bool:
     if not isinstance(method, str):
         raise TypeError(f"method of root must be 'newton' or None, not {method!r}")
+    if method.lower().startswith(_ONLY_IN_SCIPY):
+        raise ValueError(f"SciPy's method {method!r} is not offered; leave the method out")
     if method.lower() not in _METHODS:
         raise unknown("method", method, _METHODS)
     if method.lower() == "newton" and bounds is not None:
@@ -127,25 +131,45 @@ def _with_number(fun: Function) -> Function:
 
 
 def _takes_two(callback: Function) -> bool:
-    try:
-        inspect.signature(callback).bind(None)
-    except TypeError:
-        return callable(callback) and len(inspect.signature(callback).parameters) > 1
-    except ValueError:  # some built-in functions have no signature
-        pass
-    return False
+    needed = [
+        each
+        for each in parameters(callback).values()
+        if each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD
+    ]
+    return len(needed) > 1
 
 
-class _WithResiduals(Watcher):
+def _by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
+    """For a Jacobian that comes with a column for each equation."""
+
+    def both(x: Array, *args: Any) -> tuple[Any, Array]:
+        values, derivative = as_pair(fun(x, *args), "fun")
+        return values, as_reals(derivative, "jac").T
+
+    if callable(jac):
+        return fun, lambda x, *args: as_reals(jac(x, *args), "jac").T
+    return both if jac is True else fun, jac
+
+
+class _WithResiduals(Callback):
     solver: NewtonRoot
 
     def __init__(self, callback: Function) -> None:
-        self.callback = callback
+        super().__init__(callback)
+        self.takes_two = _takes_two(callback)
 
     def see(self, nit: int, x: Array, value: float, step: float, optimality: float) -> None:
-        if nit:
-            successor = self.solver.successor
-            residuals: Vector = (
-                successor.raw if isinstance(successor, SafeRoot) else self.solver.residuals
-            )
-            self.callback(x.copy(), residuals.to_array())
+        if nit and self.takes_two:
+            self.callback(x.copy(), self._residuals())
+        else:
+            super().see(nit, x, value, step, optimality)
+
+    def describe(self, state: Result) -> None:
+        state["fun"] = self._residuals()
+
+    def _residuals(self) -> Array:
+        successor = self.solver.successor
+        residuals: Vector = (
+            successor.raw if isinstance(successor, SafeRoot) else self.solver.residuals
+        )
+        return residuals.to_array()

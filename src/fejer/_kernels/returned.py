@@ -15,12 +15,23 @@ def as_reals(values: Any, name: str) -> NDArray[np.float64]:
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":  # such as fractions; astype alone would read None as NaN
-            array = np.array([float(entry) for entry in array.flat]).reshape(array.shape)
+            array = np.array([_as_float(entry) for entry in array.flat]).reshape(array.shape)
     except (TypeError, ValueError) as error:
-        raise TypeError(f"{name} must give real numbers, not {_describe(values)}") from error
+        pair = name == "fun" and isinstance(values, tuple) and len(values) == 2
+        hint = "; pass jac=True if it returns the values and the Jacobian" if pair else ""
+        raise TypeError(f"{name} must give real numbers, not {_describe(values)}{hint}") from error
     if array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must give real numbers, not {_describe(values)}")
     return array.astype(np.float64, copy=False)
+
+
+def _as_float(entry: Any) -> float:
+    if isinstance(entry, str | bytes | np.complexfloating):  # float would parse or truncate it
+        raise TypeError(f"{entry!r} is not a real number")
+    try:
+        return float(entry)
+    except OverflowError:  # a huge integer or fraction
+        return np.inf if entry > 0 else -np.inf
 
 
 def as_value(value: Any, name: str) -> float:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint, OptimizeWarning
 
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.rows import Rows
 from fejer._problem.problem import read_jac
-from fejer._problem.spec import unknown
+from fejer._problem.spec import unknown, warn
 from fejer._problem.types import INF, Array, Function
 
 _KEYS = ("type", "fun", "jac", "args")
@@ -97,14 +97,27 @@ def read_block(item: Any, label: str, size: int) -> Block:
         raise ValueError(f"{label} has {low.size} lower limits, but {high.size} upper ones")
     if not np.all((low <= high) & (low < INF) & (high > -INF)):
         raise ValueError(f"{label} has a limit that is NaN, or a lower one above the upper")
-    if isinstance(item, LinearConstraint):
-        return Block(label, low, high, _matrix(item.A, label, size))
-    if np.any(item.keep_feasible):
+    if np.any(item.keep_feasible) and np.any(low < high):  # it says nothing of an equality
         raise ValueError(
-            f"{label} asks for keep_feasible, but iterates may violate a nonlinear constraint; "
+            f"{label} asks for keep_feasible, but iterates may violate such a constraint; "
             "use bounds or a fejer.sets object, which they never leave"
         )
+    if isinstance(item, LinearConstraint):
+        return Block(label, low, high, _matrix(item.A, label, size))
+    _warn_of_hints(item, label)
     return Block(label, low, high, None, _function(item.fun, label), _jac(item.jac, label))
+
+
+def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
+    """These could only speed the run up, so the answer is the same without them."""
+    hints = {
+        "hess": callable(item.hess),
+        "finite_diff_rel_step": item.finite_diff_rel_step is not None,
+        "finite_diff_jac_sparsity": item.finite_diff_jac_sparsity is not None,
+    }
+    if any(hints.values()):
+        names = " and ".join(name for name, given in hints.items() if given)
+        warn(f"{label}: the method does not use {names}", OptimizeWarning)
 
 
 def _from_dict(item: Mapping[str, Any], label: str) -> Block:
@@ -118,7 +131,17 @@ def _from_dict(item: Mapping[str, Any], label: str) -> Block:
     high = np.array([0.0 if kind == "eq" else INF])
     fun, jac = _function(item.get("fun"), label), _jac(item.get("jac"), label)
     args = tuple(args) if isinstance(args, tuple | list) else (args,)
-    return Block(label, np.zeros(1), high, None, fun, jac, args)
+    return Block(label, np.zeros(1), high, None, fun if jac is True else _flat(fun), jac, args)
+
+
+def _flat(fun: Function) -> Function:
+    """As in SciPy, each entry of a matrix of values is a constraint."""
+
+    def flat(x: Array, *args: Any) -> Any:
+        values = fun(x, *args)
+        return values.reshape(-1) if getattr(values, "ndim", 0) > 1 else values
+
+    return flat
 
 
 def _function(fun: Any, label: str) -> Function:

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from fejer._problem.spec import flag, positive, real, unknown, whole
+from fejer._problem.spec import flag, positive, real, unknown
 from fejer._problem.types import INF
 
 COMMON = ("maxiter", "maxfev", "maxtime", "target", "verify", "disp", "return_all", "tol")
 # SciPy's names for the same things.
-SYNONYMS = {"maxfun": "maxfev", "max_nfev": "maxfev"}
+SYNONYMS = {"maxfun": "maxfev"}
+_TOLERANCES = frozenset({"ftol", "gtol", "xtol", "xrtol", "xatol"})
 UNLIMITED = 2**62
 UNSET = -1
 
@@ -34,20 +35,28 @@ class Options:
         label = "tol" if name == "tol" else f"option {name!r}"
         key = SYNONYMS.get(name, name)
         if key in ("maxiter", "maxfev"):
-            least = 0 if key == "maxiter" else 1
-            count = UNLIMITED if real(label, value) >= UNLIMITED else whole(label, value, least)
-            setattr(self, key, count)
+            setattr(self, key, limit(label, value, 0 if key == "maxiter" else 1))
         elif key == "maxtime":
             self.maxtime = tolerance(label, value) if real(label, value) < INF else INF
         elif key == "target":
             self.target = real(label, value)
         elif key == "tol":
             self.tol = tolerance(label, value)
+        elif key == "disp":  # also a level, where a negative one means silence
+            self.disp = flag(label, value) and bool(value > 0)
         else:
             setattr(self, key, flag(label, value))
 
 
 DEFAULTS = Options()
+
+
+def limit(name: str, value: object, least: int) -> int:
+    """``value`` as the largest count that it allows."""
+    number = real(name, value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number:g}; None gives the default")
+    return UNLIMITED if number >= UNLIMITED else int(number)
 
 
 def tolerance(name: str, value: object) -> float:
@@ -72,7 +81,9 @@ def read_options(
         if value is None:
             continue
         if name in own:
-            result.own[name] = value
+            result.own[name] = (
+                tolerance(f"option {name!r}", value) if name in _TOLERANCES else value
+            )
         else:
             result.read(name, value)
     return result

@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 else:
     from scipy.optimize import OptimizeResult
 
-_REPORTED = ("fun", "x", "standard_errors", "optimality", "violation", "active", "multipliers")
+_REPORTED = (
+    "cost",
+    "fun",
+    "x",
+    "standard_errors",
+    "optimality",
+    "violation",
+    "active",
+    "multipliers",
+)
 _COUNTS = ("nit", "nfev", "njev", "nhev")
 
 

@@ -4,6 +4,8 @@ import dataclasses
 import difflib
 import math
 import numbers
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import Any, TypeVar, dataclass_transform
 
@@ -126,5 +128,13 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
     nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.0)
     return ValueError(
         f"unknown {kind} {name!r}; the nearest known one is {names[nearest[0]]!r}. "
-        f"Known: {', '.join(names.values())}"
+        f"Known: {', '.join(sorted(names.values(), key=str.lower))}"
     )
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the caller's own line, however deep in this package the cause was found."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("fejer."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

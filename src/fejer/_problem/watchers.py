@@ -2,7 +2,9 @@
 
 import inspect
 import sys
+from collections.abc import Mapping
 from time import monotonic
+from types import FunctionType
 
 import numpy as np
 
@@ -56,28 +58,47 @@ class Callback(Watcher):
         if not callable(callback):
             raise TypeError(f"callback must be callable, not {type(callback).__name__}")
         self.callback = callback
-        try:
-            self.wants_result = set(inspect.signature(callback).parameters) == {
-                "intermediate_result"
-            }
-        except (TypeError, ValueError):  # some built-in functions have no signature
-            self.wants_result = False
+        self.wants_result = _wants_result(callback)
 
     def see(self, nit: int, x: Array, value: float, step: float, optimality: float) -> None:
         if nit == 0:
             return
         if self.wants_result:
             state = Result(x=x.copy(), fun=value, nit=nit, optimality=optimality)
+            self.describe(state)
             self.callback(intermediate_result=state)
         else:
             self.callback(x.copy())
+
+    def describe(self, state: Result) -> None:
+        """Add the entry point's own fields."""
+
+
+def _wants_result(callback: Function) -> bool:
+    # A signature costs as much as ten iterations, and most callbacks are plain functions.
+    plain = type(callback) is FunctionType and not vars(callback)
+    if plain and "intermediate_result" not in callback.__code__.co_varnames:
+        return False
+    return list(parameters(callback)) == ["intermediate_result"]
+
+
+def parameters(function: Function) -> Mapping[str, inspect.Parameter]:
+    """The parameters, or none for a built-in function that does not tell."""
+    try:
+        if sys.version_info >= (3, 14):  # annotations may name what only a type checker imports
+            from annotationlib import Format
+
+            return inspect.signature(function, annotation_format=Format.FORWARDREF).parameters
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return {}
 
 
 class Progress(Watcher):
     """Shows the latest iterate on standard error, and prints the result at the end."""
 
     def __init__(self) -> None:
-        self.live = sys.stderr.isatty()
+        self.live = sys.stderr is not None and sys.stderr.isatty()  # a windowed app has none
         self.due = 0.0
 
     def see(self, nit: int, x: Array, value: float, step: float, optimality: float) -> None:

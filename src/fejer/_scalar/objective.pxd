@@ -12,6 +12,7 @@ cdef class Objective(Curve):
     cdef tuple args
     cdef Monitor monitor
     cdef readonly Vector point
+    cdef readonly tuple shape
     cdef readonly double low, high
     cdef public bint overflowed, fickle
 

@@ -31,6 +31,7 @@ class Objective(Curve):
         self.high = high
         self.monitor = monitor
         self.point = Vector(1)
+        self.shape: tuple[int, ...] = ()  # of the values, which may be arrays of one entry
         self.overflowed = False
         self.fickle = False
 
@@ -63,6 +64,8 @@ class Objective(Curve):
                 raise
             return NAN
         value = read_value(returned, "fun")
+        if not isinstance(returned, float):
+            self.shape = np.shape(returned)
         if value < self.monitor.best_value:
             self.point.put(0, t)
             self.monitor.offer(self.point, value)

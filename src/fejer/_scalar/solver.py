@@ -74,7 +74,11 @@ class ScalarSolver(Solver):
             self.origin, self.stride = 0.0, 1.0
         self.point = self.objective.point
         self.point.put(0, self.origin)
-        return self.solve(self.point)
+        result = self.solve(self.point)
+        shape = self.objective.shape
+        if shape:  # as in SciPy, where callers go on to write x[0]
+            result.update(x=np.full(shape, result["x"]), fun=np.full(shape, result["fun"]))
+        return result
 
     def run(self, x0: Vector) -> None:
         self.monitor.start(x0, MOST_ITERATIONS)

@@ -1,6 +1,5 @@
 """The base class of methods, and what the descent methods share."""
 
-import warnings
 from typing import Any, ClassVar
 
 from fejer._descent.direction import Direction
@@ -12,12 +11,12 @@ from fejer._problem.options import Options
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.result import Result
-from fejer._problem.spec import Spec, whole
+from fejer._problem.spec import Spec, warn, whole
 from fejer._problem.types import Function
 from fejer.steps import Step, Wolfe
 
-# SciPy's options, grouped by what reads them. "iprint" is accepted and, as in SciPy, unused.
-DIFFERENCE_OPTIONS = frozenset({"eps", "finite_diff_rel_step", "iprint"})
+# SciPy's options, grouped by what reads them. "iprint" only says how much "disp" prints there.
+DIFFERENCE_OPTIONS = frozenset({"eps", "finite_diff_rel_step", "workers", "iprint"})
 DESCENT_OPTIONS = DIFFERENCE_OPTIONS | {
     "gtol",
     "ftol",
@@ -79,7 +78,7 @@ class Method(Spec):
         else:
             if (problem.hess is not None or problem.hessp is not None) and "hess" not in takes:
                 message = f"{type(self).__name__} does not use the Hessian; Newton() does"
-                warnings.warn(message, RuntimeWarning, stacklevel=5)
+                warn(message, RuntimeWarning)
             return
         raise ValueError(
             f"method {type(self).__name__} cannot handle {what}; use methods.{instead}, "

@@ -40,5 +40,8 @@ def read_method(method: object) -> Method:
         return _BY_LOWER_CASE[method.lower()]
     error = unknown("method", method, NAMED)
     if method.lower().startswith(_ONLY_IN_SCIPY):
-        raise ValueError(f"{error}. For SciPy's other methods, leave the method out")
+        raise ValueError(
+            f"SciPy's method {method!r} is not offered; leave the method out, since the default "
+            f"takes bounds, constraints, Hessians and functions with no gradient ({error})"
+        )
     raise error

@@ -1,0 +1,38 @@
+"""What a call gives but its run will not use is refused, or if it is only a hint, warned of."""
+
+from scipy.optimize import OptimizeWarning
+
+from fejer._problem.pieces import Pieces
+from fejer._problem.problem import Problem
+from fejer._problem.spec import warn
+
+_QUASI_NEWTON_OPTIONS = ("hess_inv0", "maxcor", "c1", "c2", "maxls")
+
+
+def check_options(problem: Problem) -> None:
+    own = problem.monitor.options.own
+    if "resolution" in own and not (isinstance(problem, Pieces) and problem.over is not None):
+        raise ValueError("option 'resolution' belongs to minimax with over=")
+    if "workers" in own:
+        check_workers(own["workers"], not problem.has_gradient)
+
+
+def check_workers(workers: object, differenced: bool) -> None:
+    """SciPy spreads the differences of one gradient over ``workers``."""
+    if not (isinstance(workers, int) or callable(workers)):
+        raise TypeError(f"workers must be a count or a function like map, not {workers!r}")
+    if differenced and workers not in (1, map):
+        warn(
+            "workers is not used: each difference step adapts to the values before it, so they "
+            "are taken in turn. minimize_many runs whole solves in parallel",
+            OptimizeWarning,
+        )
+
+
+def check_constrained_default(problem: Problem) -> None:
+    """With constraints or a penalty, the default is neither BFGS nor Newton's method."""
+    for name in _QUASI_NEWTON_OPTIONS:
+        if name in problem.monitor.options.own:
+            raise ValueError(f"option {name!r} has no meaning with constraints or a penalty")
+    if callable(problem.hess) or problem.hessp is not None:
+        warn("with constraints or a penalty, the method does not use the Hessian", RuntimeWarning)
