@@ -254,6 +254,13 @@ def test_multipliers_list_the_equalities_first(name):
     np.testing.assert_allclose(result.multipliers, [-6, 2, 0], atol=1e-5)
 
 
+@pytest.mark.parametrize("name", [None, "SLSQP"])
+def test_a_row_in_one_variable_has_its_multiplier(name):
+    rows = [LinearConstraint([1, 1], 1, 1), LinearConstraint([1, 0], 0.5, np.inf)]
+    result = minimize(lambda x: distance(x - ANSWER, 1), [1, 1.1], method=name, constraints=rows)
+    np.testing.assert_allclose(result.multipliers, [-3, 2], atol=1e-5)
+
+
 def test_unused_hints_of_a_constraint_warn():
     constraint = NonlinearConstraint(np.sum, 2, np.inf, hess=lambda x, v: np.zeros((2, 2)))
     with pytest.warns(OptimizeWarning, match="does not use hess"):

@@ -15,6 +15,9 @@ from fejer._problem.spec import flag
 from fejer._problem.types import INF, Array, Function
 from fejer._problem.varying import Varying
 
+# Up to this many pairs of bounds, a loop is quicker than NumPy's calls.
+_FEW = 16
+
 
 def read_function(fun: Any, name: str = "fun") -> Function:
     if callable(fun):
@@ -57,6 +60,10 @@ def read_bounds(bounds: Any, size: int) -> Box | None:
     """`minimize`'s forms: ``Bounds``, ``sets.Box``, or (low, high) pairs with None for open."""
     if bounds is None:
         return None
+    if type(bounds) in (list, tuple) and len(bounds) == size <= _FEW:
+        box = _plain_box(bounds)
+        if box is not None:
+            return box
     if isinstance(bounds, Bounds):
         return read_sides(bounds.lb, bounds.ub, size)
     if isinstance(bounds, sets.Box):
@@ -70,6 +77,25 @@ def read_bounds(bounds: Any, size: int) -> Box | None:
             f"not of shape {pairs.shape}"
         )
     return read_sides(pairs[:, 0], pairs[:, 1], size)
+
+
+def _plain_box(pairs: Any) -> Box | None:
+    """A short way for proper pairs of plain numbers; None leaves the rest to the long way."""
+    lower, upper = Vector(len(pairs)), Vector(len(pairs))
+    bounded = False
+    for i, pair in enumerate(pairs):
+        if type(pair) not in (tuple, list) or len(pair) != 2:
+            return None
+        low = -INF if pair[0] is None else pair[0]
+        high = INF if pair[1] is None else pair[1]
+        if not (isinstance(low, (float, int)) and isinstance(high, (float, int)) and low <= high):
+            return None
+        if not ((low == -INF or abs(low) < 1e300) and (high == INF or abs(high) < 1e300)):
+            return None
+        bounded |= low > -INF or high < INF
+        lower.put(i, low)
+        upper.put(i, high)
+    return Box(lower, upper) if bounded else None
 
 
 def read_limits(bounds: Any, size: int) -> Box | None:

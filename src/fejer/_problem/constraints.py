@@ -74,6 +74,9 @@ def linear_multipliers(
     room[: rows.equalities] = -np.abs(room[: rows.equalities])
     active = np.flatnonzero(room <= 1e-10 * (np.abs(normals) @ np.abs(x)) + 1e-300)
     free = np.ones(len(x), bool) if box is None else (box.lower.array < x) & (x < box.upper.array)
+    # A row in one variable has been merged into the box: the row holds it, not a bound.
+    involved = normals[active] != 0
+    free |= involved[involved.sum(axis=1) == 1].any(axis=0)
     multipliers = np.zeros(len(room))
     if active.size and free.any():
         multipliers[active] = np.linalg.lstsq(normals[active][:, free].T, gradient[free])[0]

@@ -82,9 +82,11 @@ def _written(value: object) -> str:
 
 def real(name: str, value: object) -> float:
     """``value`` as a float that is not NaN."""
+    if type(value) is float and value == value:  # the abstract classes below are slow to test
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Real)):
         raise TypeError(f"{name} must be a real number, not {value!r}")
     if math.isnan(value):
         raise ValueError(f"{name} must be a number, not NaN")
@@ -117,7 +119,7 @@ def whole(name: str, value: object, least: int) -> int:
 
 def flag(name: str, value: object) -> bool:
     """``value`` as a bool; a string such as "False" is refused, since it would count as true."""
-    if not isinstance(value, numbers.Integral | np.bool_):
+    if not isinstance(value, (int, np.bool_, numbers.Integral)):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
 
