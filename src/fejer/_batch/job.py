@@ -40,7 +40,7 @@ class Job:
         if not chunk.each:
             return Loop(self.build(self.args), None, results)
         args = Varying(self.args, chunk.each)
-        return Loop(self.build(args), args.select, results)
+        return Loop(self.build(args), args, results)
 
     def solve(self, chunk: Chunk) -> tuple[int, Results]:
         """A worker's task: the chunk's place in the batch, and its results."""

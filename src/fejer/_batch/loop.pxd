@@ -4,6 +4,7 @@ from fejer._descent.loop cimport Descent
 from fejer._kernels.vector cimport Vector
 from fejer._problem.monitor cimport Monitor, Solver
 from fejer._problem.objective cimport Point
+from fejer._problem.varying cimport Varying
 
 cdef object CONVERGED
 
@@ -13,7 +14,8 @@ cdef class Loop:
     cdef Solver solver
     cdef Descent descent
     cdef Monitor monitor
-    cdef object select, projection, messages
+    cdef Varying args
+    cdef object projection, messages
     cdef Vector start
     cdef double[:, ::1] x
     cdef double[::1] fun, optimality

@@ -1,6 +1,5 @@
 """The loop over problems: one solver runs from each start, and its answers go into arrays."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,19 @@ from fejer._kernels.vector import Vector
 from fejer._problem.monitor import Solver
 from fejer._problem.result import Result
 from fejer._problem.status import Status
+from fejer._problem.varying import Varying
 
 CONVERGED = Status.CONVERGED
 
 
 class Loop:
-    """Fills ``results``, whose ``x`` holds the starts. ``select(row)`` sets a problem's data."""
+    """Fills ``results``, whose ``x`` holds the starts. ``args`` are the solver's, if they vary."""
 
-    def __init__(
-        self, solver: Solver, select: Callable[[int], None] | None, results: Results
-    ) -> None:
+    def __init__(self, solver: Solver, args: Varying | None, results: Results) -> None:
         self.solver = solver
         self.descent: Any = solver if type(solver) is Descent else None
         self.monitor = solver.monitor
-        self.select = select
+        self.args = args
         holder: Any = solver if self.descent is None else self.descent.objective
         self.projection = holder.region.project
         self.start = Vector(results.x.shape[1])
@@ -57,8 +55,8 @@ class Loop:
                     raise
 
     def _solve(self, row: int) -> None:
-        if self.select is not None:
-            self.select(row)
+        if self.args is not None:
+            self.args.select(row)
         if self.projection is not None:
             self.projection.worked = False
         result = self.solver.attempt(self.start)

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from fejer._problem.native import Native
 
 
-class Varying(list[Any]):
+class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
     """``shared``, then one row of each of ``each``. It stands where a tuple of ``args`` would.
 
     Every call of a solver holds this one list, so `select` turns them all to another problem.

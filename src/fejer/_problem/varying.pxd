@@ -1,0 +1,13 @@
+cimport cython
+
+from fejer._kernels.call cimport NativeCall
+
+
+@cython.final
+cdef class Varying(list):
+    cdef tuple shared, each
+    cdef Py_ssize_t row
+    cdef dict natives
+
+    @cython.locals(call=NativeCall, place=Py_ssize_t)
+    cpdef void select(self, Py_ssize_t row)
