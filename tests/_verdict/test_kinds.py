@@ -267,3 +267,24 @@ def test_checks_of_a_right_answer_cost_at_most_a_dozen_calls():
         )
         assert checked.success
         assert 0 < max(checked.nfev - bare.nfev, checked.njev - bare.njev) <= 12
+
+
+@pytest.mark.parametrize("method", [None, "BFGS", "L-BFGS-B", "CG", "Newton-CG", "SLSQP"])
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"tol": 1e-3},
+        {"tol": 1e-2},
+        {"tol": 1.0},
+        {"options": {"gtol": 0.1}},
+        {"options": {"ftol": 1e-2}},
+    ],
+)
+def test_a_loose_request_that_is_met_is_a_success(asked, method):
+    result = solve(valley, [-1.2, 1.0], True, method=method, **asked)
+    assert result.success, result.message
+
+
+def test_a_loose_request_does_not_excuse_a_saddle():
+    fun, x0, _ = SADDLES[0]
+    assert solve(fun, x0, True, method="BFGS", options={"gtol": 0.1}).status == Status.SADDLE

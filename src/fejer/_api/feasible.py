@@ -19,6 +19,7 @@ from fejer.sets._recognise import intersect, recognise
 def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: str) -> None:
     """``form`` is what the method needs: a "set" to project on, "general" rows, or "either"."""
     shapes, blocks = _split(constraints, problem.size)
+    problem.bounds = problem.region.box
     for each in shapes:
         _narrow_box(problem, each)
     shapes = [shape for shape in shapes if not isinstance(shape, sets.Box | sets.NonNegative)]

@@ -246,6 +246,7 @@ class Descent(Solver):
         ):
             return self._reaims()
         doubts.obstacle, doubts.walled, doubts.bottomless = obstacle, walled, line._bottomless
+        doubts.requested = self.test.by_request()
         site = Site(self.objective, line._here, line._sizes, self.test.standard.first_value)
         finding = inquire(site, doubts, self.test.standard)
         if finding.status is CONVERGED:

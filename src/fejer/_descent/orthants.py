@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fejer._kernels.box import Box
+from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem.monitor import Solver
 from fejer._problem.objective import Objective, Point
@@ -41,6 +42,15 @@ class _InOrthant(Objective):
         point.has_gradient = False
         if self.inner.has_gradient:
             self.differentiate(point)
+
+    def listen(self, point: Point, sizes: Sizes) -> bool:
+        self.inner.x.assign(point.x)
+        self.smooth.evaluate(self.inner)
+        louder = self.smooth.listen(self.inner, sizes)
+        self.measured, self.measured_at = self.smooth.measured, self.smooth.measured_at
+        point.has_gradient = False
+        self.differentiate(point)
+        return louder
 
     def differentiate(self, point: Point) -> None:
         if not point.has_gradient:

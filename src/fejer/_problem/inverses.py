@@ -15,6 +15,11 @@ class DenseInverse(np.ndarray[Any, np.dtype[np.float64]]):
     def todense(self) -> Array:
         return np.array(self)
 
+    def matvec(self, x: Array) -> Array:
+        return self.todense() @ x
+
+    __call__ = matmat = matvec
+
 
 class LimitedInverse(LinearOperator):
     """The inverse of the L-BFGS matrix, applied by the two-loop recursion."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fejer._kernels.box import Box
 from fejer._kernels.call import Call
 from fejer._kernels.vector import Vector
 from fejer._problem.differences import Differences
@@ -50,6 +51,7 @@ class Problem:
     penalty: "Penalty | None" = None
     constraints: "list[Block] | None" = None
     shape: "Set | None" = None  # the set that the region projects on
+    bounds: Box | None = None  # the caller's own, before any constraint narrowed them
     blocks: "list[Block] | None" = None  # the caller's own constraints, whichever form they took
 
     def __init__(

@@ -16,7 +16,7 @@ cdef class NewtonRoot(Proximal):
     cdef readonly Vector residuals
     cdef Vector direction, work, trial, trial_residuals, scales
     cdef double tolerance, length, ratio
-    cdef bint fresh, renew
+    cdef bint faded, fresh, renew
     cdef int slow
     cdef str obstacle
 

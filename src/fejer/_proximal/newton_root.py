@@ -23,6 +23,8 @@ SHORTEST = 0.02
 LONGEST = 100.0
 # Nor is a crawl: this many steps in a row that each gain less than a tenth.
 CRAWL = 5
+# Only an asymptote leads this far down without coming near a root.
+FADED = 1e-200
 
 
 class NewtonRoot(Proximal):
@@ -57,6 +59,7 @@ class NewtonRoot(Proximal):
         self.scales: Vector | None = None
         self.renew = True
         self.slow = 0
+        self.faded = False
         return None
 
     def aim(self) -> bool:
@@ -120,6 +123,7 @@ class NewtonRoot(Proximal):
         self.x, self.trial = self.trial, self.x
         self.residuals, self.trial_residuals = self.trial_residuals, self.residuals
         self.value = self.residuals.norm()
+        self.faded |= 0 < self.value < FADED * self.standard.first_value
 
     def _update(self) -> None:
         """Broyden's update: the least change, relative to the sizes, that explains the step."""
@@ -140,8 +144,10 @@ class NewtonRoot(Proximal):
     def judge(self, stuck: bool) -> Finding | None:
         self.sizes.locate(self.x, None)
         unchecked = not stuck and not self.monitor.options.verify
-        if unchecked or vanishes(self.function, self.residuals, self.sizes, self.tolerance):
+        if unchecked or vanishes(self.function, self.residuals, self.sizes, self.tolerance, 1.0):
             return found_root(self.residuals)
+        if self.faded:
+            return Finding(Status.DIVERGED, LEVEL)
         if self.safeguard is not None:
             return self.hand_over(self.safeguard(), self.x)
         if self.value == 0:
@@ -167,8 +173,8 @@ class NewtonRoot(Proximal):
 
 
 LEVEL = (
-    "The residual is zero only because it has levelled off: it does not respond to x here. "
-    "Check for underflow, or start elsewhere."
+    "The residual is tiny only because it levels off: no move of x takes it through zero. "
+    "There may be no root this way; start elsewhere."
 )
 
 

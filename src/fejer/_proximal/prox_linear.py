@@ -20,7 +20,7 @@ from fejer._proximal.loop import Proximal, not_finite_at_start
 from fejer._proximal.manifold import check_derivatives, check_manifold
 from fejer._proximal.secant import Secant
 from fejer._proximal.stack import Form, Stack
-from fejer._verdict.finding import Finding
+from fejer._verdict.finding import LEVELS_OFF, Finding
 
 _MAXITER = 3000
 _TOLERANCE = 1e-8
@@ -59,6 +59,7 @@ class ProxLinear(Proximal):
             return not_finite_at_start("derivative of the function or of a constraint")
         self.floor = EPS * EPS * min(abs(self.value), 1.0)
         self.reset_at = self.listened_at = INF
+        self.asymptote = INF  # the value to which a probe fell without ever turning up
         self._pursue(self.form)
         return None
 
@@ -121,6 +122,8 @@ class ProxLinear(Proximal):
         move = Vector.over(plan.move)
         if self.gain < 0.1 * self.noise * self.stack.magnification(move):
             return True  # the slope along this step is an error of the differences
+        if self.monitor.nit > 100 + 10 * self.x.size and self.stack.coarse:
+            return True  # forward differences may be what makes the run slow
         wanted = self.tolerance
         if self.stack.coarse and not self._pinned(plan):
             wanted = max(wanted, _COARSE)
@@ -221,6 +224,7 @@ class ProxLinear(Proximal):
         feasible = self.feasible()
         self.sizes.locate(self.x, self.secant.lengths())
         exact_enough = plan is not None and not stuck and self._pinned(plan) and feasible
+        exact_enough = exact_enough and self.gain <= 1e4 * self.noise + 1e-10 * abs(self.merit)
         if not exact_enough and self.stack.sharpen():
             return self._differentiate()
         finished = plan is not None and (self.restoring or feasible)
@@ -233,6 +237,8 @@ class ProxLinear(Proximal):
         finding = check_manifold(self, plan) if verify else None
         if finding is not None and finding.lower is not None and (self.adaptive or self.restoring):
             return self._leap(finding, Vector.of(finding.lower))
+        if finding is None and self.value >= self.asymptote:
+            return Finding(Status.DIVERGED, LEVELS_OFF.format(self.value))
         return self._infeasible() if self.restoring else finding or self._converged()
 
     def _converged(self) -> Finding:
@@ -300,6 +306,8 @@ class ProxLinear(Proximal):
             return finding
         self.leap()
         self._move(x, values, jacobian)
+        if finding.status is Status.DIVERGED and not self.restoring:
+            self.asymptote = self.value - 1e-12 * (self.first_top - self.value)
         self._forget()
         return None
 

@@ -54,16 +54,11 @@ class SafeRoot(Levenberg):
         return self._escape()
 
     def _is_root(self) -> bool:
-        return vanishes(self.function, self.raw, self.sizes, self.monitor.options.tol) or (
-            self.norms.any()
-            and bool(
-                np.all(
-                    np.abs(self.raw.array)
-                    <= 4 * self.function.precision * self.function.magnitudes.array
-                )
-            )
-            and self.raw.max_abs() > 0
-        )
+        function = self.function
+        # Rounding blurs a multiple root, so a residual at that level may take a longer move.
+        rounded = self.raw.max_ratio(function.magnitudes) <= 4 * function.precision
+        tol = self.monitor.options.tol
+        return vanishes(function, self.raw, self.sizes, tol, 100.0 if rounded else 1.0)
 
     def _escape(self) -> Finding | None:
         """Start again ever further off, on either side along the flattest direction."""

@@ -59,8 +59,17 @@ class Tangents:
         beside = plane if smooth else self._off_kink(plane, heading, steps)
         if beside is None or beside.height < point.value - slack:
             slope, smooth = self._differences(x, point.value, _FINER * steps, _KINK)
-            beside = plane._replace(slope=slope) if smooth else beside or plane
+            beside = plane._replace(slope=slope) if smooth else self._higher(plane, beside, steps)
         return beside if np.isfinite(beside.slope).all() else None
+
+    def _higher(self, plane: Plane, best: Plane | None, steps: Array) -> Plane:
+        """The highest of ``best`` and the pieces that a few more rays find; or else ``plane``."""
+        uphill = np.nan_to_num(plane.slope * steps)
+        for lead in (uphill, *self.random.normal(size=(3, len(steps)))):
+            other = self._beside(plane, lead * steps, steps)
+            if other is not None and (best is None or other.height > best.height):
+                best = other
+        return best or plane
 
     def _off_kink(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
         for _ in range(_RAYS):

@@ -6,5 +6,5 @@ from fejer._problem.vector_function cimport VectorFunction
 cdef double MOVE, SHARE, LEAST_SIZE, BORROWED
 cdef int ATTEMPTS
 
-cpdef bint vanishes(VectorFunction function, Vector values, Sizes sizes, double tolerance)
+cpdef bint vanishes(VectorFunction function, Vector values, Sizes sizes, double tolerance, double widening)
 cdef void _displace(Vector out, Sizes sizes, double move, int attempt, VectorFunction function)

@@ -14,14 +14,16 @@ BORROWED = 0.1
 ATTEMPTS = 3
 
 
-def vanishes(function: VectorFunction, values: Vector, sizes: Sizes, tolerance: float) -> bool:
+def vanishes(
+    function: VectorFunction, values: Vector, sizes: Sizes, tolerance: float, widening: float
+) -> bool:
     """``sizes`` is located at the point. A residual that is 0 and does not respond fails."""
     x = sizes.x
     near = Vector(x.size)
     responses = Vector(values.size)
     share = max(SHARE, 10 * tolerance / MOVE)
     # In single precision, or with noise, the move must be longer to show at all.
-    move = max(MOVE, min(10 * function.precision / SHARE, 1e-2))
+    move = max(widening * MOVE, min(10 * function.precision / SHARE, 1e-2))
     for attempt in range(ATTEMPTS):  # one direction may miss a residual by chance
         _displace(near, sizes, move, attempt, function)
         changes = function.values(near)

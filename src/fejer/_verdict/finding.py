@@ -24,6 +24,7 @@ class Doubts:
     obstacle: str = ""  # why the method could take no step, if it knows
     walled: bool = False  # the last search met values that are not finite
     bottomless: bool = False  # some trial had the value -inf
+    requested: bool = False  # the run met the caller's own criterion, such as gtol
     smooth: bool = True  # False if kinks are expected, so that a steep rise is no surprise
 
 

@@ -80,14 +80,16 @@ class _Inquiry:
             audible = 100 * site.noise / fall * site.span(step)
             first = min(1e-3 * site.span(step), 1e-3) if self.model else 1e-9
             ray = Ray(site, step, 0.0).follow(max(first, min(audible, 1e3 * first)), 10.0, 1.0)
-            if ray.falls() and self._counts(ray):
+            if ray.falls() and self._counts(ray) and not self.doubts.requested:
                 return self._lower(ray)
         return None
 
     def _counts(self, ray: Ray) -> bool:
         site = self.site
         distance = site.span(self.model.step) if self.model else self.doubts.unfinished * INF
-        distance = max(ray.lowest_at, np.nan_to_num(distance))
+        # A value that one tiny move would take to zero is final, however long the step.
+        idle = -ray.lowest < 0.1 * self.blur and 0 <= site.value < -10 * ray.lowest
+        distance = 0.0 if idle else max(ray.lowest_at, np.nan_to_num(distance))
         return self.matters(-ray.lowest, distance, site.value, site.noise)
 
     def _follow_all(self, leads: list[Array]) -> Finding | None:
@@ -135,16 +137,25 @@ class _Inquiry:
     def _follow(self, lead: Array) -> Finding | None:
         downhill = self._ray(-lead if self.residual @ lead > 0 else lead)
         if downhill.falls():
-            return self._lower(downhill)
+            return None if self._allowed(downhill) else self._lower(downhill)
         uphill = self._ray(-downhill.direction)
         near, far = sorted((downhill, uphill), key=lambda ray: ray.rises_at)
         if far.rises_at == _FIRST:
             self._look_closer(downhill, uphill)
         tail = near.rises_at < far.rises_at > 1 and not far.blocked and near.is_tail()
         for ray in (downhill, uphill):
-            if ray.falls():
+            if ray.falls() and not self._allowed(ray):
                 return self._lower(ray)
         return Finding(Status.DIVERGED, LEVELS_OFF.format(self.site.value)) if tail else None
+
+    def _allowed(self, ray: Ray) -> bool:
+        """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
+        site, gain = self.site, -ray.lowest
+        if gain > -2 * ray.lowest_at * (self.residual @ ray.direction):
+            return False
+        if ray.rises_at == INF and not ray.blocked:
+            return False
+        return self.doubts.requested or not self.matters(gain, ray.lowest_at, site.value, 0.0)
 
     def _look_closer(self, downhill: Ray, uphill: Ray) -> None:
         """The function rises at once both ways; a dip may lie nearer, or a kink."""
@@ -184,7 +195,7 @@ class _Inquiry:
             gain = -0.5 * float(self.residual @ self.model.sure_step)
             distance = site.span(self.model.sure_step)
             unfinished = self.matters(gain, distance, site.value, 10 * site.noise)
-        if not unfinished and not self._walled_in():
+        if (self.doubts.requested or not unfinished) and not self._walled_in():
             return None
         slope = f"the gradient is still {np.max(np.abs(self.residual)):.1e}"
         if self.doubts.bottomless:

@@ -120,9 +120,7 @@ class FromSpectral(Fallback):
             result.pop(name, None)
         if self.problem.blocks and result.jac is not None and np.isfinite(result.jac).all():
             result.update(
-                linear_multipliers(
-                    self.problem.blocks, self.problem.region.box, result.x, result.jac
-                )
+                linear_multipliers(self.problem.blocks, self.problem.bounds, result.x, result.jac)
             )
 
     def _orthants(self, terms: tuple[Array, Array] | None) -> Solver | None:

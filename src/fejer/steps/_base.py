@@ -59,7 +59,7 @@ def scheduled(name: str, schedule: Schedule, k: int) -> float:
 
 def backtrack(line: Line, t: float, shrink: float, enough: Callable[[float], float]) -> float:
     """The first of ``t * shrink**j`` at which the value is at most ``enough`` of it."""
-    while line.moves(t):
+    while t > 0 and line.moves(t):
         if line.value(t) <= enough(t):
             return t
         if abs(line.predicted(t)) < 0.01 * line._noise:  # shorter steps only sample rounding
