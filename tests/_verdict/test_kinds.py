@@ -285,6 +285,11 @@ def test_a_loose_request_that_is_met_is_a_success(asked, method):
     assert result.success, result.message
 
 
+def test_flat_minimum_at_the_start_inside_a_set():
+    ball = fejer.sets.Ball(np.zeros(5), 1.0)
+    assert fejer.minimize(lambda x: np.sum(x**4), np.zeros(5), constraints=ball).success
+
+
 def test_a_loose_request_does_not_excuse_a_saddle():
     fun, x0, _ = SADDLES[0]
     assert solve(fun, x0, True, method="BFGS", options={"gtol": 0.1}).status == Status.SADDLE

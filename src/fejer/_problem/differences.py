@@ -99,6 +99,7 @@ class Differences(Objective):
         stencil = self.stencil
         stencil.step = self.steps.get(i)
         slope = NAN
+        extent = min(self.highest, 1e8 * max(abs(value), 1.0))  # a far start says little of here
         while stencil.places_two():
             near = self._sample(i, stencil.near) - value
             far = self._sample(i, stencil.far) - value
@@ -107,7 +108,7 @@ class Differences(Objective):
                 continue
             slope = stencil.near_slope * near + stencil.far_slope * far
             bend = abs(stencil.near_bend * near + stencil.far_bend * far)
-            if stencil.suits(abs(slope), bend, self.noise(value), self.highest):
+            if stencil.suits(abs(slope), bend, self.noise(value), extent):
                 break
         self.steps.put(i, stencil.step)
         return slope

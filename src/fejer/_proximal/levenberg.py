@@ -179,9 +179,9 @@ class Levenberg(Proximal):
 
     def judge(self, stuck: bool) -> Finding | None:
         self.locate()
-        if self.function.sharpen() or (
-            stuck and self.gain > 10 * self.noise and self.function.listen(self.x, self.sizes)
-        ):
+        sharper = self.function.sharpen()
+        doubtful = sharper or (stuck and self.gain > 10 * self.noise)
+        if (doubtful and self.function.listen(self.x, self.sizes)) or sharper:
             self.gain, self.radius = INF, 0.0 if stuck else self.radius
             return None if self._differentiate(self.x, self.raw) else self._not_finite()
         if self.monitor.options.verify or stuck:

@@ -71,7 +71,7 @@ class Peaks:
             )
             with np.errstate(invalid="ignore"):
                 level = ~(np.ptp(found, axis=1) > 4 * EPS * np.abs(values[moving]))
-            moving = moving[~level & (reaches[moving] > 1e-12)]
+            moving = moving[~level & (reaches[moving] > 1e-15)]
             if not moving.size:
                 break
         return points, values

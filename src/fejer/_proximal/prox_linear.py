@@ -98,7 +98,17 @@ class ProxLinear(Proximal):
         self.noise = max(plan.pieces.error(plan.step.weights, errors), self.floor)
         if self.penalty.price:
             self.noise += self.penalty.noise(plan, errors)
-        return self._settled(plan, last_gain)
+        if not self._settled(plan, last_gain):
+            return False
+        if self._blurred(plan) and self.secant.stiffen():
+            self.gain = last_gain
+            return self.aim()
+        return True
+
+    def _blurred(self, plan: Plan) -> bool:
+        """In far too soft a metric, the program's rounding hides which piece is the largest."""
+        slack = self.merit - float(plan.step.weights @ plan.pieces.pick(self.values))
+        return slack > 10 * (max(self.gain, 0.0) + self.noise + self.penalty.charge(self.values))
 
     def _linearise(self) -> Plan | None:
         basis, scales = self.secant.factor.inverse_root(), self.penalty.scales

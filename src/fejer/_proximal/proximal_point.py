@@ -25,6 +25,7 @@ _FADING = 5.0
 _RELATIVE_ERROR = 0.1
 # After the check refutes a point, the recurrence runs this much longer, this many times.
 _GRACE, _REFUTATIONS = 30, 3
+_APPROACH = 1e-4
 _USABLE = (Status.CONVERGED, Status.STOPPED, Status.STALLED, Status.LIMIT)
 
 
@@ -120,9 +121,22 @@ class ProximalPoint(Proximal):
         self.trial = self.subproblems.solve(
             center, self.weight, self.inside, _SUBPROBLEM_TOLERANCE, watcher
         )
+        if self.schedule is not None and self.trial.success and not self.trial.nit:
+            self._approach(center)
         if self.search_globally and self.trial.status in _USABLE:
             self._search(center)
         return self.trial.status in _USABLE and abs(self.trial.fun) < INF
+
+    def _approach(self, center: Array) -> None:
+        """A step too short for values to confirm is found by gradients, coming from further off."""
+        self.sizes.locate(self.x, None)
+        if not (span := self.sizes.span(Vector.over(self.move))) > 0:
+            return
+        start = center - _APPROACH / span * self.move
+        other = self.subproblems.solve(center, self.weight, start, _SUBPROBLEM_TOLERANCE)
+        near = self.sizes.span(Vector.over(other.x - center)) < 1e-2 * _APPROACH
+        if other.success and near and other.fun <= self.trial.fun + 8 * EPS * abs(other.fun):
+            self.trial = other
 
     def _search(self, center: Array) -> None:
         hints = [self.trial.x - center, self.move, center - self.sizes.start.array]

@@ -8,6 +8,7 @@ from fejer._problem.types import INF, Array
 
 # A Lagrangian need not be convex, so one update lowers a curvature at most to this share (Powell).
 _DAMPING = 0.2
+_STIFFENINGS = 8
 
 
 class Secant:
@@ -22,7 +23,14 @@ class Secant:
         slopes.multiply(self.units)
         curvature = slopes.max_abs() / (FIRST_MOVE * x.max_ratio(self.units) or 1.0)
         self.factor.reset(self.units, curvature if 1e-300 < curvature < INF else 1.0)
-        self.updates = 0
+        self.updates = self.stiffenings = 0
+
+    def stiffen(self) -> bool:
+        """Raise all curvatures greatly; False if that has been tried often enough."""
+        self.stiffenings += 1
+        if self.stiffenings <= _STIFFENINGS:
+            self.factor.scale(1e4)
+        return self.stiffenings <= _STIFFENINGS
 
     def learn(self, step: Array, change: Array, pinned: bool) -> None:
         """A ``pinned`` step was fixed by the linearisation alone: it cannot be too short."""

@@ -6,7 +6,7 @@ toward it. On an exponential or slower tail they never do.
 
 import math
 
-from fejer._problem.types import INF, Array
+from fejer._problem.types import INF, TINY, Array
 from fejer._verdict.site import Site
 
 # Three heights are compared that span this ratio, or at least the smaller one.
@@ -32,7 +32,9 @@ class Tail:
 
     def is_asymptote(self, top: float) -> bool:
         """``top`` is a height that is reached on the way."""
-        bottom = max(25 * self.level, top / _WIDEST_SPAN**2)
+        if not 0 < top < INF:
+            return False
+        bottom = max(25 * self.level, top / _WIDEST_SPAN**2, TINY)
         # Cancellation may make values step up from the level, which hides the shape near it.
         bottom = max(bottom, 30 * self.seen[self._crossing(bottom, 1e-12)])
         top = min(top, bottom * _WIDEST_SPAN)
@@ -45,7 +47,8 @@ class Tail:
             if self.dip is not None or precision < 1e-10:
                 return False
             if low - high > 50 * precision * low:
-                return low - middle > (middle - high) * (bottom / top) ** (0.5 / _HIGHEST_ORDER)
+                least = math.pow(bottom / top, 0.5 / _HIGHEST_ORDER)
+                return low - middle > least * (middle - high)
             precision /= 100
 
     def _crossing(self, height: float, precision: float) -> float:
