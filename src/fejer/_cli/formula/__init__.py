@@ -10,9 +10,14 @@ evaluated as Python, and every fault in it raises `FormulaError`.
 """
 
 from fejer._cli.formula.errors import FormulaError
-from fejer._cli.formula.expression import Expression, Relation, max_pieces
+from fejer._cli.formula.expression import Expression, Relation, is_smooth, max_pieces
 from fejer._cli.formula.functions import Function, VectorFunction
-from fejer._cli.formula.parser import parse_expression, parse_number, parse_relations
+from fejer._cli.formula.parser import (
+    parse_expression,
+    parse_expressions,
+    parse_number,
+    parse_relations,
+)
 
 __all__ = [
     "Expression",
@@ -20,8 +25,10 @@ __all__ = [
     "Function",
     "Relation",
     "VectorFunction",
+    "is_smooth",
     "max_pieces",
     "parse_expression",
+    "parse_expressions",
     "parse_number",
     "parse_relations",
 ]

@@ -11,7 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from fejer._cli.formula.operations import OPERATIONS
+from fejer._cli.formula.operations import OPERATIONS, STEPS
+
+_ROUGH = {"abs", "max", "min", "select", *STEPS}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -82,6 +84,11 @@ def in_order(roots: Iterable[Expression]) -> list[Expression]:
             stack.append((node, True))
             stack.extend((operand, False) for operand in reversed(node.operands))
     return list(done)
+
+
+def is_smooth(expression: Expression) -> bool:
+    """Whether the expression has no operation with a kink or a jump."""
+    return not any(node.operation in _ROUGH for node in in_order([expression]))
 
 
 def max_pieces(expression: Expression) -> list[Expression] | None:
