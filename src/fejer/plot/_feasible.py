@@ -18,18 +18,23 @@ _SHADE_LAYER, _EDGE_LAYER = 0.5, 1.8  # under the contours, and between them and
 _RING_POINTS = 250  # on each side of the view
 
 
-def draw_feasible(ax: Axes, grid: Array, bounds: Any, constraints: Any) -> None:
-    """Draw over a grid of shape ``(rows, columns, 2)``."""
+def draw_feasible(ax: Axes, grid: Array, bounds: Any, constraints: Any) -> bool:
+    """Draw over a grid of shape ``(rows, columns, 2)``, and say whether any of it is a region."""
     items = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
     if bounds is not None:
         items.append(bounds if isinstance(bounds, Bounds | Set) else _from_pairs(bounds))
+    shades = False
     for item in items:
+        shades |= isinstance(item, Set | Bounds)
         if isinstance(item, Set):
             _draw_convex(ax, grid, item.project)
         elif isinstance(item, Bounds):
             _draw_convex(ax, grid, lambda x, box=item: np.clip(x, box.lb, box.ub))
         elif item is not None:
-            _draw_between(ax, grid, *_as_range(item))
+            fun, lows, highs = _as_range(item)
+            shades |= bool(np.any(np.not_equal(lows, highs)))
+            _draw_between(ax, grid, fun, lows, highs)
+    return shades
 
 
 def _from_pairs(bounds: Any) -> Bounds:

@@ -59,13 +59,13 @@ def path(
     ax = axes(ax)
     label_axes(ax, names)
     _draw_contours(ax, grid, values)
-    draw_feasible(ax, grid, bounds, constraints)
+    shades = draw_feasible(ax, grid, bounds, constraints)
     for index, (label, points) in enumerate(runs):
         (line,) = ax.plot(*points.T, **run_style(index, len(points)))
         name_line(line, label)
         ax.plot(*points[0], "o", color=line.get_color(), markerfacecolor="white", markersize=8)
         ax.plot(*points[-1], "*", color=line.get_color(), markeredgecolor="k", ms=13, zorder=3)
-    if bounds is not None or constraints:
+    if shades:
         name_line(ax.plot([], [], color=SHADE, linewidth=8)[0], "infeasible")
     ax.set(xlim=view[0], ylim=view[1])
     width, height = np.diff(view).ravel()
