@@ -1,0 +1,81 @@
+"""Call the library: with the limits, with progress, and keeping the best point on Ctrl-C."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fejer._cli.answer import Run
+from fejer._cli.options import Limits
+from fejer._cli.progress import PROGRESS
+from fejer._cli.reading.lists import about, named_items
+from fejer._cli.reading.objects import read_plain
+from fejer._cli.wording import reword
+from fejer._problem.result import Result, Trace
+
+# An entry point of the library that lacks only options=, callback= and trace=.
+Call = Callable[..., Result]
+
+_PRINTING = {"disp": "progress shows by itself on a terminal", "return_all": "use --table"}
+
+
+def read_limits(limits: Limits, scale: float) -> dict[str, Any]:
+    """The library's ``options``."""
+    options = {}
+    with about("--option"):
+        for name, text in named_items(limits.others, "verify=false").items():
+            if name in _PRINTING:
+                raise ValueError(f"{name} is for Python programs; {_PRINTING[name]}")
+            options[name] = read_plain(text)
+    for name in ("tol", "maxiter", "maxfev", "maxtime"):
+        if (typed := getattr(limits, name)) is not None:
+            with about(f"--{name}"):
+                options[name] = read_plain(typed)
+    if type(options.get("target")) in (int, float):
+        options["target"] /= scale
+    return options
+
+
+def run(
+    call: Call,
+    method: str,
+    names: Sequence[str],
+    limits: Limits,
+    *,
+    scale: float = 1.0,
+    value_of: Callable[[Result], float] | None = None,
+) -> Run:
+    """`value_of` gives the user's value where that is not a multiple of ``result.fun``."""
+
+    def watch(intermediate_result: Result) -> None:
+        value = scale * intermediate_result.fun
+        PROGRESS.text = f"{method}: iteration {intermediate_result.nit}, value {value:.10g}"
+
+    def plain(text: object) -> str:
+        return reword(str(text), names, scale)
+
+    options = read_limits(limits, scale)
+    PROGRESS.text = method
+    interrupted = False
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+        warnings.simplefilter("default")
+        try:
+            result = call(
+                options=options, callback=watch if PROGRESS.is_shown else None, trace=True
+            )
+        except KeyboardInterrupt as error:
+            if not hasattr(error, "fejer_result"):
+                raise
+            result, interrupted = error.fejer_result, True
+            result["message"] = "Interrupted; this is the best point so far."
+        except (ValueError, TypeError, ArithmeticError) as error:
+            if not hasattr(error, "fejer_result") or not error.fejer_result.nit:
+                raise ValueError(plain(error)) from None
+            result = error.fejer_result
+            result["message"] = f"Stopped: {error}. This is the best point so far."
+    value = scale * float(result.fun) if value_of is None else value_of(result)
+    if result.get("trace") is None:
+        result["trace"] = Trace(np.array([result.x]), *np.array([[value / scale], [0], [np.nan]]))
+    said = [plain(each.message) for each in caught if str(each.message) not in result.message]
+    return Run(method, result, scale, value, plain(result.message), interrupted, said)
