@@ -44,7 +44,7 @@ DIFFERENCES = {
         "test_l_bfgs_b_maxiter": "Reached the limit",
         "test_ndim_error": "must only have one dimension",
         "test_minimize_invalid_bounds": "bounds has 2 entries",
-        "test_all_bounds_equal": "res.message|res.nfev == 1",
+        "test_all_bounds_equal": "res.message",
     },
     "one set of status codes serves all methods": {"test_respect_maxiter": "status == 9"},
     "the steps differ, and the check of the answer takes calls": {
@@ -82,7 +82,6 @@ DIFFERENCES = {
 }
 # Not meant: remove each as it is mended.
 FAULTS = {
-    "test_nan_values": "sol.success",
     "test_ncg_zero_xtol": "np.pi",
     "test_duplicate_evaluations": "made by slsqp",
 }

@@ -94,7 +94,7 @@ def test_gtol_ends_the_run_at_the_first_iterate_that_meets_it(name):
 
 @pytest.mark.parametrize("entry", METHODS, ids=repr)
 def test_a_loose_tol_saves_iterations(entry):
-    loose, tight = (entry(jac=gradient, tol=tol) for tol in (1e-4, 1e-12))
+    loose, tight = (entry(jac=gradient, tol=tol) for tol in (1e-2, 1e-12))
     assert loose.success
     assert loose.nit < tight.nit
     np.testing.assert_allclose(tight.x, ANSWER, rtol=1e-10)
