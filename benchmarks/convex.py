@@ -80,7 +80,9 @@ class LassoSolvers:
         return fejer.minimize(self.both, self.start, jac=True, penalty=penalty, options=options).x
 
     def pyproximal(self, count):
-        smooth = pyproximal.L2(Op=pylops.MatrixMult(self.matrix), b=self.target, densesolver="numpy")
+        smooth = pyproximal.L2(
+            Op=pylops.MatrixMult(self.matrix), b=self.target, densesolver="numpy"
+        )
         return pyproximal.optimization.primal.ProximalGradient(
             smooth,
             pyproximal.L1(sigma=self.weight),
@@ -117,7 +119,9 @@ def lasso(name, solvers):
     goal = solvers.cost(solvers.scikit_learn(2000 if len(solvers.start) < 100 else 100)) * (1 + GAP)
     require(solvers.cost(solvers.fejer()) <= goal, name)
     peers = [solvers.pyproximal, solvers.copt, partial(solvers.copt, accelerated=True)]
-    peers = [just_enough(p, lambda x: solvers.cost(x) <= goal) for p in (*peers, solvers.scikit_learn)]
+    peers = [
+        just_enough(p, lambda x: solvers.cost(x) <= goal) for p in (*peers, solvers.scikit_learn)
+    ]
     to_goal = partial(solvers.fejer, {"target": goal})
     default, equal, fista, plain, fast, descent = race(solvers.fejer, to_goal, *peers)
     best = min(fista, plain, fast)

@@ -73,7 +73,12 @@ def rosenbrock_races():
     yield "`native` with gradient", with_gradient, "Optimistix BFGS, `jit`", peer
     given = {"jac": gradient, "hess": hessian}
     newton = call(fejer, value, method="newton", **given)
-    yield "Newton", newton, "SciPy trust-exact", call(optimize, value, method="trust-exact", **given)
+    yield (
+        "Newton",
+        newton,
+        "SciPy trust-exact",
+        call(optimize, value, method="trust-exact", **given),
+    )
 
 
 def main():

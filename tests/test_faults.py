@@ -124,7 +124,7 @@ def test_no_crash_and_no_false_success(name, fault):
             result = RUNS[name](spoiler(fault, np.random.default_rng(seed)), seed % 2)
         except Broken as error:
             result = error.fejer_result
-            assert not result.success  # noqa: PT017
+            assert not result.success
         assert np.isfinite(result["x"]).all()
         if result["success"]:
             assert np.isfinite(result["fun"]).all(), seed

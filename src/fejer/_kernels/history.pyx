@@ -17,7 +17,7 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcmp, memcpy, memset
 
 from fejer._kernels.box cimport Box, fejer_masked
-from fejer._kernels.vector cimport LONG, Vector, fejer_dot, fejer_move
+from fejer._kernels.vector cimport LONG, Vector, fejer_dot, fejer_move, view
 
 cnp.import_array()
 
@@ -84,7 +84,7 @@ cdef class History:
         if self.count == self.memory:
             self.drop_oldest()
         slot = 2 * ((self.first + self.count) % self.memory)
-        return Vector.over(self.rows[slot])
+        return view(self.rows[slot])
 
     cpdef void clear(self) noexcept:
         self.count = self.known = self.first = 0

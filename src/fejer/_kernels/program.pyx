@@ -35,39 +35,27 @@ cdef class Step:
     """A solution. The ``weights`` of the pieces sum to 1; the ``multipliers`` of the constraints
     are positive where an inequality binds; ``held`` marks the variables that a bound holds."""
 
-    cdef readonly object target, weights, multipliers, held
-    cdef readonly double squared  # |u|^2
-    cdef readonly Py_ssize_t binding  # how many directions the binding rows fix
-
 
 @cython.final
 cdef class Program:
     """``Program(x, basis, box)``; then `set_pieces`, perhaps `set_constraints`, and `solve`."""
 
-    cdef cnp.ndarray x, basis, slopes, gaps, normals, sides, scales
-    cdef Box box
-    cdef Py_ssize_t variables, size, pieces, constraints, equalities
-    # The layout of the latest solve: columns, the length of the unit step, and the top slope.
-    cdef Py_ssize_t width, filled
-    cdef double unit, force
-    cdef cnp.ndarray matrix, low, high, factors
-
     def __init__(self, x, basis, Box box):
-        self.x = np.ascontiguousarray(x, np.float64)
-        self.basis = np.ascontiguousarray(basis, np.float64)
+        self.x = contiguous(x)
+        self.basis = contiguous(basis)
         self.box = box
-        self.variables, self.size = basis.shape
+        self.variables, self.size = cnp.PyArray_DIM(self.basis, 0), cnp.PyArray_DIM(self.basis, 1)
         assert len(x) == self.variables
 
-    def set_pieces(self, Rows rows not None, jacobian, values):
+    cpdef set_pieces(self, Rows rows, jacobian, values):
         self.slopes = self.whitened(rows, jacobian)
         self.gaps = rows.pick(values)
         self.pieces = rows.count
 
-    def set_constraints(self, Rows rows not None, jacobian, values, scales):
+    cpdef set_constraints(self, Rows rows, jacobian, values, scales):
         self.normals = self.whitened(rows, jacobian)
         self.sides = rows.pick(values)
-        self.scales = np.ascontiguousarray(scales, np.float64)
+        self.scales = contiguous(scales)
         assert len(scales) == rows.count
         self.constraints = rows.count
         self.equalities = rows.equalities
@@ -87,7 +75,7 @@ cdef class Program:
                   doubles(gathered), &n, &zero, doubles(result), &size)
         return result
 
-    def solve(self, double penalty=INFINITY):
+    cpdef Step solve(self, double penalty=INFINITY):
         """The `Step`, or None if the constraints contradict each other or DAQP fails."""
         cdef bint soft = self.constraints > 0 and penalty < INFINITY
         cdef Py_ssize_t top = 0
@@ -97,7 +85,7 @@ cdef class Program:
         if not self.measure(top, penalty):
             return None
         self.allocate(soft)
-        cdef cnp.ndarray linear = zeros(self.width), hessian = zeros(self.width * self.width)
+        cdef cnp.ndarray linear = zeros(self.width), hessian = table(self.width, self.width)
         for j in range(self.size):
             doubles(hessian)[j * (self.width + 1)] = 1.0
         self.write_pieces(top, linear)
@@ -107,7 +95,7 @@ cdef class Program:
             doubles(hessian)[j * (self.width + 1)] = SLIGHT * entry(linear, j)
         if self.filled == 0:
             return self.read(-linear, zeros(0), soft)
-        return self.call(hessian.reshape(self.width, self.width), linear, soft)
+        return self.call(hessian, linear, soft)
 
     cdef bint measure(self, Py_ssize_t top, double penalty):
         """Choose ``unit``: the step that the top piece asks for, or that a constraint needs."""
@@ -125,9 +113,11 @@ cdef class Program:
 
     cdef int allocate(self, bint soft) except -1:
         cdef Py_ssize_t rows = self.pieces + self.constraints + soft * (self.equalities + 1)
-        rows += 0 if self.box is None else self.variables
+        rows -= self.pieces == 1
+        for i in range(0 if self.box is None else self.variables):
+            rows += self.bounded(i)
         self.width = self.size + (self.pieces > 1) + soft
-        self.matrix = zeros(rows * self.width)
+        self.matrix = table(rows, self.width)
         self.low, self.high, self.factors = zeros(rows), zeros(rows), zeros(rows)
         self.filled = 0
         return 0
@@ -154,7 +144,7 @@ cdef class Program:
                        entry(self.gaps, top) - entry(self.gaps, k))[self.size] = -1.0
 
     cdef void write_constraints(self, double penalty, cnp.ndarray linear) noexcept:
-        """With a penalty each side has its own row, and a last one keeps ``s`` from being negative."""
+        """With a penalty each side has its own row, and a last one keeps ``s`` at 0 or above."""
         cdef double* row
         cdef double side, typical = 0.0
         for k in range(self.constraints):
@@ -193,24 +183,38 @@ cdef class Program:
         cdef cnp.npy_intp count = self.filled
         cdef double total = 0.0
         for k in range(count * self.width):
-            total += entry(self.matrix, k)
+            total += doubles(self.matrix)[k]
         for k in range(count):
             total += entry(self.low, k) + entry(self.high, k)
         if not isfinite(total):
             return None
-        rows = self.matrix[: count * self.width].reshape(count, self.width)
-        low, high = self.low[:count], self.high[:count]
+        assert count == len(self.matrix)
+        rows, low, high = self.matrix, self.low, self.high
         for tolerance in TOLERANCES:
             point, _, flag, info = daqp.solve(
                 hessian, linear, rows, high, low, cnp.PyArray_ZEROS(1, &count, cnp.NPY_INT, 0),
                 primal_tol=tolerance, sing_tol=tolerance, iter_limit=50 * count + 200)
             if flag == 1:
                 duals = info["lam"]
-                if norm(doubles(point), self.width) < CANCELLED and duals.any():
-                    sides = np.where(duals > 0, high, low) - rows @ point
-                    point += np.linalg.lstsq(rows[duals != 0], sides[duals != 0], rcond=1e-10)[0]
+                if norm(doubles(point), self.width) < CANCELLED:
+                    self.refine(point, duals)
                 return self.read(point, duals, soft)
         return None
+
+    cdef int refine(self, cnp.ndarray point, cnp.ndarray duals) except -1:
+        """The least change that puts the point on its binding rows, if it is visibly off them."""
+        cdef double residual, largest = 0.0
+        cdef cnp.ndarray residuals = zeros(self.filled)
+        for k in range(self.filled):
+            if entry(duals, k) != 0.0:
+                residual = entry(self.high if entry(duals, k) > 0.0 else self.low, k) - fejer_dot(
+                    self.width, doubles(self.matrix) + k * self.width, doubles(point))
+                doubles(residuals)[k] = residual
+                largest = max(largest, fabs(residual))
+        if largest > 1e-4 * norm(doubles(point), self.width):
+            binding = duals != 0
+            point += np.linalg.lstsq(self.matrix[binding], residuals[binding], rcond=1e-10)[0]
+        return 0
 
     cdef Step read(self, cnp.ndarray point, cnp.ndarray duals, bint soft):
         cdef Step step = Step.__new__(Step)
@@ -258,3 +262,12 @@ cdef class Program:
 
 cdef inline double norm(const double* v, Py_ssize_t n) noexcept:
     return sqrt(fejer_dot(n, v, v))
+
+
+cdef inline cnp.ndarray contiguous(array):
+    return cnp.PyArray_FROM_OTF(array, cnp.NPY_DOUBLE, cnp.NPY_ARRAY_IN_ARRAY)
+
+
+cdef inline cnp.ndarray table(cnp.npy_intp rows, cnp.npy_intp columns):
+    cdef cnp.npy_intp[2] shape = [rows, columns]
+    return cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, 0)

@@ -13,6 +13,16 @@ cdef class Rows:
 
     cdef int check(self, cnp.ndarray array, int dimensions) except -1
     cdef double at(self, Py_ssize_t k, cnp.ndarray values) noexcept
+    cpdef Rows subset(self, chosen)
+    cpdef cnp.ndarray pick(self, cnp.ndarray values)
+    cpdef double largest(self, cnp.ndarray values)
+    cpdef double violation(self, cnp.ndarray values, cnp.ndarray scales=*)
+    cpdef cnp.ndarray norms(self, cnp.ndarray jacobian, cnp.ndarray units)
+    cpdef cnp.ndarray combine(self, cnp.ndarray weights, cnp.ndarray jacobian)
+    cpdef double error(self, cnp.ndarray weights, cnp.ndarray errors)
+
+
+cpdef cnp.ndarray predicted(cnp.ndarray values, cnp.ndarray jacobian, cnp.ndarray move)
 
 
 cdef inline double entry(cnp.ndarray array, Py_ssize_t i) noexcept:

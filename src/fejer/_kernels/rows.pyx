@@ -30,12 +30,13 @@ cdef class Rows:
         for k in range(self.count):
             self.reach = max(self.reach, self.place[k] + 1)
 
-    def subset(self, chosen):
+    cpdef Rows subset(self, chosen):
         return Rows(self.index[chosen], self.signs[chosen], self.limits[chosen])
 
     cdef int check(self, cnp.ndarray array, int dimensions) except -1:
         if (
-            cnp.PyArray_TYPE(array) != cnp.NPY_DOUBLE
+            array is None
+            or cnp.PyArray_TYPE(array) != cnp.NPY_DOUBLE
             or cnp.PyArray_NDIM(array) != dimensions
             or cnp.PyArray_DIM(array, 0) < self.reach
         ):
@@ -45,14 +46,14 @@ cdef class Rows:
     cdef double at(self, Py_ssize_t k, cnp.ndarray values) noexcept:
         return self.sign[k] * (entry(values, self.place[k]) - self.limit[k])
 
-    def pick(self, cnp.ndarray values not None):
+    cpdef cnp.ndarray pick(self, cnp.ndarray values):
         self.check(values, 1)
         cdef cnp.ndarray result = zeros(self.count)
         for k in range(self.count):
             doubles(result)[k] = self.at(k, values)
         return result
 
-    def largest(self, cnp.ndarray values not None):
+    cpdef double largest(self, cnp.ndarray values):
         """The largest row, or NaN if one is NaN."""
         self.check(values, 1)
         cdef double top = -INFINITY, value
@@ -63,7 +64,7 @@ cdef class Rows:
             top = max(top, value)
         return top
 
-    def violation(self, cnp.ndarray values not None, cnp.ndarray scales=None):
+    cpdef double violation(self, cnp.ndarray values, cnp.ndarray scales=None):
         """The largest violation of the constraints, each over its scale; 0 if all are met."""
         self.check(values, 1)
         cdef double worst = 0.0, amount
@@ -73,7 +74,7 @@ cdef class Rows:
                 worst = max(worst, amount if scales is None else amount / entry(scales, k))
         return worst
 
-    def norms(self, cnp.ndarray jacobian not None, cnp.ndarray units not None):
+    cpdef cnp.ndarray norms(self, cnp.ndarray jacobian, cnp.ndarray units):
         """For each row, its largest derivative per unit of a variable."""
         self.check(jacobian, 2)
         cdef cnp.ndarray result = zeros(self.count)
@@ -83,7 +84,7 @@ cdef class Rows:
                 out[k] = max(out[k], fabs(cell(jacobian, self.place[k], j)) * entry(units, j))
         return result
 
-    def combine(self, cnp.ndarray weights not None, cnp.ndarray jacobian not None):
+    cpdef cnp.ndarray combine(self, cnp.ndarray weights, cnp.ndarray jacobian):
         """The weighted sum of the rows' gradients."""
         self.check(jacobian, 2)
         cdef cnp.ndarray result = zeros(cnp.PyArray_DIM(jacobian, 1))
@@ -95,10 +96,24 @@ cdef class Rows:
                     doubles(result)[j] += weight * cell(jacobian, self.place[k], j)
         return result
 
-    def error(self, cnp.ndarray weights not None, cnp.ndarray errors not None):
+    cpdef double error(self, cnp.ndarray weights, cnp.ndarray errors):
         """The error of the weighted sum of the rows, from the error of each value."""
         self.check(errors, 1)
         cdef double total = 0.0
         for k in range(self.count):
             total += fabs(entry(weights, k)) * entry(errors, self.place[k])
         return total
+
+
+cpdef cnp.ndarray predicted(cnp.ndarray values, cnp.ndarray jacobian, cnp.ndarray move):
+    """``values + jacobian @ move``."""
+    cdef Py_ssize_t count = cnp.PyArray_DIM(values, 0), size = cnp.PyArray_DIM(move, 0), i, j
+    if count * size > 200:
+        return values + jacobian @ move
+    assert cnp.PyArray_DIM(jacobian, 0) == count and cnp.PyArray_DIM(jacobian, 1) == size
+    cdef cnp.ndarray result = zeros(count)
+    for i in range(count):
+        for j in range(size):
+            doubles(result)[i] += cell(jacobian, i, j) * entry(move, j)
+        doubles(result)[i] += entry(values, i)
+    return result

@@ -42,4 +42,6 @@ cdef class Vector:
     cpdef bint is_finite(self) noexcept
 
 
+cpdef Vector view(object array)
+cpdef object difference(object first, object second)
 cdef bint is_plain(object values, Py_ssize_t size) noexcept

@@ -7,6 +7,9 @@ from libc.string cimport memcpy
 
 cnp.import_array()
 
+cdef enum:
+    BORROWED = -1  # the size with which `view` asks for a vector without memory
+
 
 @cython.final
 @cython.no_gc
@@ -18,6 +21,8 @@ cdef class Vector:
 
     def __cinit__(self, Py_ssize_t size):
         cdef cnp.npy_intp length = size
+        if size == BORROWED:
+            return
         self.array = cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0)
         self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
         self.size = size
@@ -27,17 +32,6 @@ cdef class Vector:
         """A new vector with a copy of a 1-D array."""
         cdef Vector vector = Vector(len(values))
         vector.load(values)
-        return vector
-
-    @staticmethod
-    def over(array):
-        """A vector in the memory of a contiguous array of doubles."""
-        cdef Vector vector = Vector(0)
-        if not is_plain(array, len(array)) or not array.flags.writeable:
-            raise ValueError("a Vector needs a contiguous, writable array of doubles")
-        vector.array = array
-        vector.size = len(array)
-        vector.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> array)
         return vector
 
     cpdef double get(self, Py_ssize_t i) except? -1:
@@ -176,6 +170,31 @@ cdef class Vector:
 
     cpdef bint is_finite(self) noexcept:
         return isfinite(self.max_abs())
+
+
+cpdef Vector view(object array):
+    """A vector in the memory of a contiguous array of doubles, of any shape."""
+    if not (
+        cnp.PyArray_Check(array)
+        and cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE
+        and (cnp.PyArray_ISCARRAY(array) or cnp.PyArray_ISFARRAY(array))
+    ):
+        raise ValueError("a Vector needs a contiguous, writable array of doubles")
+    cdef Vector vector = Vector.__new__(Vector, BORROWED)
+    vector.array = array
+    vector.size = cnp.PyArray_SIZE(array)
+    vector.data = <double*> cnp.PyArray_DATA(array)
+    return vector
+
+
+cpdef object difference(object first, object second):
+    """``first - second`` for two contiguous 1-D arrays, without NumPy's overhead."""
+    cdef Vector result = Vector.__new__(Vector, len(first))
+    if not (is_plain(first, result.size) and is_plain(second, result.size)):
+        return first - second
+    fejer_move(result.size, result.data, <double*> cnp.PyArray_DATA(first), -1.0,
+               <double*> cnp.PyArray_DATA(second))
+    return result.array
 
 
 cdef bint is_plain(object values, Py_ssize_t size) noexcept:

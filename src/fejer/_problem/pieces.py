@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.call import Call
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.objective import Objective
 from fejer._problem.problem import Problem
 from fejer._problem.region import Region
@@ -56,7 +56,7 @@ class _Largest(Objective):
 
     def _values(self, x: Array) -> Vector:
         if not np.array_equal(x, self.last[0]):
-            self.last = x, self.pieces.values(Vector.over(x))
+            self.last = x, self.pieces.values(view(x))
         return self.last[1]
 
     def _top(self, x: Array) -> Any:
@@ -69,4 +69,4 @@ class _Largest(Objective):
         values = self._values(x)
         top = values.argmax_abs() if self.absolute else int(values.array.argmax())
         sign = -1.0 if self.absolute and values.get(top) < 0 else 1.0
-        return sign * self.pieces.jacobian(Vector.over(x), values).array[top]
+        return sign * self.pieces.jacobian(view(x), values).array[top]

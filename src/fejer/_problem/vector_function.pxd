@@ -5,7 +5,7 @@ from fejer._kernels.call cimport Call, read_array, read_value
 from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.scalars cimport cbrt, isfinite, scatter, sqrt
 from fejer._kernels.sizes cimport Sizes
-from fejer._kernels.vector cimport Vector
+from fejer._kernels.vector cimport Vector, view
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.stencil cimport Stencil
 

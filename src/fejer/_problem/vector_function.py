@@ -10,7 +10,7 @@ from fejer._kernels.matrix import Matrix
 from fejer._kernels.returned import as_pair, as_reals
 from fejer._kernels.scalars import cbrt, isfinite, scatter, sqrt
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.exact import complex_step, with_jax
 from fejer._problem.monitor import Monitor
 from fejer._problem.noise import Sampler, measure_noise
@@ -217,4 +217,4 @@ class _Blend(Sampler):
         )
 
     def value(self, x: Vector) -> float:
-        return Vector.over(self.weights).dot(self.function.values(x))
+        return view(self.weights).dot(self.function.values(x))

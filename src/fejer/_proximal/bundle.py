@@ -10,7 +10,7 @@ import numpy as np
 from fejer._descent.direction import FIRST_MOVE
 from fejer._kernels.program import Program, Step
 from fejer._kernels.rows import Rows
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import view
 from fejer._problem.constraints import Block, standard_rows
 from fejer._problem.objective import Objective, Point
 from fejer._problem.result import Result
@@ -69,16 +69,15 @@ class Bundle(Proximal):
         return None
 
     def _restart(self, x: Array) -> bool:
-        self.sizes.locate(Vector.over(x), None)
+        self.sizes.locate(view(x), None)
         size = self.sizes.to_array()
-        for _ in range(10):  # x may be tiny by accident
+        plane = self.tangents.at(x, 0 * x, size)
+        while plane is not None and 1e-44 < size.max() < 1e-4 and not self._audible(plane, size):
+            size = np.full(len(x), 1e4 * size.max())  # x is tiny by accident
             plane = self.tangents.at(x, 0 * x, size)
-            if plane is None:
-                return False
-            slopes = np.abs(plane.slope)
-            if size.max() > 1e-4 or slopes @ size >= _AUDIBLE * self.objective.noise(plane.value):
-                break
-            size = np.full(len(x), 1e4 * size.max())
+        if plane is None:
+            return False
+        slopes = np.abs(plane.slope)
         # Chance must not make a variable's unit tiny: planes cannot learn units as BFGS does.
         uneven = (slopes * size).max() < 0.01 * slopes.max() * size.max()
         self.units = size if uneven else np.full(len(x), size.max())
@@ -87,6 +86,9 @@ class Bundle(Proximal):
         self.streak = 0
         self._move(plane)
         return True
+
+    def _audible(self, plane: Plane, size: Array) -> bool:
+        return bool(np.abs(plane.slope) @ size >= _AUDIBLE * self.objective.noise(plane.value))
 
     def aim(self) -> bool:
         self.nulls = 0
@@ -187,7 +189,7 @@ class Bundle(Proximal):
         self._move(self.trial)
 
     def _move(self, plane: Plane) -> None:
-        self.cuts.center, self.x, self.value = plane, Vector.over(plane.x), plane.value
+        self.cuts.center, self.x, self.value = plane, view(plane.x), plane.value
 
     def judge(self, stuck: bool) -> Finding | None:
         settled = self._within(_LEEWAY * (100 if self.objective.differenced else 1))

@@ -13,7 +13,7 @@ from fejer._descent.line import Line
 from fejer._descent.loop import Descent, Fallback
 from fejer._descent.wolfe import WolfeSearch
 from fejer._kernels.call import Call
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.monitor import Monitor
 from fejer._problem.objective import Objective
 from fejer._problem.options import read_options
@@ -43,11 +43,11 @@ class _Cost(Objective):
 
     def _raw(self, x: Array) -> Vector:
         if not np.array_equal(x, self.last[0]):
-            self.last = x, self.run.function.values(Vector.over(x))
+            self.last = x, self.run.function.values(view(x))
         return self.last[1]
 
     def _value(self, x: Array) -> float:
-        residuals = Vector.over(self.run._weighted(self._raw(x).array))
+        residuals = view(self.run._weighted(self._raw(x).array))
         return 0.5 * residuals.dot(residuals)
 
     def _slope(self, x: Array) -> Array:
@@ -55,7 +55,7 @@ class _Cost(Objective):
         if np.array_equal(x, run.x.array):
             return run.gradient
         raw = self._raw(x)
-        jacobian = run.function.jacobian(Vector.over(x), raw).array
+        jacobian = run.function.jacobian(view(x), raw).array
         with np.errstate(all="ignore"):
             return run._weighted(raw.array) @ run._weighted(jacobian)
 
@@ -78,6 +78,6 @@ def check_cost(run: "Levenberg") -> Finding:
     checker.earlier_value = run.standard.first_value
     checker.origin = run.sizes.start
     result = checker.solve(run.x.copy())
-    distance = run.sizes.span(Vector.over(result.x - run.x.array))
+    distance = run.sizes.span(view(result.x - run.x.array))
     moved = run.standard.matters(run.value - result.fun, distance, run.value, run.noise)
     return Finding(result.status, result.message, result.x if moved else None)

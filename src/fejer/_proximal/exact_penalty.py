@@ -3,7 +3,7 @@
 import numpy as np
 
 from fejer._kernels.rows import Rows
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import view
 from fejer._problem.types import EPS, INF, Array
 from fejer._proximal.linearised import Linearised, Plan
 from fejer._proximal.secant import Secant
@@ -47,7 +47,7 @@ class ExactPenalty:
         np.maximum(self.rows.norms(model.jacobian, units), 0.5 * self.scales, out=self.scales)
         self.scales[self.scales == 0] = 1.0
         violation = self.rows.violation(values, self.scales)
-        reach = max(Vector.over(model.x).max_ratio(secant.units), 1.0)
+        reach = max(view(model.x).max_ratio(secant.units), 1.0)
         if self.fence is None or violation < 0.1:
             self.fence = _STRAY * max(violation, reach) * self.scales
         slope = float(model.form.pieces.norms(model.jacobian, units).max())

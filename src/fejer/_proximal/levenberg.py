@@ -12,7 +12,7 @@ import numpy as np
 from fejer._kernels.box import Box
 from fejer._kernels.program import Program
 from fejer._kernels.rows import Rows
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.region import Region
 from fejer._problem.status import Status
 from fejer._problem.types import EPS, INF, Array
@@ -71,7 +71,7 @@ class Levenberg(Proximal):
         self.scales = np.maximum(self.scales, self.norms)
         self.inverse = 1 / np.where((self.scales > 0) & (self.scales < INF), self.scales, INF)
         if self.region.box is not None:
-            self.region.box.hold(self.x, Vector.over(self.gradient), 0.0, None)
+            self.region.box.hold(self.x, view(self.gradient), 0.0, None)
             self.inverse[self.region.box.held] = 0.0
         left, self.singular, right = np.linalg.svd(jacobian * self.inverse, full_matrices=False)
         self.basis = right.T * self.inverse[:, np.newaxis]
@@ -96,12 +96,12 @@ class Levenberg(Proximal):
         if self.gain <= self.noise and not self.floor < self.gain < 0.8 * last_gain:
             return True
         self.locate()
-        step = Vector.over(self.basis @ (self.parts / self.singular))
+        step = view(self.basis @ (self.parts / self.singular))
         return self.sizes.error(step, 1e-5 * wanted) <= wanted
 
     def locate(self) -> None:
         visible = self.norms.min() > 0 and self.norms.max() < INF
-        self.sizes.locate(self.x, Vector.over(1 / self.norms) if visible else None)
+        self.sizes.locate(self.x, view(1 / self.norms) if visible else None)
 
     def _weight(self) -> float:
         """The weight whose step has about the length of the radius; 0 if Newton's is shorter."""
@@ -132,13 +132,13 @@ class Levenberg(Proximal):
         self.change = INF
         if not (self.promise > 0 and self.length > 0):
             return False
-        self.trial_raw = self.function.values(Vector.over(self.trial))
+        self.trial_raw = self.function.values(view(self.trial))
         self.trial_residuals = self._weighted(self.trial_raw.array)
         self.change = _cost(self.trial_residuals) - self.value
         unverifiable = self.gain <= 10 * self.noise and self.change <= 2 * self.noise
         if not (self.change < -_SUFFICIENT * self.promise or (unverifiable and not self.weight)):
             return False
-        if self._differentiate(Vector.over(self.trial), self.trial_raw):
+        if self._differentiate(view(self.trial), self.trial_raw):
             return True
         self.change = INF
         return False
@@ -170,7 +170,7 @@ class Levenberg(Proximal):
         elif kept < 0.25:
             self.radius = 0.5 * self.length
         self.step = 1 / self.weight if self.weight else INF
-        self._move(Vector.over(self.trial), self.trial_raw)
+        self._move(view(self.trial), self.trial_raw)
 
     def _move(self, x: Vector, raw: Vector) -> None:
         self.x, self.raw = x, raw
@@ -216,12 +216,12 @@ class Levenberg(Proximal):
 
     def optimality(self) -> float:
         box = self.region.box
-        gradient = Vector.over(self.gradient)
+        gradient = view(self.gradient)
         return gradient.max_abs() if box is None else box.residual(self.x, gradient)
 
 
 def _cost(residuals: Array) -> float:
     """Half the sum of squares; inf if that is NaN or overflows."""
-    vector = Vector.over(residuals)
+    vector = view(residuals)
     cost = 0.5 * vector.dot(vector)
     return cost if cost < INF else INF

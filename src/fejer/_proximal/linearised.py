@@ -1,13 +1,12 @@
 """The linearised problem at one point, and the step that minimizes it in a metric."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from fejer._kernels.box import Box
 from fejer._kernels.program import Program, Step
-from fejer._kernels.rows import Rows
+from fejer._kernels.rows import Rows, predicted
+from fejer._kernels.vector import difference
 from fejer._problem.types import INF, Array
 from fejer._proximal.stack import Form
 
@@ -18,15 +17,19 @@ _PIECES_PER_VARIABLE = 12
 _EXCHANGES = 100
 
 
-class Plan(NamedTuple):
-    """A step, and what the linearisation promises at its target."""
+class Plan:
+    """A ``step`` that makes this ``move``, and what the linearisation promises at its target.
 
-    step: Step
-    pieces: Rows  # those to which the step's weights belong
-    working: Indices | None  # their places among all pieces, if they are not all
-    move: Array
-    top: float  # the largest piece
-    violation: float  # the largest scaled violation
+    The step's weights belong to ``pieces``; if those are not all, ``working`` has their places.
+    ``top`` is the largest piece, and ``violation`` the largest scaled violation.
+    """
+
+    def __init__(self, step: Step, pieces: Rows, working: Indices | None, move: Array) -> None:
+        self.step = step
+        self.pieces = pieces
+        self.working = working
+        self.move = move
+        self.top = self.violation = 0.0
 
 
 class Linearised:
@@ -43,7 +46,7 @@ class Linearised:
 
     def plan(self, values: Array, last: Plan | None, penalty: float = INF) -> Plan | None:
         """The step for these values at ``x``; with a finite penalty, constraints may give."""
-        pieces, constraints = self.form
+        pieces, constraints = self.form.pieces, self.form.constraints
         if constraints.count:
             self.program.set_constraints(constraints, self.jacobian, values, self.scales)
         if pieces.count > _PIECES_PER_VARIABLE * (len(self.x) + 1):
@@ -57,10 +60,11 @@ class Linearised:
         step = self.program.solve(penalty)
         if step is None:
             return None
-        move = step.target - self.x
-        self.after = after = values + self.jacobian @ move
-        violation = self.form.constraints.violation(after, self.scales)
-        return Plan(step, pieces, working, move, self.form.pieces.largest(after), violation)
+        plan = Plan(step, pieces, working, difference(step.target, self.x))
+        self.after = predicted(values, self.jacobian, plan.move)
+        plan.top = self.form.pieces.largest(self.after)
+        plan.violation = self.form.constraints.violation(self.after, self.scales)
+        return plan
 
     def _exchange(self, values: Array, last: Plan | None, penalty: float) -> Plan | None:
         """Solve for a few pieces, and add those that the step would raise above them."""

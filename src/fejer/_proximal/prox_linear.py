@@ -8,7 +8,8 @@ method minimizes the violation alone; if that stays positive, the problem is inf
 
 import numpy as np
 
-from fejer._kernels.vector import Vector
+from fejer._kernels.rows import predicted
+from fejer._kernels.vector import Vector, difference, view
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.status import Status
@@ -107,8 +108,8 @@ class ProxLinear(Proximal):
 
     def _blurred(self, plan: Plan) -> bool:
         """In far too soft a metric, the program's rounding hides which piece is the largest."""
-        slack = self.merit - float(plan.step.weights @ plan.pieces.pick(self.values))
-        return slack > 10 * (max(self.gain, 0.0) + self.noise + self.penalty.charge(self.values))
+        slack = self.merit - view(plan.step.weights).dot(view(plan.pieces.pick(self.values)))
+        return slack > 10 * (max(self.gain, 0.0) + self.noise + self._charge(self.values))
 
     def _linearise(self) -> Plan | None:
         basis, scales = self.secant.factor.inverse_root(), self.penalty.scales
@@ -120,8 +121,11 @@ class ProxLinear(Proximal):
         return self.model.plan(self.values, self.plan)
 
     def _merit(self, values: Array) -> float:
-        merit = self.form.pieces.largest(values) + self.penalty.charge(values)
+        merit = self.form.pieces.largest(values) + self._charge(values)
         return merit if _finite(values) else INF
+
+    def _charge(self, values: Array) -> float:
+        return self.penalty.charge(values) if self.form.constraints.count else 0.0
 
     def _pinned(self, plan: Plan) -> bool:
         """Whether the binding rows alone fix the step, so that curvature plays no part."""
@@ -129,13 +133,13 @@ class ProxLinear(Proximal):
 
     def _settled(self, plan: Plan, last_gain: float) -> bool:
         """As in the descent loop: the step is short, and the gain small beside the fall."""
-        move = Vector.over(plan.move)
+        move = view(plan.move)
         if self.gain < 0.1 * self.noise * self.stack.magnification(move):
             return True  # the slope along this step is an error of the differences
-        if self.monitor.nit > 100 + 10 * self.x.size and self.stack.coarse:
+        if self.monitor.nit > 100 + 10 * self.x.size and self.stack.coarse():
             return True  # forward differences may be what makes the run slow
         wanted = self.tolerance
-        if self.stack.coarse and not self._pinned(plan):
+        if self.stack.coarse() and not self._pinned(plan):
             wanted = max(wanted, _COARSE)
         fall = abs(self.first_top - self.merit)
         if self.gain > max(self.noise, wanted * max(wanted, 1e-4) * fall):
@@ -167,15 +171,16 @@ class ProxLinear(Proximal):
     def accepts(self) -> bool:
         if self.plan is None or not self.gain > -self.noise:
             return False
-        self.trial = Vector.over(self.plan.step.target)
+        self.trial = view(self.plan.step.target)
         if self.length < 1 or self.correction is not None:
-            self.trial = Vector.over(self.x.array + self.length * self.plan.move)
+            self.trial = self.x.copy()
+            self.trial.add_scaled(self.length, view(self.plan.move))
             if self.correction is not None:
-                self.trial.add_scaled(self.length**2, Vector.over(self.correction))
+                self.trial.add_scaled(self.length**2, view(self.correction))
             self.region.settle(self.trial)
         self.trial_values = self.stack.values(self.trial.array)
         self.change = self._merit(self.trial_values) - self.merit
-        if self.change < 0 and self.penalty.strays(self.trial_values):
+        if self.change < 0 < self.form.constraints.count and self.penalty.strays(self.trial_values):
             self.penalty.price *= 10
             self.merit = self._merit(self.values)
             self.change = self.gain
@@ -193,7 +198,7 @@ class ProxLinear(Proximal):
         self.retreats += 1
         if plan is None or self.length * self.gain <= self.noise or self.retreats > _RETREATS:
             return False
-        if self.retreats > 6 and self.secant.updates and self.stack.coarse:
+        if self.retreats > 6 and self.secant.updates and self.stack.coarse():
             return False
         if self.retreats == 1 and self.change < INF and self._corrects(plan):
             return True
@@ -205,13 +210,13 @@ class ProxLinear(Proximal):
         """A step along a curved kink leaves it. Solving again with the values met leads back."""
         if not plan.step.binding:
             return False
-        values = self.trial_values - self.jacobian @ plan.move
+        values = predicted(self.trial_values, self.jacobian, -plan.move)
         second = self.model.plan(values, plan, self.penalty.elastic)
         if second is None:
             return False
-        correction, units = second.move - plan.move, self.secant.units
-        length = Vector.over(plan.move).max_ratio(units)
-        if not 1e-9 * length < Vector.over(correction).max_ratio(units) < length:
+        correction, units = difference(second.move, plan.move), self.secant.units
+        length = view(plan.move).max_ratio(units)
+        if not 1e-9 * length < view(correction).max_ratio(units) < length:
             return False
         self.correction = correction
         return True
@@ -219,9 +224,11 @@ class ProxLinear(Proximal):
     def advance(self) -> None:
         plan, rows = self.plan, self.form.constraints
         assert plan is not None
-        change = lagrangian(rows, plan, self.trial_jacobian)
-        change -= lagrangian(rows, plan, self.jacobian)
-        self.secant.learn(self.trial.array - self.x.array, change, self._pinned(plan))
+        step = difference(self.trial.array, self.x.array)
+        change = difference(
+            lagrangian(rows, plan, self.trial_jacobian), lagrangian(rows, plan, self.jacobian)
+        )
+        self.secant.learn(step, change, self._pinned(plan))
         self.step = self.length
         self._move(self.trial, self.trial_values, self.trial_jacobian)
 
@@ -267,7 +274,7 @@ class ProxLinear(Proximal):
         )
 
     def _matters(self, plan: Plan) -> bool:
-        distance = self.sizes.span(Vector.over(plan.move))
+        distance = self.sizes.span(view(plan.move))
         fallen = self.standard.first_value - abs(self.first_top - self.merit)
         return self.standard.matters(self.gain, distance, fallen, 3 * self.noise)
 
@@ -326,7 +333,7 @@ class ProxLinear(Proximal):
             return INF
         residual = lagrangian(self.form.constraints, self.plan, self.jacobian)
         residual[self.plan.step.held] = 0.0
-        return Vector.over(residual).max_abs()
+        return view(residual).max_abs()
 
     def describe(self, result: Result) -> None:
         if self.value != self.value:
@@ -341,4 +348,4 @@ class ProxLinear(Proximal):
 
 
 def _finite(array: Array) -> bool:
-    return Vector.over(array if array.ndim == 1 else array.ravel("K")).is_finite()
+    return view(array).is_finite()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.result import Result
 from fejer._problem.spec import positive
 from fejer._problem.status import Status
@@ -71,7 +71,7 @@ class ProximalPoint(Proximal):
 
     def _first_weight(self, x: Array) -> float:
         """The weight at which the first step is about as long as ``x``."""
-        self.sizes.locate(Vector.over(x), None)
+        self.sizes.locate(view(x), None)
         length = float(np.linalg.norm(self.sizes.to_array()))
         value, changes = self.subproblems.value(x), [0.0]
         for seed in range(3):
@@ -91,7 +91,7 @@ class ProximalPoint(Proximal):
         if self.monitor.nit < self.grace:
             return False
         self.sizes.locate(self.x, None)
-        self.distance = self.sizes.error(Vector.over(self.move), 1e-3 * self.tolerance)
+        self.distance = self.sizes.error(view(self.move), 1e-3 * self.tolerance)
         now, before = (float(np.linalg.norm(move)) for move in (self.move, self.last_move))
         if now:  # the steps to come, if they keep shrinking at this rate
             self.distance *= max(now / (before - now), 1.0) if now < before else INF
@@ -130,11 +130,11 @@ class ProximalPoint(Proximal):
     def _approach(self, center: Array) -> None:
         """A step too short for values to confirm is found by gradients, coming from further off."""
         self.sizes.locate(self.x, None)
-        if not (span := self.sizes.span(Vector.over(self.move))) > 0:
+        if not (span := self.sizes.span(view(self.move))) > 0:
             return
         start = center - _APPROACH / span * self.move
         other = self.subproblems.solve(center, self.weight, start, _SUBPROBLEM_TOLERANCE)
-        near = self.sizes.span(Vector.over(other.x - center)) < 1e-2 * _APPROACH
+        near = self.sizes.span(view(other.x - center)) < 1e-2 * _APPROACH
         if other.success and near and other.fun <= self.trial.fun + 8 * EPS * abs(other.fun):
             self.trial = other
 
@@ -190,7 +190,7 @@ class ProximalPoint(Proximal):
             lead = f"The iterates have reached the value {self.value:.6g}. From there on: "
             return Finding(check.status, lead + check.message)
         self.sizes.locate(self.x, None)
-        distance = self.sizes.span(Vector.over(check.x - x))
+        distance = self.sizes.span(view(check.x - x))
         gain = self.value - check.fun
         fall = min(self.standard.first_value - self.value, 1e300)
         if not (

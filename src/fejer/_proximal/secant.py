@@ -3,7 +3,7 @@
 from fejer._descent.direction import FIRST_MOVE
 from fejer._descent.units import starting_lengths
 from fejer._kernels.factor import Factor
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.types import INF, Array
 
 # A Lagrangian need not be convex, so one update lowers a curvature at most to this share (Powell).
@@ -34,7 +34,7 @@ class Secant:
 
     def learn(self, step: Array, change: Array, pinned: bool) -> None:
         """A ``pinned`` step was fixed by the linearisation alone: it cannot be too short."""
-        s, y = Vector.over(step), Vector.over(change)
+        s, y = view(step), view(change)
         measured, modelled = s.dot(y), self.factor.curvature(s)
         if not (0 < modelled < INF and abs(measured) < INF):
             return

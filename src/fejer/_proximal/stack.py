@@ -1,13 +1,13 @@
 """All values of a constrained or minimax problem as one vector, and the roles of its rows."""
 
-from typing import NamedTuple
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fejer._kernels.rows import Rows
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.constraints import Block, standard_rows
 from fejer._problem.types import EPS, Array
 from fejer._problem.vector_function import VectorFunction
@@ -15,11 +15,12 @@ from fejer._problem.vector_function import VectorFunction
 NO_ROWS = standard_rows([], [])
 
 
-class Form(NamedTuple):
+class Form:
     """Minimize the largest of the ``pieces`` subject to the ``constraints``."""
 
-    pieces: Rows
-    constraints: Rows
+    def __init__(self, pieces: Rows, constraints: Rows) -> None:
+        self.pieces = pieces
+        self.constraints = constraints
 
 
 class Stack:
@@ -50,14 +51,14 @@ class Stack:
             for part in self.parts
         ]
         counts = [len(part) for part in values]
-        self.starts = [sum(counts[:k]) for k in range(len(counts) + 1)]
+        self.starts = [0, *accumulate(counts)]
         index = np.arange(counts[0])
         signs = np.ones(counts[0])
         if self.absolute:
             index, signs = np.concatenate([index, index]), np.concatenate([signs, -signs])
         rows = standard_rows(self.blocks, counts[1:], counts[0]) if self.blocks else NO_ROWS
-        self.form = Form(Rows(index, signs, 0 * signs, 0), rows)
-        return np.concatenate(values)
+        self.form = Form(Rows(index, signs, np.zeros(len(index))), rows)
+        return np.concatenate(values) if self.blocks else values[0]
 
     def restoring(self) -> Form:
         """The problem of making the largest violation as small as possible."""
@@ -67,7 +68,7 @@ class Stack:
         return Form(Rows(rows.index[both], signs, rows.limits[both], 0), NO_ROWS)
 
     def values(self, x: Array) -> Array:
-        point = Vector.over(x)
+        point = view(x)
         if not self.blocks:
             return self.objective.values(point).array
         return np.concatenate(
@@ -75,13 +76,13 @@ class Stack:
         )
 
     def jacobian(self, x: Array, values: Array) -> Array:
-        point = Vector.over(x)
+        point = view(x)
         if not self.blocks:
-            return self.objective.jacobian(point, Vector.over(values)).array
+            return self.objective.jacobian(point, view(values)).array
         pieces = zip(self.parts, self.starts, self.starts[1:], strict=False)
         return np.vstack(
             [
-                part.jacobian(point, Vector.over(values[start:stop])).array
+                part.jacobian(point, view(values[start:stop])).array
                 if isinstance(part, VectorFunction)
                 else part
                 for part, start, stop in pieces
@@ -90,21 +91,27 @@ class Stack:
 
     def noise(self, x: Array) -> Array:
         """The error of each value, as of the latest Jacobian."""
+        if not self.blocks:
+            error = self.objective.magnitudes.copy()
+            error.assign_scaled(self.objective.precision, error)
+            return error.array
         errors = [
             part.precision * part.magnitudes.array
             if isinstance(part, VectorFunction)
             else EPS * (np.abs(part) @ np.abs(x))
             for part in self.parts
         ]
-        return np.concatenate(errors) if self.blocks else errors[0]
+        return np.concatenate(errors)
 
     def magnification(self, move: Vector) -> float:
         """How many times the error of a value is that of its linearised change over ``move``."""
-        return max([move.abs_dot(function.magnification) for function in self.functions])
+        largest = 0.0
+        for function in self.functions:
+            largest = max(largest, move.abs_dot(function.magnification))
+        return largest
 
-    @property
     def coarse(self) -> bool:
-        return any(function.coarse for function in self.functions)
+        return True in [function.coarse for function in self.functions]
 
     def given(self) -> NDArray[np.bool_]:
         """Which rows have a derivative that could be wrong."""
@@ -118,7 +125,7 @@ class Stack:
         return label if single else f"value {row - self.starts[part]} of {label}"
 
     def sharpen(self) -> bool:
-        return sum(function.sharpen() for function in self.functions) > 0
+        return True in [function.sharpen() for function in self.functions]
 
     def listen(self, x: Vector, sizes: Sizes) -> bool:
-        return sum(function.listen(x, sizes) for function in self.functions) > 0
+        return True in [function.listen(x, sizes) for function in self.functions]

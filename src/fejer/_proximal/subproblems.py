@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.returned import as_pair, as_reals
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.exact import with_jax
 from fejer._problem.monitor import Solver
 from fejer._problem.options import Options
@@ -74,25 +74,23 @@ class ScalarSubproblems(Subproblems):
 
         def term(y: Array, value: float) -> float:
             self.met_wall |= not value < INF
-            step = Vector.over(y - center)
+            step = view(y - center)
             return value + 0.5 * weight * step.dot(step)
 
         def both(y: Array) -> tuple[float, Array]:
             gradient = Vector(len(y))
-            value = function.value_and_gradient(Vector.over(y), gradient)
+            value = function.value_and_gradient(view(y), gradient)
             return term(y, value), gradient.array + weight * (y - center)
 
         def slope(y: Array) -> Array:
             assert derivative is not None
             gradient = Vector(len(y))
-            derivative.fill(Vector.over(y), gradient)
+            derivative.fill(view(y), gradient)
             return gradient.array + weight * (y - center)
 
         inner = copy.copy(self.problem)
         inner.args, inner.hess, inner.hessp, inner.convexity = (), None, None, weight
-        inner.fun = (
-            both if self.objective.joint else lambda y: term(y, function.value(Vector.over(y)))
-        )
+        inner.fun = both if self.objective.joint else lambda y: term(y, function.value(view(y)))
         inner.jac = True if self.objective.joint else slope if derivative else None
         return inner
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import view
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import INF, NAN, Array
 
@@ -86,7 +86,7 @@ class Tangents:
             self.share = min(max(5 * (noise / steepness) ** 0.5, _SHORTEST), _LONGEST)
 
     def _value(self, x: Array) -> float:
-        return self.objective.sample(Vector.over(x))
+        return self.objective.sample(view(x))
 
     def _differences(self, x: Array, value: float, steps: Array, kink: float) -> tuple[Array, bool]:
         """The gradient, and whether it is that of one smooth piece."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import EPS, INF, NAN, Array
 
@@ -61,12 +61,12 @@ class Site:
 
     def smooth_at(self, x: Array) -> float:
         """The function without the penalty."""
-        return self.objective.value(Vector.over(x))
+        return self.objective.value(view(x))
 
     def value_at(self, x: Array) -> float:
         """The function with the penalty; ``inf`` where it is NaN."""
         value = self.smooth_at(x)
-        return INF if np.isnan(value) else value + self.region.charge(Vector.over(x))
+        return INF if np.isnan(value) else value + self.region.charge(view(x))
 
     def gradient_at(self, x: Array) -> Array:
         point = Point(len(x))

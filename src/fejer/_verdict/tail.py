@@ -6,7 +6,7 @@ toward it. On an exponential or slower tail they never do.
 
 import math
 
-from fejer._problem.types import INF, TINY, Array
+from fejer._problem.types import EPS, INF, TINY, Array
 from fejer._verdict.site import Site
 
 # Three heights are compared that span this ratio, or at least the smaller one.
@@ -36,7 +36,8 @@ class Tail:
             return False
         bottom = max(25 * self.level, top / _WIDEST_SPAN**2, TINY)
         # Cancellation may make values step up from the level, which hides the shape near it.
-        bottom = max(bottom, 30 * self.seen[self._crossing(bottom, 1e-12)])
+        if self.level < 1e-3 * EPS * top:
+            bottom = max(bottom, 30 * self.seen[self._crossing(bottom, 1e-12)])
         top = min(top, bottom * _WIDEST_SPAN)
         if not top > bottom * _LEAST_SPAN:
             return False
@@ -56,7 +57,7 @@ class Tail:
         above = max(share for share, seen in self.seen.items() if seen >= height)
         below = min(share for share in self.seen if share > above)
         for _ in range(_HALVINGS):
-            if below - above <= precision * above or self.dip is not None:
+            if below - above <= precision * above + 1e-100 or self.dip is not None:
                 break
             # A run may have gone many orders of magnitude beyond the rise.
             share = math.sqrt(above * below) if above else below / 64
