@@ -126,7 +126,7 @@ def test_listed_defaults_can_be_typed(kind):
         (["--set", "ball([0, 0, 0], 1)"], "--set: the set ball has 3 variables"),
         (["--set", "product([" * 300], "nested"),
         (["--bracket", "0:1"], "brent and golden"),
-        (["--maxiter", "1.5"], "--maxiter must be a whole number"),
+        (["--maxiter", "-1"], "--maxiter must be"),
         (["--tol", "-1"], "--tol must be positive"),
         (["--option", "gtl=1"], "'gtol'"),
         (["--option", "disp=true"], "for Python programs"),

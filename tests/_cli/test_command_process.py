@@ -7,10 +7,11 @@ import subprocess
 import sys
 
 import pytest
-from cases.command import fejer
+from cases.command import fejer, solved
 
 from fejer import __version__
 from fejer._cli.formula import Function
+from fejer._cli.progress import PROGRESS
 
 COMMAND = [sys.executable, "-m", "fejer"]
 VALLEY = ["100(y - x^2)^2 + (1 - x)^2", "--start", "x=-1.2,y=1"]
@@ -34,6 +35,27 @@ def test_terminal_that_shows_only_ascii():
     ran = subprocess.run(line, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (ran.returncode, ran.stderr) == (0, b"")
     assert b"\\u03b8 = 2\n" in ran.stdout
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ["minimize", "5 - (x - 2)^4", "--maximize"],
+        ["root", "x^2 = 2; y^3 = x"],
+        ["minimax", "a + b*t - exp(t)", "--over", "t=0:1", "--absolute"],
+        ["compare", "x^4 + x", "--methods", "newton"],
+        ["fit", "data.csv", "y = a*x^b"],
+        ["fit", "data.csv", "y = a*x^b", "--loss", "worst"],
+    ],
+    ids=" ".join,
+)
+def test_progress_shows_the_users_value(line, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data.csv").write_text("x,y\n1,2\n2,4\n3,9\n")
+    monkeypatch.setattr(PROGRESS, "is_shown", True)
+    found = solved(*line)
+    assert f"iteration {found['nit']}," in PROGRESS.text
+    assert float(PROGRESS.text.split()[-1]) == pytest.approx(found["fun"], abs=1e-8)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
@@ -100,7 +122,8 @@ def test_ctrl_c_within_the_formula(line, monkeypatch, tmp_path):
         (["root", "a^2 = 4; b = a; c = b"], ["residual"]),
         (["minimax", "w", "2 - w"], ["last: 1"]),
         (["minimax", "a - s^2", "--over", "s=0:1", "--absolute"], ["s", "±0.5"]),
-        (["minimax", "a - s*t", "--over", "s=0:1,t=0:1", "--absolute"], ["optimality"]),
+        (["minimax", "a - s*t", "--over", "s=0:1,t=0:1", "--absolute"], ["s", "t"]),
+        (["minimax", "(a - r*s*t)^2", "--over", "r=0:1,s=0:1,t=0:1"], ["optimality"]),
         (["compare", "w^4 + w", "--methods", "brent,newton"], ["brent", "newton"]),
         (["fit", "data.csv", "mass = a*time"], ["Time (s)", "mass", "residual"]),
         (["fit", "data.csv", "mass = a*time + b*load"], ["fitted mass"]),

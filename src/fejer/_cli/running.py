@@ -49,7 +49,9 @@ def run(
     """`value_of` gives the user's value where that is not a multiple of ``result.fun``."""
 
     def watch(intermediate_result: Result) -> None:
-        value = scale * intermediate_result.fun
+        # For a fit and for a root, fun holds the residuals.
+        value = intermediate_result.get("cost", intermediate_result.fun)
+        value = scale * (np.linalg.norm(value) if np.ndim(value) else value)
         PROGRESS.text = f"{method}: iteration {intermediate_result.nit}, value {value:.10g}"
 
     def plain(text: object) -> str:

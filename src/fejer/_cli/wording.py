@@ -12,6 +12,7 @@ _PHRASES = [
     (r"(?:option )?'(maxiter|maxfev|maxtime)'", r"--\1"),
     (r"^tol\b", "--tol"),
     (r"^constraints: (?=the set)", "--set: "),
+    (r"; None gives the default", ""),
     (r"\(method=None\)", "(without --method)"),
     (r"leave the method out", "leave --method out"),
     (r"choose x0\b", "choose --start"),
@@ -31,7 +32,7 @@ _PHRASES = [
     (r"\b0e\+00\b", "0"),
     (r"\|x\| = ", "a size of "),
     (r"\bas x grows", "far out"),
-    (r"\b(depends on|respond to) x\b", r"\1 the variables"),
+    (r"\b(depends on|respond to|keeps) x\b", r"\1 the variables"),
     (r"\b(of|near|at|from) x\b(?![\[(*]| =)", r"\1 the point"),
     (r"(?<![\w|])x (is|has|lies)\b", r"the point \1"),
 ]

@@ -60,6 +60,8 @@ def convergence(
         if len(exact := np.flatnonzero(errors == 0)):
             edge = ax.get_xaxis_transform()
             ax.plot(exact, 0 * exact, "v", color=line.get_color(), transform=edge, clip_on=False)
+    # The axis spans every iteration, even where few of the errors can be drawn.
+    ax.update_datalim([(0, 1), (max(1, *(len(each) - 1 for each in curves)), 1)], updatey=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.grid(alpha=0.3)
     label_axes(ax, ("iteration", _LABELS[measure]))

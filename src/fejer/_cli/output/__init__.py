@@ -9,6 +9,8 @@ from fejer._cli.output.report import print_report
 
 def show(answer: Answer, output: Output) -> None:
     """The picture comes last, so that its failure loses nothing."""
-    (print_json if output.json else print_report)(answer, output.table)
-    if output.plot is not None:
-        save(answer.draw, output.plot)
+    try:
+        (print_json if output.json else print_report)(answer, output.table)
+    finally:  # a reader such as `head` may close the pipe early
+        if output.plot is not None:
+            save(answer.draw, output.plot)

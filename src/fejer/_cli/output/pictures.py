@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _SIZE = (6.4, 4.4)  # inches, of one panel
 _DOTS_PER_INCH = 120
+_MAP_POINTS = 161  # on each axis
 
 
 def save(draw: Callable[["Figure"], None], file: str) -> None:
@@ -87,7 +88,9 @@ def worst_case(
 
     if not over:
         runs(figure, top, space, [run])
-    elif len(over) > 1:
+    elif len(over) == 2:
+        _draw_map(figure, fun, over, run)
+    elif len(over) > 2:
         _plot().convergence(run.result, ax=figure.subplots())
     else:
         ((name, ends),) = over.items()
@@ -96,6 +99,24 @@ def worst_case(
         _plot().equioscillation(
             lambda x, t: run.scale * fun(x, t), result, ends, names=names, ax=figure.subplots()
         )
+
+
+def _draw_map(
+    figure: "Figure", fun: Callable[..., Any], over: Mapping[str, tuple[float, float]], run: Run
+) -> None:
+    """The formula over two ranges, with its worst points."""
+    from matplotlib.colors import CenteredNorm
+
+    grid = np.meshgrid(*(np.linspace(*ends, _MAP_POINTS) for ends in over.values()))
+    values = run.scale * fun(run.x, np.stack(grid, axis=-1).reshape(-1, 2))
+    ax = figure.subplots()
+    shape = (_MAP_POINTS, _MAP_POINTS)
+    colors = ax.contourf(*grid, values.reshape(shape), 20, cmap="RdBu_r", norm=CenteredNorm())
+    figure.colorbar(colors, label="value; dots mark the worst points")
+    if (active := run.result.get("active")) is not None:
+        ax.plot(*active.T, "o", color="white", markeredgecolor="k", clip_on=False, zorder=3)
+    for axis, name in zip((ax.xaxis, ax.yaxis), over, strict=True):
+        axis.set_label_text(name, parse_math=False)
 
 
 def fit(figure: "Figure", function: Function, model: Model, run: Run) -> None:

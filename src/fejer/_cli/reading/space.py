@@ -39,8 +39,10 @@ class Declared:
         self.common = (-INF, INF)
         with about("--bounds"):
             entries = items(variables.bounds)
-            if entries and name_and_value(entries[0])[0] is None:
-                self.common = read_range(entries.pop(0))
+            bare = [each for each in entries if ":" in each and not name_and_value(each)[0]]
+            if bare:
+                self.common = read_range(bare[0])
+                entries.remove(bare[0])
             typed = named_items(entries, "x=0:2")
             self.bounds = {name: read_range(text) for name, text in typed.items()}
         self.names = list(dict.fromkeys([*self.start, *self.bounds]))
