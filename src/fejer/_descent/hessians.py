@@ -16,6 +16,9 @@ from fejer._problem.types import Array, Function
 from fejer._verdict.curvature import measure_hessian, measure_product
 from fejer._verdict.site import Site
 
+# With a smaller shift, the error of the differences would steer the step along level directions.
+_DIFFERENCE_ERROR = 1e-6
+
 
 class GivenHessian:
     """``hess`` may return an array, a sparse matrix or a LinearOperator."""
@@ -74,6 +77,7 @@ class GivenProducts:
 class DifferencedHessian:
     def __init__(self, size: int) -> None:
         self.system = DenseSystem(size)
+        self.system.least_shift = _DIFFERENCE_ERROR
 
     def __call__(self, line: Line) -> System | None:
         self.system.hessian.array[:] = measure_hessian(_site(line), np.arange(line._here.x.size))

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from fejer._descent.line import Line
-from fejer._descent.newton import System
+from fejer._descent.newton import NOT_FINITE, SINGULAR, System
 from fejer._kernels.box import Box
 from fejer._kernels.vector import Vector
 from fejer._problem.types import INF
@@ -64,6 +64,7 @@ class ProductSystem(System):
     def prepare(self, box: Box | None, modify: bool, relative: bool) -> bool:
         self.box = box
         self.modify = modify
+        self.forgiving = relative  # only the default may do without the Hessian
         return True
 
     def precondition(self, vector: Vector) -> None:
@@ -101,5 +102,9 @@ class ProductSystem(System):
 
     def _fall_back(self, vector: Vector, norm: float, curvature: float) -> None:
         """Without positive curvature, follow the gradient as far as its magnitude suggests."""
+        if not self.forgiving and not abs(curvature) < INF:
+            self.line._obstacle = NOT_FINITE
+        elif not self.modify:
+            self.line._obstacle = SINGULAR
         length = norm / -curvature if -INF < curvature < 0 else self.line._here.x.norm() or 1.0
         vector.assign_scaled(length, self.direction)

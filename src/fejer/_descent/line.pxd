@@ -5,8 +5,7 @@ from fejer._problem.objective cimport Objective, Point
 from fejer._problem.region cimport Region
 from fejer._scalar.curve cimport Curve
 
-cdef double INF, NAN
-
+cdef double INF, NAN, QUIET
 
 
 cdef class Line(Curve):
@@ -37,6 +36,7 @@ cdef class Line(Curve):
     cdef bint _completes(self, double t)
     cdef void _accept(self, double t)
     cpdef double _highest(self, long long memory)
+    cpdef bint _settles(self, double t)
     cpdef double _squared_move(self, double t)
     cpdef double _gradient_change(self, double t)
 

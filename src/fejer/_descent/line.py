@@ -8,6 +8,8 @@ from fejer._problem.types import INF, NAN
 from fejer._scalar.curve import Curve
 
 REMEMBERED = 128
+# Rounding alone can change a value by this multiple of its nominal noise.
+QUIET = 8.0
 
 
 class Line(Curve):
@@ -134,6 +136,15 @@ class Line(Curve):
         for back in range(1, min(memory, self.iteration + 1)):
             highest = max(highest, self._recent.get((self.iteration - back) % REMEMBERED))
         return highest
+
+    def _settles(self, t: float) -> bool:
+        """Whether values cannot tell ``t`` from 0, while the slope shows it close to the bottom."""
+        quiet = QUIET * self._noise
+        if not (self._objective.exact and -t * self.start_slope <= quiet and self.moves(t)):
+            return False
+        if self.value(t) > self.start_value + quiet:
+            return False
+        return abs(self.slope(t)) <= -0.1 * self.start_slope
 
     def _squared_move(self, t: float) -> float:
         """The squared distance from the start to the point at ``t``."""

@@ -12,7 +12,7 @@ cdef int LARGEST_WALK
 
 cdef class System:
     cdef public Vector lengths
-    cdef public double shift
+    cdef public double shift, least_shift
 
     cpdef bint prepare(self, Box box, bint modify, bint relative)
     cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite)

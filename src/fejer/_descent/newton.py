@@ -17,6 +17,7 @@ LARGEST_WALK = 30
 LEAST_SHIFT = 1e-10
 SHIFT_GROWTH = 4.0
 SINGULAR = "the Hessian is singular; try modify=True"
+NOT_FINITE = "the Hessian is not finite"
 
 
 class System:
@@ -25,6 +26,7 @@ class System:
     def __init__(self) -> None:
         self.lengths: Vector | None = None
         self.shift = 0.0
+        self.least_shift = LEAST_SHIFT
 
     def prepare(self, box: Box | None, modify: bool, relative: bool) -> bool:
         """Get ready to solve on the variables that ``box`` does not hold; False if singular.
@@ -39,7 +41,7 @@ class System:
         assert self.lengths is not None
         lengths = self.lengths if relative else None
         unit = 1.0 if relative else 1 / self.lengths.array.min() ** 2
-        shift = max(self.shift / SHIFT_GROWTH**3, LEAST_SHIFT)
+        shift = max(self.shift / SHIFT_GROWTH**3, self.least_shift)
         while shift * unit < INF:
             if self.factor(box, shift * unit, lengths, True):
                 self.shift = shift
@@ -115,7 +117,7 @@ class NewtonDirection(Metric):
         self.system = self.hessian(line)
         line._obstacle = ""
         if self.system is None:
-            line._obstacle = "the Hessian is not finite"
+            line._obstacle = NOT_FINITE
         else:
             if line.iteration == 0:  # the system may have served another run
                 self.system.shift = 0.0

@@ -1,7 +1,7 @@
 """The two paths within a set: the segment to a projection, and the projection arc."""
 
 from fejer._descent.line import Line
-from fejer._problem.types import INF
+from fejer._problem.types import EPS, INF
 
 
 class Segment(Line):
@@ -32,6 +32,11 @@ class Arc(Line):
             change -= self._base.value - self._base.smooth
         return change
 
+    def moves(self, t: float) -> bool:
+        # Projecting the start itself may change its last digits, however short the step.
+        lost = t * self._base.gradient.max_abs() < EPS * EPS * self._base.x.max_abs()
+        return Line.moves(self, t) and not (lost and self._region.project is not None)
+
     def longest(self) -> float:
         return INF
 
@@ -47,6 +52,9 @@ class Arc(Line):
             return True
         self._objective.differentiate(self._trial)
         return self._objective.usable(self._trial)
+
+    def _settles(self, t: float) -> bool:
+        return False  # an arc has no slope to ask
 
     def _squared_move(self, t: float) -> float:
         self._reach(t)

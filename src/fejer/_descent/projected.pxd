@@ -4,18 +4,20 @@ from fejer._kernels.scalars cimport isfinite, sqrt
 from fejer._kernels.vector cimport Vector
 from fejer._problem.objective cimport Point
 
-cdef double EPS, INF, SCALE_RANGE, NUDGE
+cdef double EPS, INF, SCALE_RANGE, NUDGE, MATTERS, VISIBLE, DIFFERENCE_ERROR
 
 
 cdef class Mapped(Direction):
     cdef Vector work, mapping
-    cdef double size, step
+    cdef double size, step, first_value
 
+    cpdef void begin(self)
     cdef double measure(self, Vector move, double step)
     cdef void learn_from(self, Point new, Point old)
     cpdef void learn(self)
     cpdef double optimality(self)
     cpdef Vector residual(self)
+    cdef double _visible(self)
     cpdef void respond(self, Point point)
     cdef void _map(self, Vector x, Vector gradient)
     cpdef void precondition(self, Vector vector, Vector out)

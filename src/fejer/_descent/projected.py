@@ -17,6 +17,11 @@ from fejer._problem.types import EPS, INF
 SCALE_RANGE = 1e10
 # The relative length of the differences that give the derivative of the proximal map.
 NUDGE = 1e-5
+# A variable with this share of the effect on the value must show a move of that relative length.
+MATTERS = 1e-5
+VISIBLE = 1e-12
+# The relative error of forward differences.
+DIFFERENCE_ERROR = 1e-8
 
 
 class Mapped(Direction):
@@ -26,6 +31,10 @@ class Mapped(Direction):
         super().__init__(line)
         self.work = Vector(line._direction.size)
         self.mapping = Vector(line._direction.size)
+
+    def begin(self) -> None:
+        self.first_value = self.line._here.value
+        self.restart()
 
     def measure(self, move: Vector, step: float) -> float:
         """Estimate from the ``move`` that a step of this size gives; return its slope."""
@@ -40,6 +49,11 @@ class Mapped(Direction):
     def learn_from(self, new: Point, old: Point) -> None:
         self.work.assign_moved(new.x, -1.0, old.x)
         self.mapping.assign_moved(new.gradient, -1.0, old.gradient)
+        error = EPS if self.line._objective.exact else DIFFERENCE_ERROR
+        moved = max(self.work.max_ratio(new.x), self.work.max_ratio(old.x))
+        alike = self.mapping.max_abs() < 100 * error * new.gradient.max_abs()
+        if self.informed and moved < error and alike:
+            return  # the gradients differ by their errors, which would spoil every later step
         self.note_curvature(self.work.dot(self.work) / self.work.dot(self.mapping))
 
     def learn(self) -> None:
@@ -54,10 +68,23 @@ class Mapped(Direction):
             self.line._region.box.hold(here.x, here.gradient, 0.0, None)
         blind = self.blind_step(here.gradient)
         # With a far shorter step the mapping would be the rounding of x.
-        self.step = max(self.line._spectral or self.reach or blind, 1e-9 * blind)
+        self.step = max(self.line._spectral or self.reach or blind, 1e-9 * blind, self._visible())
         self.mapping.assign(here.gradient)
         self._map(here.x, self.mapping)
         return self.mapping
+
+    def _visible(self) -> float:
+        """The step at which each variable that matters to the value moves beyond its rounding.
+
+        The spectral step suits the stiffest variable, and may leave one in far larger units still.
+        """
+        here = self.line._here
+        energy = here.gradient.abs_dot(here.x) + abs(self.first_value - here.value)
+        step = 0.0
+        for i in range(here.x.size):
+            if abs(here.x.get(i) * here.gradient.get(i)) > MATTERS * energy:
+                step = max(step, VISIBLE * abs(here.x.get(i) / here.gradient.get(i)))
+        return step
 
     def respond(self, point: Point) -> None:
         self._map(point.x, point.gradient)
@@ -92,7 +119,7 @@ class AlongSegment(Mapped):
         self.rule = scale
 
     def begin(self) -> None:
-        self.restart()
+        Mapped.begin(self)
         rule = self.rule
         self.scale = self.blind_step(self.line._here.gradient) if isinstance(rule, str) else rule
         self.first_scale = self.scale
@@ -182,6 +209,10 @@ class Accelerated(AlongArc):
             self.learn_from(self.ahead, self.behind)
         line._base = self.ahead
         AlongArc.aim(self)
+        if self.share != 0 and line._direction.max_abs() == 0:  # only the iterate can still move
+            self.restart()
+            self.aim()
+            return
         # The test measures the extrapolated point; the iterate is this much further off.
         self.gain += 0.5 * self.share**2 * self.velocity.dot(self.velocity) / line.first
 

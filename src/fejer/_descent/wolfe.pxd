@@ -1,7 +1,7 @@
 from fejer._descent.line cimport Line, Search
 from fejer._kernels.scalars cimport isfinite, sqrt
 
-cdef double INF, NAN, MARGIN, FIRST_GROWTH, FURTHEST
+cdef double INF, NAN, MARGIN, FIRST_GROWTH, STEEPER, FURTHEST
 cdef int TRIALS, COARSE_TRIALS
 
 

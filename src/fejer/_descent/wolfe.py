@@ -10,6 +10,8 @@ COARSE_TRIALS = 6
 # An interpolated trial keeps this share of the bracket away from its ends.
 MARGIN = 0.1
 FIRST_GROWTH = 4.0
+# A slope that has grown by this factor shows a function that bends down, not a wrong scale.
+STEEPER = 1.5
 # One search lengthens its first trial at most this much, since the ray may have no minimum.
 FURTHEST = 1e12
 
@@ -74,6 +76,8 @@ class WolfeSearch(Search):
 
     def _extend(self, line: Line) -> float:
         """Go to where the secant of the slope vanishes, within a factor that keeps growing."""
+        if self.low_slope < STEEPER * self.last_slope:  # a long leap would miss the valley ahead
+            self.growth = FIRST_GROWTH
         t = self.growth * self.low
         self.growth *= 2
         if self.low_slope > self.last_slope:

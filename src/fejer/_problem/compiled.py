@@ -103,7 +103,10 @@ class Compiled:
 
 def _column(value: Any, name: str, rows: int = 0) -> Any:
     """An argument as a contiguous array with one row a problem, or one row for all."""
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:  # ragged
+        array = np.asarray(None)
     if array.dtype.kind not in "fiubc" or (array.ndim == rows and array.dtype.kind == "c"):
         raise TypeError(f"{name} of a native function must be a real number or an array: {value!r}")
     dtype = array.dtype.newbyteorder("=")

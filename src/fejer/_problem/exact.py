@@ -34,32 +34,28 @@ def complex_step(fun: Function, monitor: Monitor | None) -> Function:
 def with_jax(fun: Function, kind: str) -> Function:
     """``fun`` or a derivative of it, compiled by JAX and evaluated in double precision.
 
-    ``kind`` is "value", "value_and_gradient", "jacobian" or "hessian".
+    ``kind`` is "value", "value_and_gradient", "jacobian", "hessian", or "product" for a ``hessp``.
     """
     try:
         import jax
+        import jax.experimental
     except ImportError as error:
         raise ImportError("jac='jax' needs JAX: install fejer with the extra 'jax'") from error
-    enable_x64 = getattr(jax, "enable_x64", None) or jax.experimental.enable_x64
-
-    def scalar(*inputs: Any) -> Any:
-        return jax.numpy.reshape(fun(*inputs), ())
-
-    def vector(*inputs: Any) -> Any:
-        return jax.numpy.atleast_1d(jax.numpy.asarray(fun(*inputs)))
-
-    transformed = {
-        "value": vector,
-        "value_and_gradient": jax.value_and_grad(scalar),
-        "jacobian": jax.jacfwd(vector),
-        "hessian": jax.hessian(scalar),
-    }[kind]
+    enable_x64 = (jax if hasattr(jax, "enable_x64") else jax.experimental).enable_x64
+    transformed = _transformed(jax, fun, kind)
     compiled: dict[tuple[int, ...], tuple[Function, list[Any]]] = {}
+    errors = jax.errors
+    needs_values = (
+        errors.ConcretizationTypeError,
+        errors.NonConcreteBooleanIndexError,
+        errors.TracerArrayConversionError,
+        errors.TracerIntegerConversionError,
+    )
 
-    def call(*inputs: Any) -> Any:
+    def evaluate(inputs: tuple[Any, ...]) -> Any:
         # Arrays and floats are traced, so that new data needs no new compilation. Any other
         # argument may steer Python code, and is built in.
-        traced = [v if isinstance(v, np.ndarray | jax.Array | float) else None for v in inputs]
+        traced = [v if _is_data(jax, v) else None for v in inputs]
         fixed = [v if t is None else None for v, t in zip(inputs, traced, strict=True)]
 
         def merged(*values: Any) -> Any:
@@ -68,12 +64,46 @@ def with_jax(fun: Function, kind: str) -> Function:
         key = tuple(map(id, fixed))
         if key not in compiled:
             compiled[key] = jax.jit(merged), fixed  # keeping `fixed` keeps its ids unique
-        with enable_x64(True):
-            try:
-                result = compiled[key][0](*traced)
-            except jax.errors.ConcretizationTypeError:  # Python control flow on x: no compiling
-                compiled[key] = merged, fixed
-                result = merged(*traced)
-        return jax.tree.map(np.asarray, result)
+        try:
+            return compiled[key][0](*traced)
+        except needs_values:  # such as a branch on x, or NumPy on the data: no compiling
+            compiled[key] = merged, fixed
+        return merged(*traced)
+
+    def call(*inputs: Any) -> Any:
+        try:
+            with enable_x64(True):
+                return jax.tree.map(np.asarray, evaluate(inputs))
+        except needs_values as error:
+            raise TypeError(
+                "jac='jax' cannot differentiate this function: compute with x through jax.numpy, "
+                "not through NumPy, math or float()"
+            ) from error
 
     return call
+
+
+def _is_data(jax: Any, value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "fiubc"
+    return isinstance(value, jax.Array | float)
+
+
+def _transformed(jax: Any, fun: Function, kind: str) -> Function:
+    def scalar(*inputs: Any) -> Any:
+        return jax.numpy.reshape(fun(*inputs), ())
+
+    def vector(*inputs: Any) -> Any:
+        return jax.numpy.atleast_1d(jax.numpy.asarray(fun(*inputs)))
+
+    def product(x: Array, p: Array, *args: Any) -> Any:
+        return jax.jvp(lambda y: jax.grad(scalar)(y, *args), (x,), (p,))[1]
+
+    kinds: dict[str, Function] = {
+        "value": vector,
+        "value_and_gradient": jax.value_and_grad(scalar),
+        "jacobian": jax.jacfwd(vector),
+        "hessian": jax.hessian(scalar),
+        "product": product,
+    }
+    return kinds[kind]

@@ -37,7 +37,9 @@ class Native:
         return self.compiled.dispatcher(np.asarray(x, float) if isinstance(x, list) else x, *args)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _received, (self.identity, self.fun)
+        # As a decorator this takes the function's name, so pickle could not find the function.
+        # Numba's dispatcher pickles its code instead.
+        return _received, (self.identity, self.compiled.dispatcher)
 
     def bind(
         self, name: str, kind: str, size: int, args: tuple[Any, ...], each: tuple[Array, ...] = ()
@@ -73,9 +75,14 @@ class CFunction(Native):
                 f"{WITH_GRADIENT!r}, not {function.signature!r}"
             )
 
-    def __call__(self, x: Any, *args: Any) -> float:
+    def __call__(self, x: Any, *args: Any) -> Any:
+        """The value, or the pair (value, gradient) if the C function gives both."""
+        if np.iscomplexobj(x):
+            raise TypeError("a C function takes only real x, so jac='cs' does not apply")
         point = Vector.of(np.atleast_1d(x))
-        return self.bind("fun", "value", point.size, args).value(point)
+        gradient = Vector(point.size)
+        value = self.bind("fun", "value", point.size, args).value_and_gradient(point, gradient)
+        return (value, gradient.array) if self.has_gradient else value
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a C function cannot be sent to another process; use threads")

@@ -16,6 +16,8 @@ from fejer.steps import Step
 
 # A Hessian by differences costs a gradient for each variable; beyond this, products cost less.
 _LARGEST_DIFFERENCED = 50
+# JAX computes all columns at once, which takes this many times the memory of a gradient.
+_LARGEST_BY_JAX = 200
 
 
 @spec
@@ -60,7 +62,9 @@ def hessian_source(problem: Problem) -> Callable[[Line], System | None]:
     if not (hess is None or isinstance(hess, str) or callable(hess)):
         raise TypeError(f"hess must be a function or one of {DERIVATIVES}, not {hess!r}")
     unspecified = hess is None and problem.hessp is None
-    if hess == "jax" or (unspecified and problem.jac == "jax" and size <= _LARGEST_DIFFERENCED):
+    if hess == "jax" or (unspecified and problem.jac == "jax"):
+        if size > _LARGEST_BY_JAX:
+            return hessians.GivenProducts(with_jax(problem.fun, "product"), problem.args, size)
         hess = with_jax(problem.fun, "hessian")
     if callable(hess):
         return hessians.GivenHessian(Call(hess, problem.args, "hess"), size)

@@ -8,7 +8,7 @@ from fejer._problem.problem import Problem
 from fejer._problem.spec import flag, positive, spec, unknown
 from fejer.methods._base import Method, check_step, descent
 from fejer.methods._gradient import ARMIJO
-from fejer.steps import Armijo, Diminishing, Fixed, Forcing, Step
+from fejer.steps import Armijo, BarzilaiBorwein, Diminishing, Fixed, Forcing, Step
 from fejer.steps._base import backtrack
 
 _PATHS = ("segment", "arc")
@@ -95,6 +95,11 @@ class ProximalGradient(Method):
         self._settle(accelerate=flag("accelerate", self.accelerate))
         if self.step is not None:
             _check_arc(self, self.step)
+        if self.accelerate and isinstance(self.step, Armijo | BarzilaiBorwein | Diminishing):
+            raise ValueError(
+                f"step {type(self.step).__name__} may exceed 1/L, which makes momentum unstable; "
+                "leave the step out, or pass accelerate=False"
+            )
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "set", "penalty"))

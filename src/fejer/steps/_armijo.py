@@ -10,7 +10,8 @@ class Armijo(Step):
     """The first ``t = initial * shrink**j`` with ``f(x + t d) <= f(x) + sigma t g·d``.
 
     Every iteration starts from ``initial``. Cluster points are stationary. If the gradient is
-    L-Lipschitz, every ``t <= 2 (1 - sigma) (-g·d) / (L |d|^2)`` passes.
+    L-Lipschitz, every ``t <= 2 (1 - sigma) (-g·d) / (L |d|^2)`` passes. Where the values differ
+    only by rounding, the slope judges the first trial, so that Newton keeps its last digits.
 
     Parameters
     ----------
@@ -33,6 +34,8 @@ class Armijo(Step):
         def enough(t: float) -> float:
             return line.start_value + self.sigma * line.predicted(t)
 
+        if line._settles(self.initial):
+            return self.initial
         return backtrack(line, self.initial, self.shrink, enough)
 
     def _opening(self, line: Line) -> float:

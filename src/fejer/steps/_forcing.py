@@ -8,6 +8,8 @@ from fejer.steps._base import Step, backtrack
 
 # Two small arguments at which the behaviour of psi near 0 is checked.
 _SMALL, _SMALLER = 1e-3, 1e-6
+# A psi with a large curvature shows its slope at 0 only here.
+_TINY = 2.0**-50
 
 
 @spec
@@ -37,7 +39,7 @@ class Forcing(Step):
         zero, smaller, small = (real("psi(u)", self.psi(u)) for u in (0.0, _SMALLER, _SMALL))
         if zero != 0:
             raise ValueError(f"psi(0) must be 0, not {zero:g}")
-        if not 0 < smaller < _SMALLER:
+        if not (smaller > 0 and (smaller < _SMALLER or self.psi(_TINY) < _TINY)):
             raise ValueError(
                 f"psi must be positive with psi'(0) in [0, 1), but psi(u) / u is "
                 f"{smaller / _SMALLER:g} near 0"

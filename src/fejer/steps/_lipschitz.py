@@ -44,12 +44,14 @@ class Lipschitz(Step):
             self._settle(delta2=between("delta2", self.delta2, 0, 1))
         if self.delta1 is not None:
             self._settle(delta1=between("delta1", self.delta1, 0, self._longest()))
-        if isinstance(self.step, Iterable):
+        if isinstance(self.step, Iterable) and getattr(self.step, "ndim", 1) > 0:
             self._settle(step=tuple(self._checked(step) for step in self.step))
             if not self.step:
                 raise ValueError("step must hold at least one step")
-        elif not callable(self.step):
+        elif self.step is None:
             self._size(0)
+        elif not callable(self.step):
+            self._settle(step=self._size(0))
 
     def _longest(self) -> float:
         return 2 / self.constant * (1 - (self.delta2 or 0.0))
