@@ -40,6 +40,8 @@ def compiler_flags(path: Path) -> list[str]:
         return []
     # Without fused multiply-add, a run gives the same digits on every processor.
     flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-Wno-unused"]
+    if sys.platform == "linux":
+        flags += ["-fno-plt", "-fvisibility=hidden"]
     if CHECKED:
         return [*flags, "-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"]
     return [*flags, "-g0", "-O3" if path.suffix == ".pyx" else "-O2"]

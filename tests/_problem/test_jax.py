@@ -67,6 +67,14 @@ def test_minimax():
     assert result.x == pytest.approx([C], abs=1e-10, rel=0)
 
 
+def test_minimax_over_an_interval():
+    result = fejer.minimax(
+        lambda c, t: jnp.exp(t) - c[0] - c[1] * t, [0, 0], jac="jax", over=[(0, 1)], absolute=True
+    )
+    slope = np.e - 1
+    assert result.x == pytest.approx([(np.e - slope * np.log(slope)) / 2, slope], abs=1e-9, rel=0)
+
+
 def test_prox():
     result = fejer.prox(
         lambda y: jnp.sum(jnp.exp(y - C)), [C + 0.5], 2.0, jac="jax", options={"tol": 1e-13}
@@ -82,9 +90,11 @@ def circle(x):
     "constraint",
     [
         {"type": "ineq", "fun": circle, "jac": "jax"},
+        {"type": "ineq", "fun": circle},
         NonlinearConstraint(circle, 0, np.inf, jac="jax"),
+        NonlinearConstraint(circle, 0, np.inf),
     ],
-    ids=["dict", "object"],
+    ids=["dict", "dict without jac", "object", "object without jac"],
 )
 def test_constraints(constraint):
     result = fejer.minimize(

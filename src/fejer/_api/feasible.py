@@ -8,6 +8,7 @@ import numpy as np
 from fejer import sets
 from fejer._api.arguments import read_sides
 from fejer._problem.constraints import Block, linear_part, read_block
+from fejer._problem.exact import in_doubles
 from fejer._problem.problem import Problem
 from fejer._problem.region import Region
 from fejer._problem.types import INF, Array
@@ -19,6 +20,9 @@ from fejer.sets._recognise import intersect, recognise
 def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: str) -> None:
     """``form`` is what the method needs: a "set" to project on, "general" rows, or "either"."""
     shapes, blocks = _split(constraints, problem.size)
+    for block in blocks if problem.jac == "jax" else ():
+        block.fun = block.fun and in_doubles(block.fun)
+        block.jac = in_doubles(block.jac) if callable(block.jac) else block.jac
     problem.bounds = problem.region.box
     for each in shapes:
         _narrow_box(problem, each)

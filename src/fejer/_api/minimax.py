@@ -10,6 +10,7 @@ from fejer._api.arguments import read_args, read_bounds, read_function, read_sta
 from fejer._api.feasible import restrict
 from fejer._api.unused import check_options
 from fejer._kernels.returned import as_reals
+from fejer._problem.exact import with_jax_over
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.pieces import Pieces
@@ -87,6 +88,8 @@ def minimax(
     problem.absolute = flag("absolute", absolute)
     problem.over = None if over is None else _read_over(over)
     restrict(problem, constraints, None, "set" if isinstance(chosen, Bundle) else "general")
+    if over is not None and problem.jac == "jax":
+        problem.fun, problem.jac = with_jax_over(fun, "value"), with_jax_over(fun, "jacobian")
     check_options(problem)
     return chosen._solver(problem).solve(start)
 

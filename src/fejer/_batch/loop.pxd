@@ -23,11 +23,11 @@ cdef class Loop:
     cdef unsigned char[::1] success
 
     @cython.locals(row=Py_ssize_t)
-    cpdef void solve(self, Py_ssize_t first, Py_ssize_t last)
-    cdef void _solve(self, Py_ssize_t row)
+    cpdef object solve(self, Py_ssize_t first, Py_ssize_t last)
+    cdef object _solve(self, Py_ssize_t row)
     cdef bint _converged(self)
     @cython.locals(here=Point)
-    cdef void _keep_iterate(self, Py_ssize_t row)
-    cdef void _keep(self, Py_ssize_t row, result)
-    cdef void _store(self, Py_ssize_t row, Vector x, double value, double optimality)
-    cdef void _judge(self, Py_ssize_t row, long long status, message)
+    cdef object _keep_iterate(self, Py_ssize_t row)
+    cdef object _keep(self, Py_ssize_t row, result)
+    cdef object _store(self, Py_ssize_t row, Vector x, double value, double optimality)
+    cdef object _judge(self, Py_ssize_t row, long long status, message)

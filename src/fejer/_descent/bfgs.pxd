@@ -14,12 +14,12 @@ cdef class DenseBFGS(Metric):
     cdef Factor factor
     cdef Vector step, change, widths, units
 
-    cpdef void begin(self)
-    cpdef void guess(self)
-    cpdef void restrict(self, Box box)
-    cpdef void solve(self, Vector rhs, double factor, Vector out)
-    cpdef void learn(self)
-    cdef void _rescale(self, double curvature)
+    cpdef object begin(self)
+    cpdef object guess(self)
+    cpdef object restrict(self, Box box)
+    cpdef object solve(self, Vector rhs, double factor, Vector out)
+    cpdef object learn(self)
+    cdef object _rescale(self, double curvature)
     cpdef Vector lengths(self)
-    cpdef void scatter(self, Vector out)
-    cpdef void describe(self, result)
+    cpdef object scatter(self, Vector out)
+    cpdef object describe(self, result)

@@ -12,26 +12,26 @@ cdef class Direction:
     cdef public long long maxiter
     cdef public bint informed, superlinear
 
-    cpdef void begin(self)
-    cpdef void restart(self)
-    cpdef void aim(self)
+    cpdef object begin(self)
+    cpdef object restart(self)
+    cpdef object aim(self)
     cdef double blind_step(self, Vector direction)
-    cdef void estimate(self, double slope, double step)
-    cpdef void learn(self)
-    cdef void note_curvature(self, double spectral)
+    cdef object estimate(self, double slope, double step)
+    cpdef object learn(self)
+    cdef object note_curvature(self, double spectral)
     cpdef double optimality(self)
     cpdef Vector lengths(self)
-    cpdef void describe(self, result)
+    cpdef object describe(self, result)
     cpdef Vector residual(self)
-    cpdef void scatter(self, Vector out)
-    cpdef void respond(self, Point point)
-    cpdef void precondition(self, Vector vector, Vector out)
+    cpdef object scatter(self, Vector out)
+    cpdef object respond(self, Point point)
+    cpdef object precondition(self, Vector vector, Vector out)
     cpdef Vector spare(self)
 
 
 cdef class Conjugate(Direction):
     cdef double coefficient
 
-    cpdef void restart(self)
-    cpdef void aim(self)
-    cpdef void learn(self)
+    cpdef object restart(self)
+    cpdef object aim(self)
+    cpdef object learn(self)

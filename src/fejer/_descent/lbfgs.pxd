@@ -13,12 +13,12 @@ cdef class LimitedBFGS(Metric):
     cdef long long review
     cdef History history
 
-    cpdef void begin(self)
-    cpdef void restart(self)
-    cpdef void guess(self)
-    cpdef void restrict(self, Box box)
-    cpdef void solve(self, Vector rhs, double factor, Vector out)
-    cpdef void learn(self)
+    cpdef object begin(self)
+    cpdef object restart(self)
+    cpdef object guess(self)
+    cpdef object restrict(self, Box box)
+    cpdef object solve(self, Vector rhs, double factor, Vector out)
+    cpdef object learn(self)
     cpdef Vector lengths(self)
     cpdef Vector spare(self)
-    cpdef void describe(self, result)
+    cpdef object describe(self, result)

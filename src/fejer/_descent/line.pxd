@@ -24,17 +24,17 @@ cdef class Line(Curve):
     cdef bint _evaluated
     cdef int _trials
 
-    cdef void _begin(self)
-    cdef void _open(self, double slope, double first)
+    cdef object _begin(self)
+    cdef object _open(self, double slope, double first)
     cpdef double value(self, double t)
     cpdef double slope(self, double t)
     cpdef double predicted(self, double t)
     cpdef bint moves(self, double t)
     cpdef double longest(self)
-    cdef void _reach(self, double t)
-    cdef void _place(self, double t)
+    cdef object _reach(self, double t)
+    cdef object _place(self, double t)
     cdef bint _completes(self, double t)
-    cdef void _accept(self, double t)
+    cdef object _accept(self, double t)
     cpdef double _highest(self, long long memory)
     cpdef bint _settles(self, double t)
     cpdef double _squared_move(self, double t)

@@ -28,14 +28,14 @@ cdef class Descent(Solver):
     cdef int tightenings
     cdef long long patience
 
-    cpdef void run(self, Vector x0)
-    cpdef void resume(self, Vector x0)
+    cpdef object run(self, Vector x0)
+    cpdef object resume(self, Vector x0)
     cdef bint _start(self, Vector x0)
     cdef bint _move(self, Vector x)
     cdef int iterate(self)
     cdef bint _drifts(self)
     cdef bint _nonmonotone(self)
-    cdef void _advance(self, double step)
+    cdef object _advance(self, double step)
     cdef double _choose(self)
     cdef bint _concludes(self, int ending)
     cdef bint _pinned(self)

@@ -11,13 +11,13 @@ cdef class Metric(Direction):
     cdef bint walks
     cdef Vector leg
 
-    cpdef void restrict(self, Box box)
-    cpdef void solve(self, Vector rhs, double factor, Vector out)
-    cpdef void guess(self)
+    cpdef object restrict(self, Box box)
+    cpdef object solve(self, Vector rhs, double factor, Vector out)
+    cpdef object guess(self)
     cpdef double blind_curvature(self, Vector lengths)
-    cpdef void aim(self)
+    cpdef object aim(self)
     cdef double point(self)
-    cdef void _walk(self, Box box)
+    cdef object _walk(self, Box box)
     cdef double _project(self, Box box)
     cpdef Vector residual(self)
-    cpdef void precondition(self, Vector vector, Vector out)
+    cpdef object precondition(self, Vector vector, Vector out)

@@ -16,9 +16,9 @@ cdef class System:
 
     cpdef bint prepare(self, Box box, bint modify, bint relative)
     cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite)
-    cpdef void solve(self, Vector vector)
-    cpdef void precondition(self, Vector vector)
-    cpdef void set_lengths(self, Vector diagonal, Line line)
+    cpdef object solve(self, Vector vector)
+    cpdef object precondition(self, Vector vector)
+    cpdef object set_lengths(self, Vector diagonal, Line line)
 
 
 cdef class DenseSystem(System):
@@ -28,7 +28,7 @@ cdef class DenseSystem(System):
 
     cpdef bint update(self, Line line)
     cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite)
-    cpdef void solve(self, Vector vector)
+    cpdef object solve(self, Vector vector)
 
 
 cdef class NewtonDirection(Metric):
@@ -36,10 +36,10 @@ cdef class NewtonDirection(Metric):
     cdef System system
     cdef bint modify, adaptive
 
-    cpdef void restart(self)
-    cpdef void aim(self)
-    cpdef void restrict(self, Box box)
-    cpdef void solve(self, Vector rhs, double factor, Vector out)
+    cpdef object restart(self)
+    cpdef object aim(self)
+    cpdef object restrict(self, Box box)
+    cpdef object solve(self, Vector rhs, double factor, Vector out)
     cpdef Vector lengths(self)
     cpdef Vector residual(self)
-    cpdef void precondition(self, Vector vector, Vector out)
+    cpdef object precondition(self, Vector vector, Vector out)

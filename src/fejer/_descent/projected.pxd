@@ -11,35 +11,35 @@ cdef class Mapped(Direction):
     cdef Vector work, mapping
     cdef double size, step, first_value
 
-    cpdef void begin(self)
+    cpdef object begin(self)
     cdef double measure(self, Vector move, double step)
-    cdef void learn_from(self, Point new, Point old)
-    cpdef void learn(self)
+    cdef object learn_from(self, Point new, Point old)
+    cpdef object learn(self)
     cpdef double optimality(self)
     cpdef Vector residual(self)
     cdef double _visible(self)
-    cpdef void respond(self, Point point)
-    cdef void _map(self, Vector x, Vector gradient)
-    cpdef void precondition(self, Vector vector, Vector out)
+    cpdef object respond(self, Point point)
+    cdef object _map(self, Vector x, Vector gradient)
+    cpdef object precondition(self, Vector vector, Vector out)
 
 
 cdef class AlongSegment(Mapped):
     cdef object rule
     cdef double scale, first_scale
 
-    cpdef void begin(self)
-    cpdef void aim(self)
-    cdef void _project(self)
-    cdef void _rescale(self, double scale)
-    cdef void _interpolate(self)
+    cpdef object begin(self)
+    cpdef object aim(self)
+    cdef object _project(self)
+    cdef object _rescale(self, double scale)
+    cdef object _interpolate(self)
 
 
 cdef class AlongArc(Mapped):
     cdef object opening
     cdef bint smooth
 
-    cpdef void aim(self)
-    cpdef void learn(self)
+    cpdef object aim(self)
+    cpdef object learn(self)
 
 
 cdef class Accelerated(AlongArc):
@@ -48,7 +48,7 @@ cdef class Accelerated(AlongArc):
     cdef double momentum, share
     cdef bint has_behind
 
-    cpdef void restart(self)
-    cpdef void aim(self)
+    cpdef object restart(self)
+    cpdef object aim(self)
     cdef bint _extrapolate(self)
-    cpdef void learn(self)
+    cpdef object learn(self)

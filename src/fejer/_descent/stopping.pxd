@@ -16,9 +16,9 @@ cdef class StoppingTest:
     cdef readonly int reason
     cdef int idle
 
-    cpdef void begin(self, Direction direction, double first_value)
-    cpdef void reset(self)
-    cpdef void tighten(self)
+    cpdef object begin(self, Direction direction, double first_value)
+    cpdef object reset(self)
+    cpdef object tighten(self)
     cpdef bint passes(self, Direction direction)
     cpdef bint by_request(self)
     cdef int _judge(self, Direction direction)

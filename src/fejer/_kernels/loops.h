@@ -5,6 +5,7 @@
 #ifndef FEJER_LOOPS_H
 #define FEJER_LOOPS_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdlib.h>
 
@@ -48,7 +49,7 @@ static inline void fejer_move(ptrdiff_t n, double *out, const double *x, double 
 }
 
 /* The largest magnitude; NaN if there is one. Magnitudes order as their bit patterns do. */
-WIDE double fejer_max_abs(ptrdiff_t n, const double *a) {
+WIDE double fejer_long_max_abs(ptrdiff_t n, const double *a) {
     union { double real; long long bits; } entry, top = {0};
     long long largest = 0;
     for (ptrdiff_t i = 0; i < n; i++) {
@@ -58,6 +59,16 @@ WIDE double fejer_max_abs(ptrdiff_t n, const double *a) {
     }
     top.bits = largest;
     return top.real;
+}
+
+static inline double fejer_max_abs(ptrdiff_t n, const double *a) {
+    if (n >= LANES) return fejer_long_max_abs(n, a);
+    double largest = 0;
+    for (ptrdiff_t i = 0; i < n && i < LANES; i++) {
+        if (a[i] != a[i]) return a[i];
+        largest = fabs(a[i]) > largest ? fabs(a[i]) : largest;
+    }
+    return largest;
 }
 
 /* ---- Bounds. These loops have no branches: which bounds bind is unpredictable. ---- */
@@ -98,15 +109,23 @@ WIDE void fejer_fit(ptrdiff_t n, double *restrict d, const double *x, const doub
 /* Add the products of the rows s and y with the vectors u and v to out: s.u, s.v, y.u, y.v. */
 WIDE void fejer_products(ptrdiff_t n, const double *s, const double *y, const double *u,
                          const double *v, double *out) {
-    double su[LANES] = {0}, sv[LANES] = {0}, yu[LANES] = {0}, yv[LANES] = {0};
+    double a = 0, b = 0, c = 0, d = 0;
     ptrdiff_t i = 0;
+#ifdef __GNUC__
+    /* Left to itself, the compiler shuffles these four sums and runs at a fifth of the speed. */
+    typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+    four su[2] = {{0}}, sv[2] = {{0}}, yu[2] = {{0}}, yv[2] = {{0}};
+#define FEJER_FOUR(k) { \
+        four sk = ((const four *)(s + i))[k], yk = ((const four *)(y + i))[k]; \
+        four uk = ((const four *)(u + i))[k], vk = ((const four *)(v + i))[k]; \
+        su[k] += sk * uk, sv[k] += sk * vk, yu[k] += yk * uk, yv[k] += yk * vk; }
+#define FEJER_SUM(p) (p[0] += p[1], (p[0][0] + p[0][2]) + (p[0][1] + p[0][3]))
     for (; i + LANES <= n; i += LANES) {
-        for (int k = 0; k < LANES; k++) su[k] += s[i + k] * u[i + k];
-        for (int k = 0; k < LANES; k++) sv[k] += s[i + k] * v[i + k];
-        for (int k = 0; k < LANES; k++) yu[k] += y[i + k] * u[i + k];
-        for (int k = 0; k < LANES; k++) yv[k] += y[i + k] * v[i + k];
+        FEJER_FOUR(0)
+        FEJER_FOUR(1)
     }
-    double a = fejer_total(su), b = fejer_total(sv), c = fejer_total(yu), d = fejer_total(yv);
+    a = FEJER_SUM(su), b = FEJER_SUM(sv), c = FEJER_SUM(yu), d = FEJER_SUM(yv);
+#endif
     for (; i < n; i++) {
         a += s[i] * u[i], b += s[i] * v[i];
         c += y[i] * u[i], d += y[i] * v[i];

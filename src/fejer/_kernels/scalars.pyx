@@ -1,19 +1,6 @@
 """Functions of one number that compiled modules call without boxing it."""
 
-from libc cimport math
 from libc.stdint cimport uint64_t
-
-
-cpdef double sqrt(double x) noexcept:
-    return math.sqrt(x)
-
-
-cpdef double cbrt(double x) noexcept:
-    return math.cbrt(x)
-
-
-cpdef bint isfinite(double x) noexcept:
-    return math.isfinite(x)
 
 
 cpdef double scatter(Py_ssize_t index) noexcept:

@@ -67,6 +67,10 @@ cdef class Vector:
         assert self.size == other.size
         if self is other:
             return
+        if self.size <= 4:  # a call of memcpy costs more than this
+            for i in range(min(self.size, 4)):
+                self.data[i] = other.data[i]
+            return
         if self.size < LONG:
             memcpy(self.data, other.data, self.size * sizeof(double))
             return

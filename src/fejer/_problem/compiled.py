@@ -65,9 +65,16 @@ class Compiled:
     def bind(
         self, name: str, kind: str, size: int, args: tuple[Any, ...], each: tuple[Array, ...]
     ) -> NativeCall:
-        columns = [_column(value, f"args[{i}]") for i, value in enumerate(args)]
-        columns += [_column(value, f"each[{i}]", 1) for i, value in enumerate(each)]
-        layout = tuple([(column.dtype.name, column.ndim - 1) for column in columns])
+        if not each and {float}.issuperset(map(type, args)):  # the commonest case, and a quick one
+            columns: list[Any] = [(value,) for value in args]
+            layout: Layout = (("float64", 0),) * len(args)
+            table, work = np.array(((0.0, *args),)), size
+        else:
+            columns = [_column(value, f"args[{i}]") for i, value in enumerate(args)]
+            columns += [_column(value, f"each[{i}]", 1) for i, value in enumerate(each)]
+            layout = tuple([(column.dtype.type.__name__, column.ndim - 1) for column in columns])
+            table = _pack(columns, len(each[0]) if each else 1)
+            work = size + sum([column[0].size for column in columns])
         wrapper = self.wrappers.get((kind, layout)) or self._compile(name, kind, layout)
 
         def repeat(x: Array, row: int) -> None:
@@ -79,9 +86,7 @@ class Compiled:
             else:
                 (call.fill if kind == "gradient" else call.value_and_gradient)(point, point)
 
-        heavy = size + sum([column[0].size for column in columns]) > _HEAVY
-        table = _pack(columns, len(each[0]) if each else 1)
-        return NativeCall(repeat, name, size, wrapper.address, True, heavy, table, wrapper)
+        return NativeCall(repeat, name, size, wrapper.address, True, work > _HEAVY, table, wrapper)
 
     def _compile(self, name: str, kind: str, layout: Layout) -> Any:
         result, copy, expected = _FORMS[kind]

@@ -18,12 +18,12 @@ cdef class Differences(Objective):
     cdef bint starts_central
     cdef double highest
 
-    cpdef void begin(self, Vector x0)
+    cpdef object begin(self, Vector x0)
     cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
-    cpdef void fill_gradient(self, Point point)
-    cpdef void measure(self, Vector x, double value, Box box, Vector gradient)
+    cpdef object fill_gradient(self, Point point)
+    cpdef object measure(self, Vector x, double value, Box box, Vector gradient)
     cpdef bint listen(self, Point point, Sizes sizes)
-    cdef void _renew(self, Point point)
+    cdef object _renew(self, Point point)
     cdef double _sample(self, Py_ssize_t i, double position)
     cdef double _forward(self, Py_ssize_t i, double value)
     cdef double _central(self, Py_ssize_t i, double value)

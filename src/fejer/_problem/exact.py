@@ -38,10 +38,8 @@ def with_jax(fun: Function, kind: str) -> Function:
     """
     try:
         import jax
-        import jax.experimental
     except ImportError as error:
         raise ImportError("jac='jax' needs JAX: install fejer with the extra 'jax'") from error
-    enable_x64 = (jax if hasattr(jax, "enable_x64") else jax.experimental).enable_x64
     transformed = _transformed(jax, fun, kind)
     compiled: dict[tuple[int, ...], tuple[Function, list[Any]]] = {}
     errors = jax.errors
@@ -72,13 +70,42 @@ def with_jax(fun: Function, kind: str) -> Function:
 
     def call(*inputs: Any) -> Any:
         try:
-            with enable_x64(True):
+            with _doubles():
                 return jax.tree.map(np.asarray, evaluate(inputs))
         except needs_values as error:
             raise TypeError(
                 "jac='jax' cannot differentiate this function: compute with x through jax.numpy, "
                 "not through NumPy, math or float()"
             ) from error
+
+    return call
+
+
+def _doubles() -> Any:
+    import jax.experimental
+
+    return (jax if hasattr(jax, "enable_x64") else jax.experimental).enable_x64(True)
+
+
+def in_doubles(fun: Function) -> Function:
+    """``fun`` with JAX in double precision, in case it is written with ``jax.numpy``."""
+
+    def call(*inputs: Any) -> Any:
+        with _doubles():
+            return fun(*inputs)
+
+    return call
+
+
+def with_jax_over(fun: Function, kind: str) -> Function:
+    """`with_jax` for ``fun(x, t)``. Each length of ``t`` costs a compilation, so it is padded."""
+    compiled = with_jax(fun, kind)
+
+    def call(x: Array, t: Array, *args: Any) -> Any:
+        length = 64
+        while length < len(t):
+            length *= 4
+        return compiled(x, np.resize(t, (length, *t.shape[1:])), *args)[: len(t)]
 
     return call
 

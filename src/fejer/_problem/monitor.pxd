@@ -17,14 +17,14 @@ cdef class Monitor:
     cdef public long long nit, nfev, njev, nhev, maxiter
     cdef double deadline
 
-    cpdef void start(self, Vector x, long long maxiter)
-    cpdef void charge(self)
-    cpdef void check_clock(self)
-    cpdef void offer(self, Vector x, double value)
-    cpdef void permit(self)
-    cpdef void begin(self, Vector x, double value, double optimality)
-    cpdef void advance(self, Vector x, double value, double step, double optimality)
-    cdef void _show(self, Vector x, double value, double step, double optimality)
+    cpdef object start(self, Vector x, long long maxiter)
+    cpdef object charge(self)
+    cpdef object check_clock(self)
+    cpdef object offer(self, Vector x, double value)
+    cpdef object permit(self)
+    cpdef object begin(self, Vector x, double value, double optimality)
+    cpdef object advance(self, Vector x, double value, double step, double optimality)
+    cdef object _show(self, Vector x, double value, double step, double optimality)
     cpdef object result(self, x, value, jac, double optimality, status, str message)
     cpdef object finish(self, result)
 
@@ -34,8 +34,8 @@ cdef class Solver:
     cdef public object status
     cdef public double earlier_value
 
-    cpdef void run(self, Vector x0)
-    cpdef void resume(self, Vector x)
+    cpdef object run(self, Vector x0)
+    cpdef object resume(self, Vector x)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)
     cpdef object attempt(self, Vector x0)

@@ -1,3 +1,5 @@
+cimport cython
+
 from fejer._kernels.scalars cimport isfinite, sqrt
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
@@ -14,5 +16,6 @@ cdef class Sampler:
 
 
 cpdef double measure_noise(Sampler sampler, Vector x, double value, Sizes sizes)
-cdef void _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
+cdef object _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
+@cython.locals(repeats=int, alternations=int, order=int, k=int)
 cdef double _listen(Vector values)

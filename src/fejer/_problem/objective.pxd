@@ -24,15 +24,15 @@ cdef class Objective(Sampler):
     cdef public bint joint, exact, coarse
     cdef public double measured, measured_at, floor
 
-    cpdef void begin(self, Vector x0)
-    cpdef void set_floor(self, double first_value)
+    cpdef object begin(self, Vector x0)
+    cpdef object set_floor(self, double first_value)
     cpdef double value(self, Vector x)
     cpdef double sample(self, Vector x)
     cpdef double _call(self, Vector x, Vector gradient)
-    cpdef void evaluate(self, Point point)
-    cpdef void differentiate(self, Point point)
-    cpdef void fill_gradient(self, Point point)
-    cpdef void gradient_only(self, Point point)
+    cpdef object evaluate(self, Point point)
+    cpdef object differentiate(self, Point point)
+    cpdef object fill_gradient(self, Point point)
+    cpdef object gradient_only(self, Point point)
     cpdef bint usable(self, Point point)
     cpdef double noise(self, double value)
     cpdef bint listen(self, Point point, Sizes sizes)

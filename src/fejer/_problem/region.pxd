@@ -10,6 +10,6 @@ cdef class Region:
     cdef readonly object project, penalty, prox
     cdef readonly bint is_box
 
-    cpdef void settle(self, Vector x)
-    cpdef void pull(self, Vector x, double step)
+    cpdef object settle(self, Vector x)
+    cpdef object pull(self, Vector x, double step)
     cpdef double charge(self, Vector x)

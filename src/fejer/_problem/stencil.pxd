@@ -20,12 +20,12 @@ cdef class Stencil:
     cdef bint shrunk
 
     cpdef double first_step(self, Py_ssize_t i, double share)
-    cpdef void begin(self, Vector x0, Box box)
-    cpdef void sweep(self, Vector x)
+    cpdef object begin(self, Vector x0, Box box)
+    cpdef object sweep(self, Vector x)
     cpdef bint select(self, Vector x, Py_ssize_t i, Box box)
     cpdef bint places_one(self)
     cpdef bint places_two(self)
     cdef double _one_side(self, double step)
-    cpdef void avoid(self, double point)
+    cpdef object avoid(self, double point)
     cpdef bint suits(self, double slope, double bend, double noise, double extent)
     cdef double _ideal(self, double step, double change, double bend, double noise)

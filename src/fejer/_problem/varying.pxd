@@ -10,4 +10,4 @@ cdef class Varying(list):
     cdef dict natives
 
     @cython.locals(call=NativeCall, place=Py_ssize_t)
-    cpdef void select(self, Py_ssize_t row)
+    cpdef object select(self, Py_ssize_t row)

@@ -27,8 +27,8 @@ cdef class ProxLinear(Proximal):
     cdef bint adaptive
 
     cpdef object start(self)
-    cdef _pursue(self, Form form)
-    cdef _forget(self)
+    cdef object _pursue(self, Form form)
+    cdef object _forget(self)
     cpdef bint aim(self)
     cdef bint _blurred(self, Plan plan)
     cdef Plan _linearise(self)
@@ -41,11 +41,11 @@ cdef class ProxLinear(Proximal):
     cpdef bint accepts(self)
     cpdef bint retreat(self)
     cdef bint _corrects(self, Plan plan)
-    cpdef void advance(self)
-    cdef _move(self, Vector x, values, jacobian)
+    cpdef object advance(self)
+    cdef object _move(self, Vector x, values, jacobian)
     cpdef object judge(self, bint stuck)
     cpdef double optimality(self)
-    cpdef void describe(self, result)
+    cpdef object describe(self, result)
 
 
 cdef bint _finite(array)

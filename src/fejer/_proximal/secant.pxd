@@ -15,7 +15,7 @@ cdef class Secant:
     cdef Vector widths
     cdef Py_ssize_t updates, stiffenings
 
-    cpdef reset(self, Vector x, gradient)
+    cpdef object reset(self, Vector x, gradient)
     cpdef bint stiffen(self)
-    cpdef learn(self, step, change, bint pinned)
+    cpdef object learn(self, step, change, bint pinned)
     cpdef Vector lengths(self)

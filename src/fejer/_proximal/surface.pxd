@@ -25,16 +25,16 @@ cdef class Surface:
 
     cdef Rows _binding(self)
     @cython.locals(gradient=Vector, normal=Vector)
-    cdef _orthogonalise(self, jacobian)
+    cdef object _orthogonalise(self, jacobian)
     cdef Vector _tangent(self, Vector gradient)
     @cython.locals(direction=Vector, u=Vector, i=Py_ssize_t, count=Py_ssize_t, share=double)
     cdef tuple _lanczos(self)
     cdef Vector _curvature(self, Vector direction)
     cdef Vector _moved(self, Vector x, double t, Vector step)
     @cython.locals(gradient=Vector, normal=Vector, k=Py_ssize_t)
-    cdef _correct(self, Vector errors, Vector step)
+    cdef object _correct(self, Vector errors, Vector step)
 
 
 @cython.locals(member=Vector)
-cdef _remove(list basis, Vector vector)
+cdef object _remove(list basis, Vector vector)
 cdef bint _completes(list basis, Vector vector, double least)

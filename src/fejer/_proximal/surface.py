@@ -33,7 +33,7 @@ class Surface:
         self.stack, self.x, self.box = run.stack, run.x, run.region.box
         self.constraints = run.form.constraints
         self.sizes = view(run.sizes.to_array())
-        self.free = view(1.0 - plan.step.held)
+        self.free = view(np.where(plan.step.held, 0.0, 1.0))
         if self.box is not None:
             self.free.array[self.box.lower.array == self.box.upper.array] = 0.0
         self.gradient = view(lagrangian(self.constraints, plan, run.jacobian))
@@ -100,7 +100,8 @@ class Surface:
         curvatures, vectors, _ = dsyev(hessian + hessian.T)
         directions = vectors.T @ np.array([vector.array for vector in basis]) * self.sizes.array
         least = _FLAT * max(curvatures[-1], 2 * self.scale)
-        leads, newton = [], Vector(self.x.size)
+        leads: list[Array] = []
+        newton = Vector(self.x.size)
         for direction, curvature in zip(directions, curvatures.tolist(), strict=True):
             if curvature > least:
                 newton.add_scaled(

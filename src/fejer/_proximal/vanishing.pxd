@@ -7,4 +7,4 @@ cdef double MOVE, SHARE, LEAST_SIZE, BORROWED
 cdef int ATTEMPTS
 
 cpdef bint vanishes(VectorFunction function, Vector values, Sizes sizes, double tolerance, double widening)
-cdef void _displace(Vector out, Sizes sizes, double move, int attempt, VectorFunction function)
+cdef object _displace(Vector out, Sizes sizes, double move, int attempt, VectorFunction function)

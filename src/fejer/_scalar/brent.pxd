@@ -18,17 +18,17 @@ cdef class Brent:
     cdef long long count
     cdef bint tried_zero
 
-    cpdef void place(self, double x, double value)
-    cpdef void absorb(self, double trial, double value)
-    cpdef void aim(self, double stride)
+    cpdef object place(self, double x, double value)
+    cpdef object absorb(self, double trial, double value)
+    cpdef object aim(self, double stride)
     cpdef bint is_open(self)
     cpdef bint stride(self)
-    cpdef void measure(self)
+    cpdef object measure(self)
     @cython.locals(size=double, least=double, slopes=double, blur=double)
     cdef double resolution(self)
     cpdef bint is_narrow(self)
-    cpdef void narrow(self)
+    cpdef object narrow(self)
     cdef double landmark(self)
-    cdef void choose_step(self)
+    cdef object choose_step(self)
     cdef double vertex(self)
     cpdef bint is_clean(self)

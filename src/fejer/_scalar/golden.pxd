@@ -11,9 +11,9 @@ cdef class Golden:
     cdef readonly double u, v, u_value, v_value
 
     cpdef bint enclose(self, double origin, double first, double end)
-    cpdef void split(self)
+    cpdef object split(self)
     cpdef bint divisible(self)
-    cpdef void narrow(self)
+    cpdef object narrow(self)
     cpdef double answer(self)
 
 cpdef double golden_ray(Curve curve, double first, double tolerance, double longest)

@@ -11,6 +11,6 @@ cdef class Standard:
     cdef public double first_value
     cdef double far
 
-    cpdef void begin(self, Vector x0)
+    cpdef object begin(self, Vector x0)
     cpdef bint runs_off(self, Vector x, double value)
     cpdef bint matters(self, double gain, double distance, double value, double noise)
