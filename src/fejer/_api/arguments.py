@@ -9,7 +9,7 @@ from scipy.optimize import Bounds
 from fejer import sets
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, finite_floats
 from fejer._problem.native import native
 from fejer._problem.spec import flag
 from fejer._problem.types import INF, Array, Function
@@ -41,6 +41,8 @@ def read_trace(trace: Any) -> bool:
 
 def read_start(x0: Any, name: str = "x0") -> Vector:
     """A finite vector of our own."""
+    if (start := finite_floats(x0)) is not None:
+        return start
     array = as_reals(x0, name)
     if array.ndim != 1:
         if array.ndim:

@@ -24,6 +24,7 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
         block.fun = block.fun and in_doubles(block.fun)
         block.jac = in_doubles(block.jac) if callable(block.jac) else block.jac
     problem.bounds = problem.region.box
+    alone = len(shapes) == 1 and not blocks and problem.bounds is None
     for each in shapes:
         _narrow_box(problem, each)
     shapes = [shape for shape in shapes if not isinstance(shape, sets.Box | sets.NonNegative)]
@@ -32,11 +33,14 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
     elif shapes or blocks:
         problem.blocks = blocks
         linear = all(block.matrix is not None for block in blocks)
-        shape = _as_set(problem, shapes, blocks, form) if linear and form != "general" else None
+        shape = None
+        if linear and form != "general":
+            shape = shapes[0] if alone else _as_set(problem, shapes, blocks, form)
         if shape is None:
             problem.constraints = blocks + [_as_block(each, problem.size) for each in shapes]
         else:
-            _narrow_box(problem, shape)
+            if not alone:
+                _narrow_box(problem, shape)
             problem.shape = shape
             problem.region = Region(problem.region.box, Guarded(shape._projector(problem.size)))
 

@@ -79,7 +79,7 @@ def root(
     settings = read_minpack_options(options, tol, method, start.size)
     if scalar:
         fun, jac = _with_number(fun), _with_number(jac) if callable(jac) else jac
-    if flag("option 'col_deriv'", settings.own.get("col_deriv", False)):
+    if "col_deriv" in settings.own and flag("option 'col_deriv'", settings.own["col_deriv"]):
         fun, jac = _by_rows(fun, jac)
     watcher = None if callback is None else _WithResiduals(callback)
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))

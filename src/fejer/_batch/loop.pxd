@@ -25,7 +25,7 @@ cdef class Loop:
     @cython.locals(row=Py_ssize_t)
     cpdef object solve(self, Py_ssize_t first, Py_ssize_t last)
     cdef object _solve(self, Py_ssize_t row)
-    cdef bint _converged(self)
+    cdef bint _converged(self) except -1
     @cython.locals(here=Point)
     cdef object _keep_iterate(self, Py_ssize_t row)
     cdef object _keep(self, Py_ssize_t row, result)

@@ -15,11 +15,11 @@ cdef class Direction:
     cpdef object begin(self)
     cpdef object restart(self)
     cpdef object aim(self)
-    cdef double blind_step(self, Vector direction)
+    cdef double blind_step(self, Vector direction) except? -1
     cdef object estimate(self, double slope, double step)
     cpdef object learn(self)
     cdef object note_curvature(self, double spectral)
-    cpdef double optimality(self)
+    cpdef double optimality(self) except? -1
     cpdef Vector lengths(self)
     cpdef object describe(self, result)
     cpdef Vector residual(self)

@@ -65,23 +65,12 @@ class LimitedBFGS(Metric):
 
     def _review_units(self) -> None:
         """Rescale by sqrt(|s_i| / |y_i|), which changes with a variable's unit as it does."""
-        steps = self.line._trial.x.array  # the old point is no longer needed
-        changes = self.line._trial.gradient.array
-        steps[:] = changes[:] = 0.0
-        with np.errstate(all="ignore"):
-            for s, y in self.history.pairs():
-                weight = 1 / (s @ y)
-                steps += weight * s * s
-                changes += weight * y * y
-            steps /= changes
-            steps **= 0.25
-            known = np.isfinite(steps) & (steps > 0)
-            if not known.any():
-                return
-            steps /= np.median(steps[known])
-            steps[~known] = 1.0
-            if steps.max() > UNEVEN * steps.min():
-                self.history.rescale(steps)
+        ratios = self.line._trial.x  # the old point is no longer needed
+        if self.history.spread(ratios) > UNEVEN**4:
+            lengths = np.sqrt(np.sqrt(ratios.array, out=ratios.array), out=ratios.array)
+            lengths /= np.median(lengths[lengths > 0])
+            lengths[lengths == 0] = 1.0
+            self.history.rescale(lengths)
 
     def lengths(self) -> Vector | None:
         return self.history.lengths

@@ -26,22 +26,22 @@ cdef class Line(Curve):
 
     cdef object _begin(self)
     cdef object _open(self, double slope, double first)
-    cpdef double value(self, double t)
-    cpdef double slope(self, double t)
-    cpdef double predicted(self, double t)
-    cpdef bint moves(self, double t)
-    cpdef double longest(self)
+    cpdef double value(self, double t) except? -1
+    cpdef double slope(self, double t) except? -1
+    cpdef double predicted(self, double t) except? -1
+    cpdef bint moves(self, double t) except -1
+    cpdef double longest(self) except? -1
     cdef object _reach(self, double t)
     cdef object _place(self, double t)
-    cdef bint _completes(self, double t)
+    cdef bint _completes(self, double t) except -1
     cdef object _accept(self, double t)
-    cpdef double _highest(self, long long memory)
-    cpdef bint _settles(self, double t)
-    cpdef double _squared_move(self, double t)
-    cpdef double _gradient_change(self, double t)
+    cpdef double _highest(self, long long memory) except? -1
+    cpdef bint _settles(self, double t) except -1
+    cpdef double _squared_move(self, double t) except? -1
+    cpdef double _gradient_change(self, double t) except? -1
 
 
 cdef class Search:
     cdef readonly object rule
 
-    cpdef double find(self, Line line)
+    cpdef double find(self, Line line) except? -1

@@ -30,16 +30,16 @@ cdef class Descent(Solver):
 
     cpdef object run(self, Vector x0)
     cpdef object resume(self, Vector x0)
-    cdef bint _start(self, Vector x0)
-    cdef bint _move(self, Vector x)
-    cdef int iterate(self)
-    cdef bint _drifts(self)
-    cdef bint _nonmonotone(self)
+    cdef bint _start(self, Vector x0) except -1
+    cdef bint _move(self, Vector x) except -1
+    cdef int iterate(self) except? -1
+    cdef bint _drifts(self) except -1
+    cdef bint _nonmonotone(self) except -1
     cdef object _advance(self, double step)
-    cdef double _choose(self)
-    cdef bint _concludes(self, int ending)
-    cdef bint _pinned(self)
-    cdef bint _reaims(self)
+    cdef double _choose(self) except? -1
+    cdef bint _concludes(self, int ending) except -1
+    cdef bint _pinned(self) except -1
+    cdef bint _reaims(self) except -1
     cdef str _evidence(self)
     cpdef object report(self)
     cpdef object salvage(self, status, str message)

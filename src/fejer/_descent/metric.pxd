@@ -14,10 +14,10 @@ cdef class Metric(Direction):
     cpdef object restrict(self, Box box)
     cpdef object solve(self, Vector rhs, double factor, Vector out)
     cpdef object guess(self)
-    cpdef double blind_curvature(self, Vector lengths)
+    cpdef double blind_curvature(self, Vector lengths) except? -1
     cpdef object aim(self)
-    cdef double point(self)
+    cdef double point(self) except? -1
     cdef object _walk(self, Box box)
-    cdef double _project(self, Box box)
+    cdef double _project(self, Box box) except? -1
     cpdef Vector residual(self)
     cpdef object precondition(self, Vector vector, Vector out)

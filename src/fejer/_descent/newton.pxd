@@ -14,8 +14,8 @@ cdef class System:
     cdef public Vector lengths
     cdef public double shift, least_shift
 
-    cpdef bint prepare(self, Box box, bint modify, bint relative)
-    cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite)
+    cpdef bint prepare(self, Box box, bint modify, bint relative) except -1
+    cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite) except -1
     cpdef object solve(self, Vector vector)
     cpdef object precondition(self, Vector vector)
     cpdef object set_lengths(self, Vector diagonal, Line line)
@@ -26,8 +26,8 @@ cdef class DenseSystem(System):
     cdef Matrix factors
     cdef Vector diagonal
 
-    cpdef bint update(self, Line line)
-    cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite)
+    cpdef bint update(self, Line line) except -1
+    cpdef bint factor(self, Box box, double shift, Vector lengths, bint definite) except -1
     cpdef object solve(self, Vector vector)
 
 

@@ -4,16 +4,16 @@ cdef double EPS, INF
 
 
 cdef class Segment(Line):
-    cpdef double longest(self)
+    cpdef double longest(self) except? -1
     cdef object _place(self, double t)
 
 
 cdef class Arc(Line):
-    cpdef double slope(self, double t)
-    cpdef double predicted(self, double t)
-    cpdef bint moves(self, double t)
-    cpdef double longest(self)
+    cpdef double slope(self, double t) except? -1
+    cpdef double predicted(self, double t) except? -1
+    cpdef bint moves(self, double t) except -1
+    cpdef double longest(self) except? -1
     cdef object _place(self, double t)
-    cdef bint _completes(self, double t)
-    cpdef bint _settles(self, double t)
-    cpdef double _squared_move(self, double t)
+    cdef bint _completes(self, double t) except -1
+    cpdef bint _settles(self, double t) except -1
+    cpdef double _squared_move(self, double t) except? -1

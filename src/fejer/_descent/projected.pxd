@@ -12,12 +12,12 @@ cdef class Mapped(Direction):
     cdef double size, step, first_value
 
     cpdef object begin(self)
-    cdef double measure(self, Vector move, double step)
+    cdef double measure(self, Vector move, double step) except? -1
     cdef object learn_from(self, Point new, Point old)
     cpdef object learn(self)
-    cpdef double optimality(self)
+    cpdef double optimality(self) except? -1
     cpdef Vector residual(self)
-    cdef double _visible(self)
+    cdef double _visible(self) except? -1
     cpdef object respond(self, Point point)
     cdef object _map(self, Vector x, Vector gradient)
     cpdef object precondition(self, Vector vector, Vector out)
@@ -50,5 +50,5 @@ cdef class Accelerated(AlongArc):
 
     cpdef object restart(self)
     cpdef object aim(self)
-    cdef bint _extrapolate(self)
+    cdef bint _extrapolate(self) except -1
     cpdef object learn(self)

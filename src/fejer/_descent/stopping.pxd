@@ -19,9 +19,9 @@ cdef class StoppingTest:
     cpdef object begin(self, Direction direction, double first_value)
     cpdef object reset(self)
     cpdef object tighten(self)
-    cpdef bint passes(self, Direction direction)
-    cpdef bint by_request(self)
-    cdef int _judge(self, Direction direction)
-    cdef bint _exhausted(self, Direction direction)
-    cdef double gradient_norm(self, Direction direction)
+    cpdef bint passes(self, Direction direction) except -1
+    cpdef bint by_request(self) except -1
+    cdef int _judge(self, Direction direction) except? -1
+    cdef bint _exhausted(self, Direction direction) except -1
+    cdef double gradient_norm(self, Direction direction) except? -1
     cpdef str evidence(self, Direction direction)

@@ -10,9 +10,9 @@ cdef class WolfeSearch(Search):
     cdef public int trials
     cdef double low, low_value, low_slope, high, high_value, high_slope, last, last_slope
 
-    cpdef double find(self, Line line)
-    cdef bint _tries(self, Line line, double t)
-    cdef bint _hopeless(self, Line line, int trial)
-    cdef double _extend(self, Line line)
-    cdef double _narrow(self, Line line)
-    cdef double _interpolate(self, double noise)
+    cpdef double find(self, Line line) except? -1
+    cdef bint _tries(self, Line line, double t) except -1
+    cdef bint _hopeless(self, Line line, int trial) except -1
+    cdef double _extend(self, Line line) except? -1
+    cdef double _narrow(self, Line line) except? -1
+    cdef double _interpolate(self, double noise) except? -1

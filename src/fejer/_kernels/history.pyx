@@ -75,6 +75,34 @@ cdef class History:
         self.lengths = Vector.of(ratios if self.lengths is None else ratios * self.lengths.array)
         self.known = 0
 
+    def spread(self, Vector ratios):
+        """Set ``ratios`` to each variable's squared steps over its squared gradient changes, 0 if
+        that is unknown; return the largest over the smallest."""
+        cdef double[BLOCK] changes
+        cdef double* s
+        cdef double* y
+        cdef double* steps
+        cdef double weight, least = INFINITY, most = 0.0
+        cdef Py_ssize_t start = 0, n, i, j
+        while start < self.size:
+            n = min(<Py_ssize_t> BLOCK, self.size - start)
+            steps = ratios.data + start
+            for i in range(n):
+                steps[i] = changes[i] = 0.0
+            for j in range(self.count):
+                s, y, weight = self.s(j) + start, self.y(j) + start, 1.0 / self.sy[j]
+                for i in range(n):
+                    steps[i] += weight * s[i] * s[i]
+                    changes[i] += weight * y[i] * y[i]
+            for i in range(n):
+                steps[i] /= changes[i]
+                if 0.0 < steps[i] < INFINITY:
+                    least, most = min(least, steps[i]), max(most, steps[i])
+                else:
+                    steps[i] = 0.0
+            start += n
+        return most / least
+
     def forget_lengths(self):
         self.clear()
         self.lengths = None

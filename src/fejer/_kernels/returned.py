@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+_DOUBLE = np.dtype(np.float64)
+
 
 def as_reals(values: Any, name: str) -> NDArray[np.float64]:
     """``values`` as an array of doubles of any shape, or an error that names their source."""
+    if type(values) is np.ndarray and values.dtype is _DOUBLE:
+        return values
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     elif hasattr(values, "toarray"):  # a sparse matrix

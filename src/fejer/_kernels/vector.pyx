@@ -191,6 +191,21 @@ cpdef Vector view(object array):
     return vector
 
 
+def finite_floats(values):
+    """A copy of a plain array or list of finite floats; None for anything else."""
+    cdef Vector vector
+    if type(values) is list and all([type(value) is float for value in values]):
+        vector = Vector.__new__(Vector, len(values))
+        for i in range(vector.size):
+            vector.data[i] = values[i]
+    elif cnp.PyArray_Check(values) and is_plain(values, cnp.PyArray_SIZE(values)):
+        vector = Vector.__new__(Vector, len(values))
+        vector.load(values)
+    else:
+        return None
+    return vector if vector.size and vector.is_finite() else None
+
+
 cpdef object difference(object first, object second):
     """``first - second`` for two contiguous 1-D arrays, without NumPy's overhead."""
     cdef Vector result = Vector.__new__(Vector, len(first))

@@ -5,6 +5,7 @@ array's address and shape. So new data needs no new compilation, and a batch is 
 """
 
 import threading
+from functools import partial
 from typing import Any
 
 import numba
@@ -65,28 +66,24 @@ class Compiled:
     def bind(
         self, name: str, kind: str, size: int, args: tuple[Any, ...], each: tuple[Array, ...]
     ) -> NativeCall:
-        if not each and {float}.issuperset(map(type, args)):  # the commonest case, and a quick one
-            columns: list[Any] = [(value,) for value in args]
-            layout: Layout = (("float64", 0),) * len(args)
-            table, work = np.array(((0.0, *args),)), size
+        if args or each:
+            columns, layout, table, work = _packed(args, each)
         else:
-            columns = [_column(value, f"args[{i}]") for i, value in enumerate(args)]
-            columns += [_column(value, f"each[{i}]", 1) for i, value in enumerate(each)]
-            layout = tuple([(column.dtype.type.__name__, column.ndim - 1) for column in columns])
-            table = _pack(columns, len(each[0]) if each else 1)
-            work = size + sum([column[0].size for column in columns])
+            columns, layout, table, work = [], (), np.zeros((1, 1)), 0
         wrapper = self.wrappers.get((kind, layout)) or self._compile(name, kind, layout)
+        repeat = partial(self._repeat, name, kind, columns)
+        return NativeCall(
+            repeat, name, size, wrapper[0], True, size + work > _HEAVY, table, wrapper
+        )
 
-        def repeat(x: Array, row: int) -> None:
-            """The same call from Python, where its exception or its wrong shape shows."""
-            values = tuple(column[min(row, len(column) - 1)] for column in columns)
-            call, point = Call(self.dispatcher, values, name), Vector.of(x)
-            if kind == "value":
-                call.value(point)
-            else:
-                (call.fill if kind == "gradient" else call.value_and_gradient)(point, point)
-
-        return NativeCall(repeat, name, size, wrapper.address, True, work > _HEAVY, table, wrapper)
+    def _repeat(self, name: str, kind: str, columns: list[Any], x: Array, row: int) -> None:
+        """The same call from Python, where its exception or its wrong shape shows."""
+        values = tuple(column[min(row, len(column) - 1)] for column in columns)
+        call, point = Call(self.dispatcher, values, name), Vector.of(x)
+        if kind == "value":
+            call.value(point)
+        else:
+            (call.fill if kind == "gradient" else call.value_and_gradient)(point, point)
 
     def _compile(self, name: str, kind: str, layout: Layout) -> Any:
         result, copy, expected = _FORMS[kind]
@@ -97,13 +94,26 @@ class Compiled:
         with self.lock:
             try:
                 if (kind, layout) not in self.wrappers:
-                    self.wrappers[kind, layout] = numba.cfunc(_SIGNATURE)(names["wrapper"])
+                    compiled = numba.cfunc(_SIGNATURE)(names["wrapper"])
+                    self.wrappers[kind, layout] = compiled.address, compiled
             except (NumbaError, TypeError) as error:
                 raise TypeError(
                     f"Numba cannot compile {name} as a function of x and {len(layout)} args that "
                     f"returns {expected}; its reason is shown above"
                 ) from error
         return self.wrappers[kind, layout]
+
+
+def _packed(args: tuple[Any, ...], each: tuple[Array, ...]) -> tuple[list[Any], Layout, Any, int]:
+    """The arguments as columns, their layout, their table, and how many numbers a call gets."""
+    if not each and {float}.issuperset(map(type, args)):  # a common case, and a quick one
+        layout = (("float64", 0),) * len(args)
+        return [(value,) for value in args], layout, np.array(((0.0, *args),)), 0
+    columns = [_column(value, f"args[{i}]") for i, value in enumerate(args)]
+    columns += [_column(value, f"each[{i}]", 1) for i, value in enumerate(each)]
+    layout = tuple([(column.dtype.type.__name__, column.ndim - 1) for column in columns])
+    work = sum([column[0].size for column in columns])
+    return columns, layout, _pack(columns, len(each[0]) if each else 1), work
 
 
 def _column(value: Any, name: str, rows: int = 0) -> Any:

@@ -19,11 +19,11 @@ cdef class Differences(Objective):
     cdef double highest
 
     cpdef object begin(self, Vector x0)
-    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
+    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck) except -1
     cpdef object fill_gradient(self, Point point)
     cpdef object measure(self, Vector x, double value, Box box, Vector gradient)
-    cpdef bint listen(self, Point point, Sizes sizes)
+    cpdef bint listen(self, Point point, Sizes sizes) except -1
     cdef object _renew(self, Point point)
-    cdef double _sample(self, Py_ssize_t i, double position)
-    cdef double _forward(self, Py_ssize_t i, double value)
-    cdef double _central(self, Py_ssize_t i, double value)
+    cdef double _sample(self, Py_ssize_t i, double position) except? -1
+    cdef double _forward(self, Py_ssize_t i, double value) except? -1
+    cdef double _central(self, Py_ssize_t i, double value) except? -1

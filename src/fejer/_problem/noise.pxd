@@ -12,10 +12,10 @@ cdef int POINTS, ATTEMPTS
 cdef class Sampler:
     cdef public Region region
 
-    cpdef double value(self, Vector x)
+    cpdef double value(self, Vector x) except? -1
 
 
-cpdef double measure_noise(Sampler sampler, Vector x, double value, Sizes sizes)
+cpdef double measure_noise(Sampler sampler, Vector x, double value, Sizes sizes) except? -1
 cdef object _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
 @cython.locals(repeats=int, alternations=int, order=int, k=int)
-cdef double _listen(Vector values)
+cdef double _listen(Vector values) except? -1

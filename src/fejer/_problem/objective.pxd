@@ -26,14 +26,14 @@ cdef class Objective(Sampler):
 
     cpdef object begin(self, Vector x0)
     cpdef object set_floor(self, double first_value)
-    cpdef double value(self, Vector x)
-    cpdef double sample(self, Vector x)
-    cpdef double _call(self, Vector x, Vector gradient)
+    cpdef double value(self, Vector x) except? -1
+    cpdef double sample(self, Vector x) except? -1
+    cpdef double _call(self, Vector x, Vector gradient) except? -1
     cpdef object evaluate(self, Point point)
     cpdef object differentiate(self, Point point)
     cpdef object fill_gradient(self, Point point)
     cpdef object gradient_only(self, Point point)
-    cpdef bint usable(self, Point point)
-    cpdef double noise(self, double value)
-    cpdef bint listen(self, Point point, Sizes sizes)
-    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck)
+    cpdef bint usable(self, Point point) except -1
+    cpdef double noise(self, double value) except? -1
+    cpdef bint listen(self, Point point, Sizes sizes) except -1
+    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck) except -1

@@ -12,4 +12,4 @@ cdef class Region:
 
     cpdef object settle(self, Vector x)
     cpdef object pull(self, Vector x, double step)
-    cpdef double charge(self, Vector x)
+    cpdef double charge(self, Vector x) except? -1

@@ -19,13 +19,13 @@ cdef class Stencil:
     cdef int attempts
     cdef bint shrunk
 
-    cpdef double first_step(self, Py_ssize_t i, double share)
+    cpdef double first_step(self, Py_ssize_t i, double share) except? -1
     cpdef object begin(self, Vector x0, Box box)
     cpdef object sweep(self, Vector x)
-    cpdef bint select(self, Vector x, Py_ssize_t i, Box box)
-    cpdef bint places_one(self)
-    cpdef bint places_two(self)
-    cdef double _one_side(self, double step)
+    cpdef bint select(self, Vector x, Py_ssize_t i, Box box) except -1
+    cpdef bint places_one(self) except -1
+    cpdef bint places_two(self) except -1
+    cdef double _one_side(self, double step) except? -1
     cpdef object avoid(self, double point)
-    cpdef bint suits(self, double slope, double bend, double noise, double extent)
-    cdef double _ideal(self, double step, double change, double bend, double noise)
+    cpdef bint suits(self, double slope, double bend, double noise, double extent) except -1
+    cdef double _ideal(self, double step, double change, double bend, double noise) except? -1

@@ -38,8 +38,8 @@ cdef class VectorFunction:
     cdef object _derivative(self, Vector x)
     cdef object _read(self, raw, Matrix matrix)
     cdef object _difference(self, Vector x, Vector values, Matrix matrix)
-    cdef bint _changes(self, Py_ssize_t i, double position, Vector values, Vector out)
-    cdef bint _forward(self, Py_ssize_t i, Vector values)
-    cdef bint _central(self, Py_ssize_t i, Vector values)
-    cpdef bint sharpen(self)
-    cpdef bint listen(self, Vector x, Sizes sizes)
+    cdef bint _changes(self, Py_ssize_t i, double position, Vector values, Vector out) except -1
+    cdef bint _forward(self, Py_ssize_t i, Vector values) except -1
+    cdef bint _central(self, Py_ssize_t i, Vector values) except -1
+    cpdef bint sharpen(self) except -1
+    cpdef bint listen(self, Vector x, Sizes sizes) except -1

@@ -90,7 +90,9 @@ class Levenberg(Proximal):
     def _settled(self) -> bool:
         """The Gauss-Newton step is short and gains little, or rounding hides any gain."""
         last_gain, self.gain = self.gain, _cost(self.parts)
-        wanted = max(self.tolerance, _COARSE) if self.function.coarse else self.tolerance
+        # Forward differences limit the digits, unless the residuals are on their way to zero.
+        coarse = self.function.coarse and self.gain < 0.5 * self.value
+        wanted = max(self.tolerance, _COARSE) if coarse else self.tolerance
         if self.gain > max(self.noise, wanted * wanted * (self.standard.first_value - self.value)):
             return False
         if self.gain <= self.noise and not self.floor < self.gain < 0.8 * last_gain:

@@ -21,19 +21,19 @@ cdef class Proximal(Solver):
     cdef bint moved
 
     cpdef object start(self)
-    cpdef bint aim(self)
-    cpdef bint accepts(self)
-    cpdef bint retreat(self)
+    cpdef bint aim(self) except -1
+    cpdef bint accepts(self) except -1
+    cpdef bint retreat(self) except -1
     cpdef object advance(self)
     cpdef object judge(self, bint stuck)
-    cpdef double optimality(self)
+    cpdef double optimality(self) except? -1
     cpdef object describe(self, result)
     cpdef object run(self, Vector x0)
     cpdef object resume(self, Vector x0)
     cdef object _rounds(self)
-    cdef bint _aims(self)
-    cpdef double shown(self)
-    cpdef bint feasible(self)
-    cdef bint _steps(self)
+    cdef bint _aims(self) except -1
+    cpdef double shown(self) except? -1
+    cpdef bint feasible(self) except -1
+    cdef bint _steps(self) except -1
     cpdef object report(self)
     cpdef object salvage(self, status, str message)

@@ -3,7 +3,7 @@ from fejer._kernels.vector cimport Vector
 from fejer._problem.region cimport Region
 from fejer._problem.vector_function cimport VectorFunction
 from fejer._proximal.loop cimport Proximal
-from fejer._proximal.vanishing cimport vanishes
+from fejer._proximal.vanishing cimport is_tiny, responds, vanishes
 
 cdef double EPS, INF, TOLERANCE, CONTRACTION, SHORTEST, LONGEST
 cdef int MAXITER, CRAWL
@@ -21,12 +21,13 @@ cdef class NewtonRoot(Proximal):
     cdef str obstacle
 
     cpdef object start(self)
-    cpdef bint aim(self)
-    cdef double _merit(self, Vector residuals)
-    cpdef bint accepts(self)
-    cpdef bint retreat(self)
+    cpdef bint aim(self) except -1
+    cdef double _merit(self, Vector residuals) except? -1
+    cpdef bint accepts(self) except -1
+    cpdef bint retreat(self) except -1
     cpdef object advance(self)
     cdef object _update(self)
+    cdef bint _confirmed(self) except -1
     cpdef object judge(self, bint stuck)
-    cpdef double optimality(self)
+    cpdef double optimality(self) except? -1
     cpdef object describe(self, result)

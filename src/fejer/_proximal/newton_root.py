@@ -11,7 +11,7 @@ from fejer._problem.status import Status
 from fejer._problem.types import EPS
 from fejer._problem.vector_function import VectorFunction
 from fejer._proximal.loop import Proximal, not_finite_at_start
-from fejer._proximal.vanishing import vanishes
+from fejer._proximal.vanishing import is_tiny, responds, vanishes
 from fejer._verdict.finding import Finding
 
 MAXITER = 2000
@@ -141,10 +141,20 @@ class NewtonRoot(Proximal):
         self.jacobian.add_outer(self.work, step)
         self.fresh = False
 
+    def _confirmed(self) -> bool:
+        """Whether the last step was itself a tiny move that changed every residual enough."""
+        self.work.assign_moved(self.x, -1.0, self.trial)
+        if self.step == 0 or not is_tiny(self.work, self.sizes):
+            return False
+        self.work.assign_moved(self.residuals, -1.0, self.trial_residuals)
+        return responds(self.residuals, self.work, self.tolerance)
+
     def judge(self, stuck: bool) -> Finding | None:
         self.sizes.locate(self.x, None)
         unchecked = not stuck and not self.monitor.options.verify
-        if unchecked or vanishes(self.function, self.residuals, self.sizes, self.tolerance, 1.0):
+        if unchecked or (not stuck and self._confirmed()):
+            return found_root(self.residuals)
+        if vanishes(self.function, self.residuals, self.sizes, self.tolerance, 1.0):
             return found_root(self.residuals)
         if self.faded:
             return Finding(Status.DIVERGED, LEVEL)

@@ -29,23 +29,23 @@ cdef class ProxLinear(Proximal):
     cpdef object start(self)
     cdef object _pursue(self, Form form)
     cdef object _forget(self)
-    cpdef bint aim(self)
-    cdef bint _blurred(self, Plan plan)
+    cpdef bint aim(self) except -1
+    cdef bint _blurred(self, Plan plan) except -1
     cdef Plan _linearise(self)
-    cdef double _merit(self, values)
-    cdef double _charge(self, values)
-    cdef bint _pinned(self, Plan plan)
-    cdef bint _settled(self, Plan plan, double last_gain)
-    cpdef bint feasible(self)
-    cpdef bint meets_constraints(self, values)
-    cpdef bint accepts(self)
-    cpdef bint retreat(self)
-    cdef bint _corrects(self, Plan plan)
+    cdef double _merit(self, values) except? -1
+    cdef double _charge(self, values) except? -1
+    cdef bint _pinned(self, Plan plan) except -1
+    cdef bint _settled(self, Plan plan, double last_gain) except -1
+    cpdef bint feasible(self) except -1
+    cpdef bint meets_constraints(self, values) except -1
+    cpdef bint accepts(self) except -1
+    cpdef bint retreat(self) except -1
+    cdef bint _corrects(self, Plan plan) except -1
     cpdef object advance(self)
     cdef object _move(self, Vector x, values, jacobian)
     cpdef object judge(self, bint stuck)
-    cpdef double optimality(self)
+    cpdef double optimality(self) except? -1
     cpdef object describe(self, result)
 
 
-cdef bint _finite(array)
+cdef bint _finite(array) except -1

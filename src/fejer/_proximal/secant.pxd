@@ -16,6 +16,6 @@ cdef class Secant:
     cdef Py_ssize_t updates, stiffenings
 
     cpdef object reset(self, Vector x, gradient)
-    cpdef bint stiffen(self)
+    cpdef bint stiffen(self) except -1
     cpdef object learn(self, step, change, bint pinned)
     cpdef Vector lengths(self)

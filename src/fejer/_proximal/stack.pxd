@@ -22,5 +22,5 @@ cdef class Stack:
     cpdef object jacobian(self, x, values)
     cpdef object noise(self, x)
     @cython.locals(function=VectorFunction)
-    cpdef double magnification(self, Vector move)
-    cpdef bint coarse(self)
+    cpdef double magnification(self, Vector move) except? -1
+    cpdef bint coarse(self) except -1

@@ -37,4 +37,4 @@ cdef class Surface:
 
 @cython.locals(member=Vector)
 cdef object _remove(list basis, Vector vector)
-cdef bint _completes(list basis, Vector vector, double least)
+cdef bint _completes(list basis, Vector vector, double least) except -1

@@ -21,7 +21,6 @@ def vanishes(
     x = sizes.x
     near = Vector(x.size)
     responses = Vector(values.size)
-    share = max(SHARE, 10 * tolerance / MOVE)
     # In single precision, or with noise, the move must be longer to show at all.
     move = max(widening * MOVE, min(10 * function.precision / SHARE, 1e-2))
     for attempt in range(ATTEMPTS):  # one direction may miss a residual by chance
@@ -30,13 +29,24 @@ def vanishes(
         changes.add_scaled(-1.0, values)
         if not changes.is_finite():
             continue
-        passed = True
         for row in range(values.size):
             responses.put(row, max(responses.get(row), abs(changes.get(row))))
-            passed &= abs(values.get(row)) <= share * responses.get(row) > 0
-        if passed:
+        if responds(values, responses, tolerance):
             return True
     return False
+
+
+def responds(values: Vector, changes: Vector, tolerance: float) -> bool:
+    """Whether each residual is negligible beside its change over a tiny move."""
+    share = max(SHARE, 10 * tolerance / MOVE)
+    for row in range(values.size):  # noqa: SIM110, since this loop is compiled
+        if not abs(values.get(row)) <= share * abs(changes.get(row)) > 0:
+            return False
+    return True
+
+
+def is_tiny(move: Vector, sizes: Sizes) -> bool:
+    return sizes.error(move, 0.0) <= MOVE
 
 
 def _displace(

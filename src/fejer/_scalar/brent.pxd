@@ -21,14 +21,14 @@ cdef class Brent:
     cpdef object place(self, double x, double value)
     cpdef object absorb(self, double trial, double value)
     cpdef object aim(self, double stride)
-    cpdef bint is_open(self)
-    cpdef bint stride(self)
+    cpdef bint is_open(self) except -1
+    cpdef bint stride(self) except -1
     cpdef object measure(self)
     @cython.locals(size=double, least=double, slopes=double, blur=double)
-    cdef double resolution(self)
-    cpdef bint is_narrow(self)
+    cdef double resolution(self) except? -1
+    cpdef bint is_narrow(self) except -1
     cpdef object narrow(self)
-    cdef double landmark(self)
+    cdef double landmark(self) except? -1
     cdef object choose_step(self)
-    cdef double vertex(self)
-    cpdef bint is_clean(self)
+    cdef double vertex(self) except? -1
+    cpdef bint is_clean(self) except -1

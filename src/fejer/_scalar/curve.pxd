@@ -1,6 +1,6 @@
 cdef double INF
 
 cdef class Curve:
-    cpdef double value(self, double t)
+    cpdef double value(self, double t) except? -1
 
-cpdef double height(Curve curve, double t)
+cpdef double height(Curve curve, double t) except? -1

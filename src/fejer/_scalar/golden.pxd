@@ -10,10 +10,10 @@ cdef class Golden:
     cdef public double low, high, anchor, anchor_value
     cdef readonly double u, v, u_value, v_value
 
-    cpdef bint enclose(self, double origin, double first, double end)
+    cpdef bint enclose(self, double origin, double first, double end) except -1
     cpdef object split(self)
-    cpdef bint divisible(self)
+    cpdef bint divisible(self) except -1
     cpdef object narrow(self)
-    cpdef double answer(self)
+    cpdef double answer(self) except? -1
 
-cpdef double golden_ray(Curve curve, double first, double tolerance, double longest)
+cpdef double golden_ray(Curve curve, double first, double tolerance, double longest) except? -1

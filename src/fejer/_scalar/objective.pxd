@@ -16,7 +16,7 @@ cdef class Objective(Curve):
     cdef readonly double low, high
     cdef public bint overflowed, fickle
 
-    cpdef double value(self, double t)
-    cdef double vote(self, double t)
-    cpdef double call(self, double t)
-    cpdef double clip(self, double t)
+    cpdef double value(self, double t) except? -1
+    cdef double vote(self, double t) except? -1
+    cpdef double call(self, double t) except? -1
+    cpdef double clip(self, double t) except? -1

@@ -24,12 +24,12 @@ cdef class ScalarSolver(Solver):
     cpdef object run(self, Vector x0)
     cdef object search(self)
     cdef list check_bracket(self)
-    cdef bint start(self, Brent brent)
-    cdef double centre(self)
+    cdef bint start(self, Brent brent) except -1
+    cdef double centre(self) except? -1
     cdef object settle(self, Brent brent, double stride, bint counted)
-    cdef bint descend(self, Brent brent, double stride, bint counted)
+    cdef bint descend(self, Brent brent, double stride, bint counted) except -1
     cdef object shrink(self, Brent brent, bint counted)
-    cdef bint inspect(self, Brent brent, bint counted)
+    cdef bint inspect(self, Brent brent, bint counted) except -1
     cdef object take(self, Brent brent)
     cdef object show(self, double x, double value, double low, double high)
     cdef object conclude(self, status, str message)
@@ -40,8 +40,8 @@ cdef class ScalarSolver(Solver):
 
 cdef class GoldenSolver(ScalarSolver):
     cdef object search(self)
-    cdef bint enclose(self, Golden golden)
-    cdef bint falls(self, double origin, double step, double value)
-    cdef bint is_narrow(self, Golden golden, double span)
+    cdef bint enclose(self, Golden golden) except -1
+    cdef bint falls(self, double origin, double step, double value) except -1
+    cdef bint is_narrow(self, Golden golden, double span) except -1
     cdef object finish(self, Golden golden, double span)
     cdef object verify(self, double span)

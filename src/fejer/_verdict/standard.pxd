@@ -12,5 +12,5 @@ cdef class Standard:
     cdef double far
 
     cpdef object begin(self, Vector x0)
-    cpdef bint runs_off(self, Vector x, double value)
-    cpdef bint matters(self, double gain, double distance, double value, double noise)
+    cpdef bint runs_off(self, Vector x, double value) except -1
+    cpdef bint matters(self, double gain, double distance, double value, double noise) except -1

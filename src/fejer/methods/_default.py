@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fejer._descent.bent import Bent
 from fejer._descent.bfgs import DenseBFGS
 from fejer._descent.direction import Direction
 from fejer._descent.lbfgs import LimitedBFGS
@@ -10,7 +11,6 @@ from fejer._descent.loop import Fallback
 from fejer._descent.newton import NewtonDirection
 from fejer._descent.orthants import Orthants
 from fejer._descent.paths import Arc
-from fejer._descent.projected import AlongArc
 from fejer._problem.constraints import Block, linear_multipliers
 from fejer._problem.interior import InteriorDifferences
 from fejer._problem.monitor import Solver
@@ -42,9 +42,7 @@ class Default(Method):
             return linearising(problem, problem.constraints or [], adaptive=True)
         if not problem.region.is_box:
             arc = Arc(problem.objective(), problem.size)
-            return descent(
-                AlongArc(arc, SPECTRAL._opening, True), SPECTRAL, FromSpectral(problem, arc)
-            )
+            return descent(Bent(arc, SPECTRAL._opening), SPECTRAL, FromSpectral(problem, arc))
         return descent(self._direction(problem), WOLFE, FromSmooth(problem.size, problem))
 
     def _direction(self, problem: Problem) -> Direction:
