@@ -78,7 +78,8 @@ class Monitor:
     def permit(self) -> None:
         """Allow one more iteration, or end the run."""
         if self.nit >= self.maxiter:
-            message = f"Reached the limit of {self.nit} iteration{'s' * (self.nit != 1)}; raise 'maxiter' to go on."
+            count = "1 iteration" if self.nit == 1 else f"{self.nit} iterations"
+            message = f"Reached the limit of {count}; raise 'maxiter' to go on."
             raise Halt(self, Status.LIMIT, message)
 
     def begin(self, x: Vector, value: float, optimality: float) -> None:

@@ -39,7 +39,7 @@ def vanishes(
 def responds(values: Vector, changes: Vector, tolerance: float) -> bool:
     """Whether each residual is negligible beside its change over a tiny move."""
     share = max(SHARE, 10 * tolerance / MOVE)
-    for row in range(values.size):  # noqa: SIM110, since this loop is compiled
+    for row in range(values.size):
         if not abs(values.get(row)) <= share * abs(changes.get(row)) > 0:
             return False
     return True
