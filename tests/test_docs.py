@@ -46,3 +46,12 @@ def test_examples_of_docstrings():
     }
     assert [name for name, result in results.items() if result.failed] == []
     assert sum(result.attempted for result in results.values()) > 20
+
+
+def test_reference_lists_every_public_name():
+    listed = set(
+        re.findall(r"`(\w+)", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8"))
+    )
+    packages = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
+    modules = [fejer, *(getattr(fejer, name) for name in packages)]
+    assert {name for module in modules for name in module.__all__} <= listed

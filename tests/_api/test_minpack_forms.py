@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 from cases.entries import ANSWER, START, assert_solved, jacobian, residuals
+from cases.naming import short
 
 from fejer import Status, least_squares, root
 
@@ -32,7 +33,7 @@ def misfit_jacobian(p, t=T, y=Y):
         {"args": [T[:9], Y[:9]]},
         {"args": (T[:9],), "kwargs": {"y": Y[:9]}, "jac": misfit_jacobian},
     ],
-    ids=str,
+    ids=short,
 )
 def test_least_squares_agrees_with_scipy(settings):
     ours = least_squares(misfit, [1, 1], **settings)

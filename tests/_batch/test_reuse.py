@@ -10,6 +10,7 @@ from cases.batches import (
     valley_hessian,
     valleys,
 )
+from cases.naming import short
 from scipy import sparse
 from scipy.optimize import LinearConstraint
 
@@ -64,7 +65,7 @@ SETTINGS = [
 
 
 def label(settings):
-    return " ".join(str(settings[key]) if key == "method" else key for key in settings)
+    return " ".join(short(settings[key]) if key == "method" else key for key in settings)
 
 
 def check(fun, starts, args=(), each=(), **settings):

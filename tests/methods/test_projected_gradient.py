@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from cases import smooth
+from cases.naming import short
 
 import fejer
 from fejer import Status, sets, steps
@@ -92,7 +93,7 @@ def residual(case, shape, x):
     return np.abs(x - shape.project(x - case.jac(x))).max()
 
 
-@pytest.mark.parametrize("method", [*STRATEGIES, None], ids=str)
+@pytest.mark.parametrize("method", [*STRATEGIES, None], ids=short)
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 @pytest.mark.parametrize("family", [smooth.hyperbolic, smooth.steep, smooth.wavy])
 def test_feasible_descent_to_a_stationary_point(method, shape, family):
@@ -107,7 +108,7 @@ def test_feasible_descent_to_a_stationary_point(method, shape, family):
             assert np.diff(result.trace.fun).max() <= 1e-15 * abs(result.fun)
 
 
-@pytest.mark.parametrize("method", STRATEGIES, ids=str)
+@pytest.mark.parametrize("method", STRATEGIES, ids=short)
 def test_full_convergence_where_the_minimizers_are_unbounded(method):
     for seed in SEEDS:
         case = smooth.hyperbolic(seed, 8, rank=3)
@@ -141,7 +142,7 @@ def test_full_convergence_where_the_minimizers_are_unbounded(method):
         ProjectedGradient(steps.Lipschitz(11.0), along="arc"),
         ProjectedGradient(steps.BarzilaiBorwein(), along="arc"),
     ],
-    ids=str,
+    ids=short,
 )
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 def test_other_rules_stay_on_the_set_and_converge(method, shape):
@@ -204,7 +205,7 @@ def test_gpa3_goes_on_after_a_short_length():
     assert result.status is Status.LIMIT
 
 
-@pytest.mark.parametrize("method", [*STRATEGIES, ProximalGradient(), None], ids=str)
+@pytest.mark.parametrize("method", [*STRATEGIES, ProximalGradient(), None], ids=short)
 class TestHardCases:
     def test_a_linear_function_ends_at_a_vertex(self, method):
         cost = np.array([3.0, 1.0, 2.0])

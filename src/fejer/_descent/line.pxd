@@ -25,7 +25,7 @@ cdef class Line(Curve):
     cdef int _trials
 
     cdef object _begin(self)
-    cdef object _open(self, double slope, double first)
+    cpdef object _open(self, double slope, double first)
     cpdef double value(self, double t) except? -1
     cpdef double slope(self, double t) except? -1
     cpdef double predicted(self, double t) except? -1
