@@ -82,7 +82,6 @@ DIFFERENCES = {
 }
 # Not meant: remove each as it is mended.
 FAULTS = {
-    "test_ncg_zero_xtol": "np.pi",
     "test_duplicate_evaluations": "made by slsqp",
 }
 

@@ -9,7 +9,7 @@ from fejer._kernels.history import History
 from fejer._kernels.matrix import Matrix
 from fejer._kernels.scalars import scatter
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 
 # Around the widths of vector registers and the lengths at which the kernels change their route.
 LENGTHS = [1, 2, 3, 7, 8, 9, 17, 31, 33, 100, 4099, 70_001]
@@ -94,10 +94,10 @@ def test_vector_copies_any_array(dtype):
 
 def test_vector_over_an_array_shares_it():
     array = np.zeros(4)
-    Vector.over(array).fill(2.0)
+    view(array).fill(2.0)
     assert array.tolist() == [2] * 4
     with pytest.raises(ValueError, match="contiguous"):
-        Vector.over(array[::2])
+        view(array[::2])
 
 
 @pytest.mark.parametrize("size", LENGTHS)

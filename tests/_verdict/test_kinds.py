@@ -254,7 +254,8 @@ def test_right_gradient_is_never_accused(seed, method):
             return np.logaddexp(0, r).sum() - r.sum() / 2, sharpness * (expit(r) - 0.5) @ matrix
         return np.abs(r).sum(), sharpness * np.sign(r) @ matrix
 
-    result = fejer.minimize(both, rng.normal(size=4), jac=True, method=method)
+    x0, limit = rng.normal(size=4), {"maxiter": 1000}
+    result = fejer.minimize(both, x0, jac=True, method=method, options=limit)
     assert result.status != Status.BAD_GRADIENT, result.message
     assert result.success or method is not None, result.message
 

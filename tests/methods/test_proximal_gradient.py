@@ -206,7 +206,7 @@ def test_sparse_logistic_regression_on_unscaled_data(given):
     assert 15 < np.sum(result.x == 0) < 25
 
 
-@pytest.mark.parametrize("maxiter", [5, 115, 120])
+@pytest.mark.parametrize("maxiter", [5, 30, 40])
 def test_a_limit_on_a_badly_scaled_l1_problem_returns_the_best_point(maxiter):
     rng = np.random.default_rng(0)
     a, b = rng.normal(size=(12, 6)) * np.geomspace(1, 1e5, 6), rng.normal(size=12)
@@ -288,3 +288,23 @@ def test_bounds_with_a_linear_constraint_run_as_the_set(method, bounds, row, sha
     assert written.success, written
     np.testing.assert_allclose(written.trace.x[:6], named.trace.x[:6], atol=1e-12)
     assert written.x == pytest.approx(named.x, abs=1e-7)
+
+
+@pytest.mark.parametrize("kind", ["l1", "plane"])
+def test_no_variable_in_large_units_is_left_behind(kind):
+    outcomes = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        a, b, x0 = rng.normal(size=(12, 6)), rng.normal(size=12), rng.normal(size=6) * (seed % 3)
+
+        def solve(units, a=a, b=b, x0=x0):
+            term = {"penalty": penalties.L1(0.3 * np.abs(b @ a).max() / units)}
+            if kind == "plane":
+                term = {"constraints": sets.BoxHyperplane(-units, units, 1 / units, 1.0)}
+            return fejer.minimize(least_squares, x0 * units, (a / units, b), jac=True, **term)
+
+        units = rng.permutation(np.geomspace(1e-6, 1e6, 6))
+        plain, scaled = solve(np.ones(6)), solve(units)
+        assert scaled.x / units == pytest.approx(plain.x, abs=1e-5) or not scaled.success, seed
+        outcomes.append(scaled.success)
+    assert sum(outcomes) >= 38

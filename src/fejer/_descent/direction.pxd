@@ -22,6 +22,7 @@ cdef class Direction:
     cpdef double optimality(self) except? -1
     cpdef Vector lengths(self)
     cpdef object describe(self, result)
+    cpdef bint lags(self) except -1
     cpdef Vector residual(self)
     cpdef object scatter(self, Vector out)
     cpdef object respond(self, Point point)

@@ -87,6 +87,10 @@ class Direction:
         """Go on after a probe moved the iterate by ``step``, perhaps with a measured Hessian."""
         self.restart()
 
+    def lags(self) -> bool:
+        """Whether the estimates may have overlooked a variable."""
+        return False
+
     # The probes look at the point through the methods below.
 
     def residual(self) -> Vector:

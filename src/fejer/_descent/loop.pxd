@@ -8,7 +8,7 @@ from fejer._problem.monitor cimport Solver
 from fejer._problem.objective cimport Objective
 
 cdef double INF, NAN
-cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, TIGHTENINGS, BACKOFFS
+cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, TIGHTENINGS, PERSISTENCE, BACKOFFS
 cdef object CONVERGED
 
 
@@ -26,7 +26,7 @@ cdef class Descent(Solver):
     cdef double lowest, halfway
     cdef public Vector origin
     cdef int tightenings
-    cdef long long patience
+    cdef long long patience, refuted_at
 
     cpdef object run(self, Vector x0)
     cpdef object resume(self, Vector x0)

@@ -28,7 +28,9 @@ TIRED = 4
 # A rule that searches should lower the value; after this many iterations that do not, it cannot.
 IDLE = 200
 ROUNDS = 50
+# How often the tolerance is tightened after a doubt, and for a named method after a refutation.
 TIGHTENINGS = 2
+PERSISTENCE = 10
 BACKOFFS = 60
 
 
@@ -79,6 +81,7 @@ class Descent(Solver):
         self.concluded: Finding | None = None
         self.status = CONVERGED
         self.tightenings = 0
+        self.refuted_at = -1
         self.patience = 2**62 if self.fallback is None else self.fallback.patience
         if not self._start(x0):
             return
@@ -218,6 +221,10 @@ class Descent(Solver):
             line._sizes.locate(here.x, None)
             if self.objective.sharpen(here, line._sizes, ending == STUCK):
                 return self._reaims()
+        if self.tightenings < TIGHTENINGS and not self.test.loose() and self.direction.lags():
+            self.tightenings += 1
+            self.test.tighten()
+            return self._falls_back(None) if self.tightenings == TIGHTENINGS else self._reaims()
         if ending == SETTLED and not self.monitor.options.verify:
             return True
         if self.probes.find_nothing(self.direction):
@@ -252,6 +259,12 @@ class Descent(Solver):
         if finding.status is CONVERGED:
             return self._end(finding)
         self.refuted = finding
+        unready = self.fallback is None and ending == SETTLED and finding.status is Status.STALLED
+        if unready and line.iteration > self.refuted_at and self.tightenings < PERSISTENCE:
+            self.refuted_at = line.iteration  # its own test was hasty: let the recurrence go on
+            self.tightenings += 1
+            self.test.tighten()
+            return self._reaims()
         return self._end(finding) if self.fallback is None else self._falls_back(finding)
 
     def _falls_back(self, finding: Finding | None) -> bool:
@@ -283,6 +296,8 @@ class Descent(Solver):
         if not self._move(Vector.of(lower)):
             self._move(x)
             return self._end(finding)
+        if finding.status is Status.STALLED and not self.objective.region.is_box:
+            self.test.tighten()  # no Hessian was measured, so the estimates stay too hopeful
         self.direction.adopt(finding.hessian, lower - x.array)
         self.direction.aim()
         self._advance(0.0)

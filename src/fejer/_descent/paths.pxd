@@ -1,6 +1,7 @@
 from fejer._descent.line cimport Line
+from fejer._kernels.vector cimport Vector
 
-cdef double EPS, INF
+cdef double EPS, INF, STRAIGHT
 
 
 cdef class Segment(Line):
@@ -9,6 +10,10 @@ cdef class Segment(Line):
 
 
 cdef class Arc(Line):
+    cdef Vector _shift
+
+    cpdef object _open(self, double slope, double first)
+    cdef object _bend(self, Vector shift)
     cpdef double slope(self, double t) except? -1
     cpdef double predicted(self, double t) except? -1
     cpdef bint moves(self, double t) except -1

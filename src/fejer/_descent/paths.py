@@ -1,7 +1,11 @@
 """The two paths within a set: the segment to a projection, and the projection arc."""
 
 from fejer._descent.line import Line
+from fejer._kernels.vector import Vector
 from fejer._problem.types import EPS, INF
+
+# Below this share of the first trial an arc is not bent, so that it surely leads downhill.
+STRAIGHT = 1e-3
 
 
 class Segment(Line):
@@ -15,7 +19,18 @@ class Segment(Line):
 
 
 class Arc(Line):
-    """``prox(x - t g, t)``; the line's direction is the move to the latest trial."""
+    """``prox(x - t g, t)``; the line's direction is the move to the latest trial.
+
+    A ``_shift`` bends the arc: it is added in full at the first trial, and in proportion below.
+    """
+
+    def _open(self, slope: float, first: float) -> None:
+        Line._open(self, slope, first)
+        self._shift: Vector | None = None
+
+    def _bend(self, shift: Vector | None) -> None:
+        self._shift = shift
+        self._place(self.first)
 
     @property
     def length(self) -> float:
@@ -42,6 +57,8 @@ class Arc(Line):
 
     def _place(self, t: float) -> None:
         self._trial.x.assign_moved(self._base.x, -t, self._base.gradient)
+        if self._shift is not None and t > STRAIGHT * self.first:
+            self._trial.x.add_scaled(t / self.first, self._shift)
         self._region.pull(self._trial.x, t)
         self._direction.assign_moved(self._trial.x, -1.0, self._base.x)
 

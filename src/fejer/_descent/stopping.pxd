@@ -21,6 +21,7 @@ cdef class StoppingTest:
     cpdef object tighten(self)
     cpdef bint passes(self, Direction direction) except -1
     cpdef bint by_request(self) except -1
+    cdef bint loose(self) except -1
     cdef int _judge(self, Direction direction) except? -1
     cdef bint _exhausted(self, Direction direction) except -1
     cdef double gradient_norm(self, Direction direction) except? -1

@@ -79,6 +79,10 @@ class StoppingTest:
         """Whether the run ended on the caller's own criterion, which no probe may overrule."""
         return self.reason == GTOL or self.reason == FTOL
 
+    def loose(self) -> bool:
+        """Whether the caller asked for fewer digits than usual."""
+        return self.by_request() or self.asked > 1e-6
+
     def _judge(self, direction: Direction) -> int:
         line = direction.line
         value = line._here.value

@@ -121,7 +121,7 @@ class ProximalPoint(Proximal):
         self.trial = self.subproblems.solve(
             center, self.weight, self.inside, _SUBPROBLEM_TOLERANCE, watcher
         )
-        if self.schedule is not None and self.trial.success and not self.trial.nit:
+        if self.schedule is not None and self.trial.success:
             self._approach(center)
         if self.search_globally and self.trial.status in _USABLE:
             self._search(center)
@@ -130,7 +130,8 @@ class ProximalPoint(Proximal):
     def _approach(self, center: Array) -> None:
         """A step too short for values to confirm is found by gradients, coming from further off."""
         self.sizes.locate(self.x, None)
-        if not (span := self.sizes.span(view(self.move))) > 0:
+        span = self.sizes.span(view(self.move))
+        if not span > 0 or self.sizes.span(view(self.trial.x - center)) > 1e-3 * _APPROACH:
             return
         start = center - _APPROACH / span * self.move
         other = self.subproblems.solve(center, self.weight, start, _SUBPROBLEM_TOLERANCE)

@@ -7,7 +7,7 @@ function smooth, does the Newton step still gain, and what happens along each fl
 import numpy as np
 
 from fejer._problem.status import Status
-from fejer._problem.types import INF, Array
+from fejer._problem.types import EPS, INF, Array
 from fejer._verdict.curvature import Model, fit_model
 from fejer._verdict.finding import LEVELS_OFF, Doubts, Finding
 from fejer._verdict.gradient import check_gradient
@@ -151,9 +151,11 @@ class _Inquiry:
     def _allowed(self, ray: Ray) -> bool:
         """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
         site, gain = self.site, -ray.lowest
-        if gain > -2 * ray.lowest_at * (self.residual @ ray.direction):
-            return False
         if ray.rises_at == INF and not ray.blocked:
+            return False
+        if gain < 300 * EPS * abs(site.value):  # far along a valley the rounding may be coarser
+            return True
+        if gain > -2 * ray.lowest_at * (self.residual @ ray.direction):
             return False
         return self.doubts.requested or not self.matters(gain, ray.lowest_at, site.value, 0.0)
 

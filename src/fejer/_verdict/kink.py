@@ -20,10 +20,10 @@ POLE = (
 def has_pole(site: Site) -> bool:
     """Toward a minimum, equal factors in the distance gain ever less. Toward a pole they do not."""
     direction = site.scatter(8) * site.free()
-    for sign in (1, -1):
+    for way in (direction, -direction):
+        way = way * ((site.lower <= site.x + 1e-3 * way) & (site.x + 1e-3 * way <= site.upper))
         far, middle, near = (
-            site.value_at(site.settle(site.x + sign * length * direction))
-            for length in (1e-3, 1e-6, 1e-9)
+            site.value_at(site.settle(site.x + length * way)) for length in (1e-3, 1e-6, 1e-9)
         )
         gains = far - middle, middle - near, near - site.value
         if min(gains) > 100 * site.objective.noise(site.value) and gains[1] > 0.7 * gains[0]:
