@@ -110,13 +110,16 @@ class StoppingTest:
         objective = direction.line._objective
         if objective.coarse or direction.gain <= objective.floor:
             return True
-        if not objective.exact and direction.gain <= DIFFERENCE_FLOOR * direction.line._noise:
+        # A caller who asks for every digit gets more time for the matrix to correct itself.
+        eager = 0 <= self.asked < 1e-9
+        floor = DIFFERENCE_FLOOR * (1e-2 if eager else 1.0)
+        if not objective.exact and direction.gain <= floor * direction.line._noise:
             return True
         self.idle += 1
         if direction.gain < 0.5 * self.least_gain:
             self.least_gain = direction.gain
             self.idle = 0
-        return self.idle > PATIENCE * (1 if direction.stretch == 1 else 10)
+        return self.idle > PATIENCE * (10 if direction.stretch != 1 else 3 if eager else 1)
 
     def gradient_norm(self, direction: Direction) -> float:
         line = direction.line

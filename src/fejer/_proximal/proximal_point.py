@@ -136,7 +136,8 @@ class ProximalPoint(Proximal):
         start = center - _APPROACH / span * self.move
         other = self.subproblems.solve(center, self.weight, start, _SUBPROBLEM_TOLERANCE)
         near = self.sizes.span(view(other.x - center)) < 1e-2 * _APPROACH
-        if other.success and near and other.fun <= self.trial.fun + 8 * EPS * abs(other.fun):
+        level = other.fun <= self.trial.fun + 8 * EPS * abs(other.fun)
+        if other.success and near and level and other.optimality < self.trial.optimality:
             self.trial = other
 
     def _search(self, center: Array) -> None:
