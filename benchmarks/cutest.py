@@ -48,7 +48,8 @@ def compare(name, best):
     ours, theirs = (solve(library, problem, problem.x0) for library in (fejer, optimize))
     for result in (ours, theirs):
         second = solve(optimize, problem, result.x, method="L-BFGS-B", options=TIGHT)
-        result.update(solved=near(result.fun, best), final=near(result.fun, second.fun))
+        lowest = np.fmin(second.fun, result.fun)  # at an exact minimizer it may return NaN
+        result.update(solved=near(result.fun, best), final=near(result.fun, lowest))
     ours.update(name=name, best=best, bounded=problem.mb > 0)
     return ours, theirs
 

@@ -131,9 +131,38 @@ def test_wrong_derivative_of_a_constraint_is_named():
     assert "component 1" in result.message
 
 
-def test_kink_in_the_objective_under_a_curved_constraint():
-    result = fejer.minimize(lambda x: abs(x[0]) + abs(x[1] - 2), [0.5, 0.1], constraints=DISC)
-    assert result.fun == pytest.approx(1, abs=1e-5) or not result.success
+@pytest.mark.parametrize("given", [False, True])
+@pytest.mark.parametrize(
+    ("margin", "slope", "least"),
+    [
+        (lambda x: 4 - x @ x, lambda x: -2 * x, 5 - 6**0.5),
+        (lambda x: 1 - x @ [1, 2, 3], lambda x: [-1, -2, -3], 13 / 3),
+        (lambda x: 1 - np.abs(x).max(), lambda x: -np.sign(x) * np.eye(3)[np.abs(x).argmax()], 3),
+    ],
+)
+def test_kinks_under_constraints(margin, slope, least, given):
+    result = fejer.minimize(
+        lambda x: np.abs(x - [1, 2, 3]).sum(),
+        np.zeros(3),
+        jac=(lambda x: np.sign(x - [1, 2, 3])) if given else None,
+        constraints={"type": "ineq", "fun": margin, "jac": slope if given else None},
+        trace=True,
+    )
+    assert result.success, result.message
+    assert result.fun == pytest.approx(least, abs=1e-7)
+    assert len(result.trace) == result.nit + 1
+
+
+def test_hanging_chain_from_a_start_far_from_feasible():
+    def lengths(z):
+        return np.diff(np.r_[0, z[:30], 1]) ** 2 + np.diff(np.r_[0, z[30:], 0]) ** 2 - 0.05**2
+
+    x0 = np.r_[np.linspace(0, 1, 32)[1:-1], np.full(30, -0.1)]
+    result = fejer.minimize(lambda z: z[30:].sum(), x0, constraints={"type": "eq", "fun": lengths})
+    assert result.success
+    assert result.nit < 150
+    slopes = np.diff(result.x[30:]) / np.diff(result.x[:30])
+    assert_allclose(np.diff(slopes), np.diff(slopes)[0], rtol=1e-5)  # equal weights at the joints
 
 
 def test_single_precision_under_constraints():

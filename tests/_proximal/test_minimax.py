@@ -160,6 +160,7 @@ def test_error_of_the_best_polynomial_peaks_at_the_chebyshev_points(degree):
     ("phi", "x0", "over"),
     [
         (lambda x, t: np.sqrt(t) - np.polyval(x, t), np.zeros(5), [(0, 1)]),
+        (lambda x, t: np.exp(t) * np.sin(5 * t) - np.polyval(x, t), np.zeros(11), [(0, 2)]),
         (lambda x, t: np.abs(t - 0.1) - np.polyval(x, t), np.zeros(7), [(-1, 1)]),
         (lambda x, t: np.exp(t) - (x[0] + x[1] * t) / (1 + x[2] * t), [1, 1, 0], [(-1, 1)]),
         (lambda x, t: 1e-9 * np.sin(t / 1e6) - x[0] * t, [0.0], [(0, 2e6)]),

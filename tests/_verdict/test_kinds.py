@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from cases import pitfalls
 from numpy.testing import assert_allclose
+from scipy.optimize import linprog
 from scipy.special import expit, logsumexp
 
 import fejer
@@ -184,6 +185,7 @@ SEPARABLE = np.array([[1.0, 2.0], [2.0, 0.5], [0.5, -0.1], [3.0, 1.0]])
         (lambda x: (x[0] - 1) ** 2 - np.sqrt(x[1]), [0.0, 3.0]),
         (lambda x: np.exp(-x[0]) + (x[1] - 2) ** 2, [0.0, 0.0]),
         (lambda x: 5 + 1 / x[0] ** 2, [1.0]),
+        (lambda x: 5 + 1 / x[0] ** 2 + (x[1] - 1) ** 2, [1.0, 0.0]),
         (lambda x: np.arctan(x[0]), [1.0]),
         (lambda x: np.sum(np.log(1 + np.exp(-SEPARABLE @ x))), [0.0, 0.0]),
         (lambda x: (x[0] - x[1]) ** 2 + np.exp(-x[0] - x[1]), [1.0, 0.0]),
@@ -294,3 +296,74 @@ def test_flat_minimum_at_the_start_inside_a_set():
 def test_a_loose_request_does_not_excuse_a_saddle():
     fun, x0, _ = SADDLES[0]
     assert solve(fun, x0, True, method="BFGS", options={"gtol": 0.1}).status == Status.SADDLE
+
+
+def spectral_line(p):
+    wavelengths = np.linspace(656.2, 656.4, 100) * 1e-9
+    return p[0] * np.exp(-0.5 * ((wavelengths - p[1]) / p[2]) ** 2) + p[3]
+
+
+@pytest.mark.parametrize("background", [0.0, 1.0])
+def test_narrow_feature_far_from_zero(background):
+    truth = [500, 656.28e-9, 1e-11, 20]
+    data = spectral_line(truth)
+    x0 = [400, 656.29e-9, 2e-11, background]
+    result = fejer.minimize(lambda p: np.sum((spectral_line(p) - data) ** 2), x0)
+    assert result.success, result.message
+    assert_allclose(np.abs(result.x), truth, rtol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_likelihood_of_precise_measurements(seed):
+    data = np.random.default_rng(seed).normal(1e6, 3e-2, 100)
+
+    def fun(p):
+        return 100 * p[1] + np.sum((data - p[0]) ** 2) / 2 * np.exp(-2 * p[1])
+
+    result = fejer.minimize(fun, [0.0, 0.0])
+    assert result.success, result.message
+    assert np.exp(result.x[1]) == pytest.approx(data.std(), rel=1e-4)
+
+
+@GRADIENT
+@pytest.mark.parametrize("origin", [2e3, 2.46e6, 1.7e9])
+def test_line_against_times_with_a_large_origin(origin, given):
+    t = 60.0 * np.arange(50)
+    y = 3 + 1e-3 * t + 0.1 * np.sin(t)
+    result = solve(lambda p: np.sum((p[0] + p[1] * (origin + t) - y) ** 2), [0.0, 0.0], given)
+    assert result.success, result.message
+    assert result.x[1] == pytest.approx(np.polyfit(t, y, 1)[0], rel=1e-4)
+
+
+@GRADIENT
+@pytest.mark.parametrize("seed", range(4))
+def test_one_coefficient_that_separates_the_data(seed, given):
+    rng = np.random.default_rng(seed)
+    rows = np.c_[np.ones(60), rng.normal(size=60), np.arange(60) < 5]
+    rows[5:] *= rng.choice([-1, 1], (55, 1))
+    result = solve(lambda b: np.sum(np.log(1 + np.exp(-rows @ b))), np.zeros(3), given)
+    assert result.status == Status.DIVERGED, result.message
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_kinks_are_not_taken_for_noise(seed):
+    rng = np.random.default_rng(seed)
+    rows = np.c_[np.ones(300), rng.normal(50, 10, 300), rng.normal(3e4, 1e4, 300)]
+    y = rng.poisson(np.exp(rows @ [0.5, 0.02, 1e-5]))
+    result = fejer.minimize(lambda b: np.abs(rows @ b - y).sum(), np.zeros(3))
+    dual = linprog(-y, A_eq=rows.T, b_eq=np.zeros(3), bounds=(-1, 1))
+    assert result.success, result.message
+    assert result.fun == pytest.approx(-dual.fun, rel=1e-8)
+
+
+def test_a_moving_front_is_not_taken_for_units():
+    def poisson(u):
+        steps = np.diff(u, prepend=0, append=0)
+        return steps @ steps / 2 + u.sum(), 1 - np.diff(steps)
+
+    default, named = (
+        fejer.minimize(poisson, np.zeros(1000), jac=True, method=m) for m in (None, "lbfgs")
+    )
+    assert default.success
+    assert default.fun == pytest.approx(-1000 * 1001 * 1002 / 24)
+    assert default.nfev < 1.3 * named.nfev

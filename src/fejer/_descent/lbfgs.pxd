@@ -3,6 +3,7 @@ from fejer._descent.metric cimport Metric
 from fejer._descent.units cimport starting_lengths, units_differ
 from fejer._kernels.box cimport Box
 from fejer._kernels.history cimport History
+from fejer._kernels.scalars cimport scatter
 from fejer._kernels.vector cimport Vector
 
 cdef long long LARGE, FIRST_REVIEW
@@ -22,3 +23,4 @@ cdef class LimitedBFGS(Metric):
     cpdef Vector lengths(self)
     cpdef Vector spare(self)
     cpdef object describe(self, result)
+    cdef object _measure_rows(self, double length, Vector squares)

@@ -7,6 +7,7 @@ from fejer._descent.metric import Metric
 from fejer._descent.units import starting_lengths, units_differ
 from fejer._kernels.box import Box
 from fejer._kernels.history import History
+from fejer._kernels.scalars import scatter
 from fejer._kernels.vector import Vector
 from fejer._problem.inverses import LimitedInverse
 from fejer._problem.result import Result
@@ -17,6 +18,9 @@ LARGE = 10_000
 FIRST_REVIEW = 30
 # Ratios of steps to gradient changes scatter by chance; only a wider spread shows units.
 UNEVEN = 30.0
+# The moves that measure the Hessian's rows: their number, and their share of the last step.
+PROBES = 4
+PROBE = 1e-2
 
 
 class LimitedBFGS(Metric):
@@ -64,13 +68,41 @@ class LimitedBFGS(Metric):
         self.reach = self.history.gamma
 
     def _review_units(self) -> None:
-        """Rescale by sqrt(|s_i| / |y_i|), which changes with a variable's unit as it does."""
-        ratios = self.line._trial.x  # the old point is no longer needed
-        if self.history.spread(ratios) > UNEVEN**4:
-            lengths = np.sqrt(np.sqrt(ratios.array, out=ratios.array), out=ratios.array)
-            lengths /= np.median(lengths[lengths > 0])
-            lengths[lengths == 0] = 1.0
-            self.history.rescale(lengths)
+        """Uneven ratios of steps to gradient changes hint at units, but a front that moves through
+        the variables gives them too. So the units come from measuring the Hessian's rows."""
+        line = self.line
+        # The old point is no longer needed, and then neither is the direction.
+        if not self.history.spread(line._trial.x) > UNEVEN**4:
+            return
+        self._measure_rows(PROBE * line.previous * self._span(line._direction), line._direction)
+        lengths = line._direction.array
+        known = np.isfinite(lengths) & (lengths > 0)
+        if known.any() and lengths[known].max() > UNEVEN**4 * lengths[known].min():
+            lengths[~known] = typical = np.median(lengths[known])
+            self.history.rescale(np.sqrt(np.sqrt(typical / lengths)))
+
+    def _span(self, step: Vector) -> float:
+        lengths = self.history.lengths
+        return step.max_abs() if lengths is None else step.max_ratio(lengths)
+
+    def _measure_rows(self, length: float, squares: Vector) -> None:
+        """Sum the squared changes of the gradient over a few scattered moves, in present units."""
+        here, trial, lengths = self.line._here, self.line._trial, self.history.lengths
+        squares.fill(0.0)
+        for seed in range(PROBES):
+            for i in range(squares.size):
+                unit = 1.0 if lengths is None else lengths.get(i)
+                trial.x.put(i, length * unit * scatter(seed * squares.size + i))
+            if self.line._region.box is not None:
+                self.line._region.box.turn_inward(here.x, trial.x)
+            trial.x.add_scaled(1.0, here.x)
+            self.line._region.settle(trial.x)
+            self.line._objective.gradient_only(trial)
+            trial.gradient.add_scaled(-1.0, here.gradient)
+            if lengths is not None:
+                trial.gradient.multiply(lengths)
+            trial.gradient.multiply(trial.gradient)
+            squares.add_scaled(1.0, trial.gradient)
 
     def lengths(self) -> Vector | None:
         return self.history.lengths

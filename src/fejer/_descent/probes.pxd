@@ -29,6 +29,7 @@ cdef class Probes:
     cdef double _multiply(self, Vector residual, double energy, bint with_value) except? -1
     cdef double _visit(self, double length, bint with_value) except? -1
     cdef object _compare(self)
+    cdef bint _is_inaudible(self, double curvature) except -1
     cdef bint _is_bowl(self, double curvature) except -1
     @cython.locals(lead=Vector)
     cdef object _find_deaf(self, Vector residual, Vector image)

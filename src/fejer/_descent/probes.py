@@ -118,7 +118,8 @@ class Probes:
                 rest.add_scaled(-energy / curvature, image)
             if count == 0:
                 self._compare()
-            if curvature <= FLAT * energy and not self._is_bowl(curvature):
+            flat = curvature <= FLAT * energy or self._is_inaudible(min(curvature, energy))
+            if flat and not self._is_bowl(curvature):
                 return
             softest = min(softest, curvature / energy)
             slope = residual.dot(line._direction)
@@ -201,6 +202,11 @@ class Probes:
         middle = line._trial.gradient.dot(line._direction) * self.multiple
         simpson = (trapezoid + 2 * middle) / 3
         self.disagrees = not abs(self.change - simpson) <= allowed + 0.3 * abs(simpson - trapezoid)
+
+    def _is_inaudible(self, curvature: float) -> bool:
+        """Whether even a long move would not show this curvature, as on a tail that has faded."""
+        multiple = 0.1 / self.line._sizes.span(self.line._direction)
+        return curvature * multiple * multiple < 100 * self.noise
 
     def _is_bowl(self, curvature: float) -> bool:
         """Whether the function rises both ways along a direction of little curvature."""

@@ -16,6 +16,7 @@ cdef class Sampler:
 
 
 cpdef double measure_noise(Sampler sampler, Vector x, double value, Sizes sizes) except? -1
+cdef double _confirm(Sampler sampler, Vector x, Sizes sizes, double length, double level) except? -1
 cdef object _sample(Sampler sampler, Vector x, Sizes sizes, double length, Vector values)
 @cython.locals(repeats=int, alternations=int, order=int, k=int)
 cdef double _listen(Vector values) except? -1

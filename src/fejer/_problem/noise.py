@@ -15,7 +15,7 @@ POINTS = 7
 FIRST_LENGTH = 7e-6
 LONGEST = 0.1
 ATTEMPTS = 4
-# Noise this far above rounding might be a kink on the row, so the opposite row is asked too.
+# Noise this far above rounding might be a feature of the function, and must be confirmed.
 LOUD = 1e3
 # What `_listen` returns when the row's spacing is wrong.
 TOO_FINE = -1.0
@@ -47,13 +47,27 @@ def measure_noise(sampler: Sampler, x: Vector, value: float, sizes: Sizes) -> fl
         if length > LONGEST:
             break
     if level > LOUD * EPS * magnitude:
-        _sample(sampler, x, sizes, -length, values)
-        other = _listen(values)
-        if other >= 0:
-            level = other if other < 0.1 * level else 0.5 * (level + other)
+        level = _confirm(sampler, x, sizes, length, level)
     elif level <= 100 * EPS * magnitude > 100 * EPS * abs(value):
         level *= abs(value) / magnitude  # the rounding of larger values says nothing of this one
     return max(level, 0.0) if isfinite(magnitude) else NAN
+
+
+def _confirm(sampler: Sampler, x: Vector, sizes: Sizes, length: float, level: float) -> float:
+    """Noise is as loud on a shorter row. Kinks and narrow features fade."""
+    values = Vector(POINTS)
+    for _ in range(ATTEMPTS):
+        length *= -0.03
+        _sample(sampler, x, sizes, length, values)
+        other = _listen(values)
+        if other == TOO_FINE:  # the values move in steps
+            break
+        if other > 0.2 * level:
+            return 0.5 * (level + other)
+        level = other if other >= 0 else 0.03 * level
+        if level <= LOUD * EPS * values.max_abs():
+            break
+    return level
 
 
 def _sample(sampler: Sampler, x: Vector, sizes: Sizes, length: float, values: Vector) -> None:

@@ -23,7 +23,7 @@ cdef class ProxLinear(Proximal):
     cdef Vector trial
     cdef object penalty, correction, trial_values, trial_jacobian
     cdef double tolerance, floor, reset_at, listened_at, asymptote, gain, merit, length, change
-    cdef int retreats
+    cdef int retreats, crawls
     cdef bint adaptive
 
     cpdef object start(self)
@@ -37,7 +37,7 @@ cdef class ProxLinear(Proximal):
     cdef bint _pinned(self, Plan plan) except -1
     cdef bint _settled(self, Plan plan, double last_gain) except -1
     cpdef bint feasible(self) except -1
-    cpdef bint meets_constraints(self, values) except -1
+    cpdef bint meets_constraints(self, values, double leeway) except -1
     cpdef bint accepts(self) except -1
     cpdef bint retreat(self) except -1
     cdef bint _corrects(self, Plan plan) except -1

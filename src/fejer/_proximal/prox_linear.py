@@ -16,6 +16,7 @@ from fejer._problem.status import Status
 from fejer._problem.types import EPS, INF, Array
 from fejer._proximal.certificate import certificate
 from fejer._proximal.exact_penalty import ExactPenalty
+from fejer._proximal.kinked import solve_kinked
 from fejer._proximal.linearised import Linearised, Plan, lagrangian
 from fejer._proximal.loop import Proximal, not_finite_at_start
 from fejer._proximal.manifold import check_derivatives, check_manifold
@@ -33,6 +34,10 @@ _SUFFICIENT = 1e-4
 _RETREATS = 25
 # Restoration ends once it has cut the violation to this share.
 _RESTORED = 0.05
+# It begins after this many very short steps in a row, at this scaled violation or more.
+_CRAWLS = 2
+_FAR = 1e-3
+_MOST_KINKED = 200
 
 
 class ProxLinear(Proximal):
@@ -75,6 +80,7 @@ class ProxLinear(Proximal):
         self.plan = None
         self.penalty = ExactPenalty(self.form.constraints)
         self.gain = INF
+        self.crawls = 0
         pieces = self.form.pieces
         self.secant.reset(self.x, self.jacobian[pieces.index[pieces.pick(self.values).argmax()]])
 
@@ -84,7 +90,7 @@ class ProxLinear(Proximal):
         ):
             self._pursue(self.stack.form)
         plan = self._linearise()
-        if plan is None and not self.restoring and not self.feasible():
+        if (plan is None or self.crawls > _CRAWLS) and not self.restoring and not self.feasible():
             self._pursue(self.stack.restoring())
             plan = self._linearise()
         self.plan = plan
@@ -156,9 +162,9 @@ class ProxLinear(Proximal):
         )
 
     def feasible(self) -> bool:
-        return self.meets_constraints(self.values)
+        return self.meets_constraints(self.values, 1.0)
 
-    def meets_constraints(self, values: Array) -> bool:
+    def meets_constraints(self, values: Array, leeway: float) -> bool:
         rows = self.stack.form.constraints
         if not rows.count or not rows.violation(values):
             return True
@@ -166,7 +172,7 @@ class ProxLinear(Proximal):
         reach = np.abs(self.jacobian[rows.index]) @ self.sizes.to_array()
         allowed = max(_FEASIBLE, 1e-3 * self.tolerance) * reach
         allowed += 10 * self.stack.noise(self.x.array)[rows.index]
-        return rows.violation(values, allowed) <= 1
+        return rows.violation(values, allowed) <= leeway
 
     def accepts(self) -> bool:
         if self.plan is None or not self.gain > -self.noise:
@@ -230,6 +236,8 @@ class ProxLinear(Proximal):
         )
         self.secant.learn(step, change, self._pinned(plan))
         self.step = self.length
+        far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > _FAR
+        self.crawls = self.crawls + 1 if far and self.length < 0.02 else 0
         self._move(self.trial, self.trial_values, self.trial_jacobian)
 
     def _move(self, x: Vector, values: Array, jacobian: Array) -> None:
@@ -289,6 +297,7 @@ class ProxLinear(Proximal):
     def _recover(self) -> Finding | None:
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
         top = self.form.pieces.largest(self.values)
+        failed = self.plan is None
         if self.listened_at != top:
             self.listened_at = top
             if self.stack.listen(self.x, self.sizes):
@@ -296,13 +305,31 @@ class ProxLinear(Proximal):
         if not abs(self.reset_at - top) <= 1e-8 * abs(self.first_top - top) + 1e3 * EPS * abs(top):
             self.reset_at = top
             self._forget()
+            if self.form.pieces.count > self.x.size and failed:
+                self.secant.whiten(self.jacobian[self.form.pieces.index], top)
             return None
         if not self.restoring and not self.feasible():
             self._pursue(self.stack.restoring())
             return None
-        return self._stalled()
+        kinked = self.adaptive and not self.restoring and self.change < INF and not failed
+        return (self._bundled() if kinked else None) or self._stalled()
+
+    def _bundled(self) -> Finding | None:
+        result = solve_kinked(self) if self.x.size <= _MOST_KINKED else None
+        if result is None:
+            return None
+        self.leap()
+        self._move(Vector.of(result.x), self.stack.values(result.x), self.jacobian)
+        self.monitor.advance(self.x, self.value, 0.0, result.optimality)
+        return Finding(Status.CONVERGED, result.message)
 
     def _stalled(self) -> Finding:
+        if self.plan is None and not self.restoring:
+            return Finding(
+                Status.STALLED,
+                "The linearised problem is too ill-conditioned to solve. Rescale the variables, or "
+                "use a basis that is nearer to orthogonal.",
+            )
         if self.change == INF:
             return Finding(
                 Status.NOT_FINITE,

@@ -1,5 +1,7 @@
 """The quasi-Newton metric of the prox-linear method: BFGS on the Lagrangian."""
 
+import numpy as np
+
 from fejer._descent.direction import FIRST_MOVE
 from fejer._descent.units import starting_lengths
 from fejer._kernels.factor import Factor
@@ -24,6 +26,12 @@ class Secant:
         curvature = slopes.max_abs() / (FIRST_MOVE * x.max_ratio(self.units) or 1.0)
         self.factor.reset(self.units, curvature if 1e-300 < curvature < INF else 1.0)
         self.updates = self.stiffenings = 0
+
+    def whiten(self, gradients: Array, value: float) -> None:
+        """Take the metric in which these gradients are orthonormal, however alike they are."""
+        ridge = np.diag(1e-13 * np.abs(gradients).max(axis=0) + 1e-150)
+        self.factor.load(np.asarray(np.linalg.qr(np.vstack([gradients, ridge]), mode="r")))
+        self.factor.scale(1 / (len(gradients) * abs(value) or 1.0))
 
     def stiffen(self) -> bool:
         """Raise all curvatures greatly; False if that has been tried often enough."""

@@ -185,7 +185,7 @@ class Surface:
     def value(self, x: Array) -> float:
         run, rows = self.run, self.constraints
         values = self.last_values if self.last_x.equals(view(x)) else self.stack.values(x)
-        if not (run.restoring or run.meets_constraints(values)):
+        if not (run.restoring or run.meets_constraints(values, 1.0)):
             return INF
         # What the pull leaves of a violation must not pass for a gain.
         drift = view(difference(rows.pick(values), rows.pick(run.values)))

@@ -91,6 +91,7 @@ class Model:
 
     step: Array  # to its minimizer
     sure_step: Array  # the part of that along well-determined curvature
+    sure_inverse: Array  # the inverse Hessian on that part
     leads: list[Array]  # directions of negative or doubtful curvature
     root: Array  # A'A is its Hessian, for all variables
 
@@ -119,4 +120,5 @@ def fit_model(site: Site) -> Model | None:
     if not leads:  # scaling hides a variable that has hardly any curvature of its own
         softest = free[np.argmin(weights[free] * site.sizes[free])]
         leads = [np.eye(1, len(site.x), softest)[0]]
-    return Model(directions @ shares, directions @ (shares * ~doubtful), leads, root)
+    inverse = (directions * (~doubtful / magnitudes)) @ directions.T
+    return Model(directions @ shares, -inverse @ site.gradient, inverse, leads, root)

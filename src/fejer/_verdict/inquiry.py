@@ -25,6 +25,7 @@ _BLUR = 1e-6
 _FIRST, _GROWTH, _FURTHEST = 1e-3, 100.0, 1e2
 # A start on level ground is left by a finer search along this many directions at most.
 _FINE_GROWTH, _FINE_DIRECTIONS = 1.3, 16
+_GOES_ON = " The default method (method=None) goes on from such points."
 
 
 def inquire(site: Site, doubts: Doubts, standard: Standard) -> Finding:
@@ -39,6 +40,8 @@ class _Inquiry:
         self.matters = standard.matters
         self.residual = doubts.residual * site.free() if site.region.is_box else doubts.residual
         self.blur = _BLUR * float(np.abs(self.residual) @ site.sizes)
+        # For a narrow feature far from zero, so small a move is still a large one.
+        self.blur = min(self.blur, 1e-9 * abs(site.value) + 1e-14 * min(abs(site.fall), 1.0))
         self.serious = doubts.unfinished or doubts.disagrees
         self.model: Model | None = None
         self.rays: list[Ray] = []
@@ -98,23 +101,44 @@ class _Inquiry:
         for lead in leads:
             if 0 < site.span(lead) < INF and (finding := self._follow(self._cleaned(lead))):
                 return finding
+        level = [ray for ray in self.rays if ray.rises_at > 1 and not ray.blocked]
         travel = site.x - site.measure.start.array
         if leads and travel.any():
             onward = self._ray(travel)
-            if onward.falls() or onward.rises_at > _FIRST:
-                return self._follow(travel) or self._look_back(onward)
-        return None
+            if (onward.falls() or onward.rises_at > _FIRST) and (finding := self._follow(travel)):
+                return finding
+            level += [onward] * (onward.rises_at == INF and not onward.blocked)
+        return self._look_back(level, travel) or self._follow_valley(level)
 
-    def _look_back(self, onward: Ray) -> Finding | None:
+    def _look_back(self, level: list[Ray], travel: Array) -> Finding | None:
         """The run may have gone so far that a ray back jumps over the rise from which it came."""
         site = self.site
-        if onward.rises_at < INF or onward.blocked:
+        for ray in level:
+            way = travel * (ray.direction != 0)  # the other variables may have true minima
+            if ray.rises_at == INF and ray.direction @ (way / site.sizes**2) > 0:
+                high = site.settle(site.x - way)
+                if Tail(site, high, ray.level()).is_asymptote(site.value_at(high) - site.value):
+                    return Finding(Status.DIVERGED, LEVELS_OFF.format(site.value))
+        return None
+
+    def _follow_valley(self, level: list[Ray]) -> Finding | None:
+        """A ray that is level for long may rise only because it has strayed off a falling floor."""
+        site = self.site
+        strayed = [ray for ray in level if 1e2 < ray.rises_at < INF][:2]
+        if not strayed or not site.region.is_box or len(site.x) > DENSE or self.doubts.requested:
             return None
-        if any(ray.rises_at <= 1 for ray in self.rays[-2:]):  # then that rise has been examined
+        if (model := self.model or fit_model(site)) is None:
             return None
-        start = site.measure.start.array
-        if Tail(site, start, onward.level()).is_asymptote(site.value_at(start) - site.value):
-            return Finding(Status.DIVERGED, LEVELS_OFF.format(site.value))
+        self.model = model
+        for ray in strayed:
+            for length in (1e2 * ray.rises_at, 1e4 * ray.rises_at):
+                point = ray.point(length)
+                for _ in range(3):
+                    point = site.settle(point - model.sure_inverse @ site.gradient_at(point))
+                gain = site.value - site.value_at(point)
+                if INF > gain > 1e3 * ray.level() + 1e-9 * abs(site.value):
+                    message = f"{self._stopped()}: the value falls by {gain:.3g} along a valley."
+                    return Finding(Status.STALLED, message + _GOES_ON, point)
         return None
 
     def _cleaned(self, lead: Array) -> Array:
@@ -181,8 +205,7 @@ class _Inquiry:
         else:
             status = Status.STALLED
             message = f"{self._stopped()}: {seen}."
-        advice = " The default method (method=None) goes on from such points."
-        return Finding(status, message + advice, ray.point(ray.lowest_at))
+        return Finding(status, message + _GOES_ON, ray.point(ray.lowest_at))
 
     def _stopped(self) -> str:
         if self.doubts.obstacle:
