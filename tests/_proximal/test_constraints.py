@@ -162,7 +162,9 @@ def test_hanging_chain_from_a_start_far_from_feasible():
     assert result.success
     assert result.nit < 150
     slopes = np.diff(result.x[30:]) / np.diff(result.x[:30])
-    assert_allclose(np.diff(slopes), np.diff(slopes)[0], rtol=1e-5)  # equal weights at the joints
+    assert_allclose(
+        np.diff(slopes), np.diff(slopes).mean(), rtol=1e-5
+    )  # equal weights at the joints
 
 
 def test_single_precision_under_constraints():

@@ -84,6 +84,8 @@ def test_units_of_equations_and_variables_do_not_matter(seed):
         (lambda x: x**2 + 1, [1.0]),
         (lambda x: x**2 + 1e-10, [1.0]),
         (lambda x: 1e-20 * (x**2 + 1), [3.0]),
+        (lambda x: (x - 1e9) ** 2 + 1, [1e9 + 5]),
+        (lambda x: (x - 2459000) ** 2 + 1e-3, [2459001.0]),
         (lambda x: np.exp(-x), [0.0]),
         (lambda x: np.exp(-(x**2)), [1.0]),
         (lambda x: 1 / x, [1.0]),

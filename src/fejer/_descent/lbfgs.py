@@ -72,14 +72,21 @@ class LimitedBFGS(Metric):
         the variables gives them too. So the units come from measuring the Hessian's rows."""
         line = self.line
         # The old point is no longer needed, and then neither is the direction.
-        if not self.history.spread(line._trial.x) > UNEVEN**4:
+        old = self.history.lengths
+        if old is None and not self.history.spread(line._trial.x) > UNEVEN**4:
             return
         self._measure_rows(PROBE * line.previous * self._span(line._direction), line._direction)
-        lengths = line._direction.array
-        known = np.isfinite(lengths) & (lengths > 0)
-        if known.any() and lengths[known].max() > UNEVEN**4 * lengths[known].min():
-            lengths[~known] = typical = np.median(lengths[known])
-            self.history.rescale(np.sqrt(np.sqrt(typical / lengths)))
+        ratios = line._direction.array
+        known = np.isfinite(ratios) & (ratios > 0)
+        if not known.any():
+            return
+        ratios[~known] = typical = np.median(ratios[known])
+        ratios[:] = np.sqrt(np.sqrt(typical / ratios))
+        if old is not None and not _is_uneven(ratios * old.array, UNEVEN):
+            self.history.rescale(1 / old.array)  # what looked like units was passing curvature
+            self.history.lengths = None
+        elif _is_uneven(ratios, UNEVEN if old is None else UNEVEN**0.5):
+            self.history.rescale(ratios)
 
     def _span(self, step: Vector) -> float:
         lengths = self.history.lengths
@@ -120,3 +127,7 @@ class LimitedBFGS(Metric):
 
     def describe(self, result: Result) -> None:
         result["hess_inv"] = LimitedInverse(self.history)
+
+
+def _is_uneven(lengths: Array, factor: float) -> bool:
+    return bool(lengths.max() > factor * lengths.min())

@@ -8,7 +8,7 @@ from fejer._problem.monitor cimport Solver
 from fejer._problem.objective cimport Objective
 
 cdef double INF, NAN
-cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, TIGHTENINGS, PERSISTENCE, BACKOFFS
+cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, COARSE_ITERATIONS, TIGHTENINGS, PERSISTENCE, BACKOFFS
 cdef object CONVERGED
 
 

@@ -28,6 +28,7 @@ TIRED = 4
 # A rule that searches should lower the value; after this many iterations that do not, it cannot.
 IDLE = 200
 ROUNDS = 50
+COARSE_ITERATIONS = 10  # for each variable
 # How often the tolerance is tightened after a doubt, and for a named method after a refutation.
 TIGHTENINGS = 2
 PERSISTENCE = 10
@@ -160,6 +161,10 @@ class Descent(Solver):
                 return STUCK
             if self.fallback is not None and self._drifts():
                 return RUNAWAY
+            if self.objective.coarse and line.iteration > COARSE_ITERATIONS * (
+                line._here.x.size + 6
+            ):
+                return STUCK  # forward differences may be what makes the run slow
             if line.iteration == self.patience:
                 return TIRED
         return SETTLED

@@ -33,6 +33,7 @@ cdef class Probes:
     cdef bint _is_bowl(self, double curvature) except -1
     @cython.locals(lead=Vector)
     cdef object _find_deaf(self, Vector residual, Vector image)
+    cdef object _find_idle(self, Vector residual, Vector image)
     cdef bint _sloped(self, Vector residual) except -1
     cdef object _press_downhill(self, Vector residual)
     cdef object _press_inward(self)

@@ -7,6 +7,8 @@ saddle or an unfinished variable hides. The first nearby point also gives a valu
 with the gradients.
 """
 
+import numpy as np
+
 from fejer._descent.direction import Direction
 from fejer._descent.line import Line
 from fejer._descent.stopping import StoppingTest
@@ -53,6 +55,9 @@ class Probes:
         line._objective.differentiate(here)
         self.noise = line._objective.noise(here.value) + EPS * here.gradient.abs_dot(here.x)
         line._sizes.locate(here.x, direction.lengths())
+        if direction.superlinear and direction.informed:  # one length changes the value by 1/2
+            fall = self.test.standard.first_value - here.value
+            line._sizes.confine(100 * sqrt(max(abs(here.value), min(fall, 1.0))) or INF)
         # A function that flattens out without a minimum keeps falling along the last direction.
         if line._direction.max_abs() == 0:
             line._direction.assign_moved(here.x, -1.0, line._sizes.start)
@@ -114,6 +119,8 @@ class Probes:
                 return
             if count == 0 and (rest.size > STEPS or not self.direction.superlinear):
                 self._find_deaf(residual, image)
+            if count == 0:
+                self._find_idle(residual, image)
             if curvature > 0:
                 rest.add_scaled(-energy / curvature, image)
             if count == 0:
@@ -227,6 +234,21 @@ class Probes:
                 lead.put(i, -1 / slope)
         if lead is not None and lead.is_finite():
             self.leads.append(lead.array)
+
+    def _find_idle(self, residual: Vector, image: Vector) -> None:
+        """A variable that has run to where it no longer matters may be on an asymptote."""
+        line = self.line
+        for i in range(image.size):
+            slope = abs(residual.get(i)) + abs(self.multiple * image.get(i))
+            travel = line._here.x.get(i) - line._sizes.start.get(i)
+            size = line._sizes.size(i)
+            if (
+                slope * size < 100 * self.noise
+                and abs(travel) > size / 2
+                and line._direction.get(i)
+            ):
+                self.leads.append(np.eye(1, image.size, i)[0] * travel)
+                return
 
     def _sloped(self, residual: Vector) -> bool:
         """Whether more of the gradient is left than a smooth minimum usually leaves."""

@@ -7,7 +7,7 @@ from fejer._kernels.vector cimport Vector
 @cython.final
 cdef class History:
     cdef readonly Py_ssize_t size, memory, count
-    cdef readonly Vector lengths
+    cdef public Vector lengths
     cdef public double gamma
     cdef object rows, marks
     cdef Vector small

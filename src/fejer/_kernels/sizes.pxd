@@ -13,5 +13,6 @@ cdef class Sizes:
     cpdef double error(self, Vector step, double vanishing) noexcept
     cpdef double span(self, Vector step) noexcept
     cpdef double size(self, Py_ssize_t i) noexcept
+    cpdef void confine(self, double level) noexcept
     cpdef double length(self, Py_ssize_t i) noexcept
     cpdef void scatter(self, Vector out, Py_ssize_t seed, bint inverse) noexcept

@@ -37,6 +37,11 @@ cdef class Sizes:
             self.level = max(self.level, fabs(x.data[i]) / lengths.data[i])
             self.start_level = max(self.start_level, fabs(self.start.data[i]) / lengths.data[i])
 
+    cpdef void confine(self, double level) noexcept:
+        """Lend at most this many lengths: a variable far from zero has a level that means nothing."""
+        self.level = min(self.level, level)
+        self.start_level = min(self.start_level, level)
+
     cpdef double length(self, Py_ssize_t i) noexcept:
         return 1.0 if self.lengths is None else self.lengths.data[i]
 

@@ -14,7 +14,7 @@ POINTS = 7
 # The row's relative length: the third derivative contributes its cube, which is below rounding.
 FIRST_LENGTH = 7e-6
 LONGEST = 0.1
-ATTEMPTS = 4
+ATTEMPTS = 5
 # Noise this far above rounding might be a feature of the function, and must be confirmed.
 LOUD = 1e3
 # What `_listen` returns when the row's spacing is wrong.
@@ -36,14 +36,17 @@ def measure_noise(sampler: Sampler, x: Vector, value: float, sizes: Sizes) -> fl
     values = Vector(POINTS)
     length = FIRST_LENGTH
     level = previous = magnitude = 0.0
+    factor = 100.0
     for _ in range(ATTEMPTS):
         _sample(sampler, x, sizes, length, values)
         magnitude = values.max_abs()
         level = _listen(values)
-        if level >= 0 or level + previous == TOO_FINE + TOO_COARSE:
+        if level >= 0:
             break
+        if level + previous == TOO_FINE + TOO_COARSE:  # the right spacing lies between
+            factor = sqrt(factor)
         previous = level
-        length *= 100.0 if level == TOO_FINE else 0.01
+        length *= factor if level == TOO_FINE else 1 / factor
         if length > LONGEST:
             break
     if level > LOUD * EPS * magnitude:

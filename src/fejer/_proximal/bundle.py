@@ -34,6 +34,9 @@ _FURTHEST = 10.0
 _LEEWAY = 1e4
 # A move by one unit should change the value by this many times its noise.
 _AUDIBLE = 1e8
+# The units are chosen anew when x has grown to this many of them.
+_OUTGROWN = 30.0
+_RESTARTS = 3
 
 
 class Bundle(Proximal):
@@ -63,6 +66,7 @@ class Bundle(Proximal):
         self.objective.begin(self.x)
         self.tangents = Tangents(self.objective)
         self.solution: Step | None = None
+        self.restarts = 0
         if not self._restart(self.x.array):
             return not_finite_at_start("value or the subgradient")
         self.objective.set_floor(max(self.value, self.earlier_value))
@@ -92,6 +96,8 @@ class Bundle(Proximal):
 
     def aim(self) -> bool:
         self.nulls = 0
+        if np.max(np.abs(self.x.array) / self.units) > _OUTGROWN:
+            self._restart(self.x.array)
         self.sizes.locate(self.x, None)
         extent = max(float(np.max(np.abs(self.x.array) / self.units)), 0.1)
         # Where all pieces are flat at the minimum, the subgradient gives no scale.
@@ -193,8 +199,13 @@ class Bundle(Proximal):
 
     def judge(self, stuck: bool) -> Finding | None:
         settled = self._within(_LEEWAY * (100 if self.objective.differenced else 1))
+        scale = max(abs(self.value), min(self.standard.first_value - self.value, 1.0))
+        settled = settled and self.promise <= 1e-7 * scale + 1e3 * self.noise
         here = Point.known(self.x, self.value, self.cuts.center.slope)
         if not settled and self.objective.listen(here, self.sizes):
+            return None
+        if not settled and self.restarts < _RESTARTS and self._restart(self.x.array):
+            self.restarts += 1  # old planes may have spoiled the model
             return None
         if self.monitor.options.verify or not settled:
             site = Site(self.objective, here, self.sizes, self.standard.first_value)

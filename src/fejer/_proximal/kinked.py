@@ -26,7 +26,7 @@ class _Merit:
     """The run's own evaluators count the calls and keep the limits."""
 
     def __init__(self, run: "ProxLinear") -> None:
-        self.stack, self.form = run.stack, run.form
+        self.stack, self.form = run.stack, run.stack.form
         sizes = run.sizes.to_array()
         self.scales = self.form.constraints.norms(run.jacobian, sizes)
         self.scales[self.scales == 0] = 1.0

@@ -25,6 +25,8 @@ LONGEST = 100.0
 CRAWL = 5
 # Only an asymptote leads this far down without coming near a root.
 FADED = 1e-200
+# Where the steps did not converge, a shorter move must suffice: x may have a large offset.
+NARROW = 1e-3
 
 
 class NewtonRoot(Proximal):
@@ -154,7 +156,9 @@ class NewtonRoot(Proximal):
         unchecked = not stuck and not self.monitor.options.verify
         if unchecked or (not stuck and self._confirmed()):
             return found_root(self.residuals)
-        if vanishes(self.function, self.residuals, self.sizes, self.tolerance, 1.0):
+        if vanishes(
+            self.function, self.residuals, self.sizes, self.tolerance, NARROW if stuck else 1.0
+        ):
             return found_root(self.residuals)
         if self.faded:
             return Finding(Status.DIVERGED, LEVEL)

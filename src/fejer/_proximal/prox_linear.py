@@ -311,7 +311,7 @@ class ProxLinear(Proximal):
         if not self.restoring and not self.feasible():
             self._pursue(self.stack.restoring())
             return None
-        kinked = self.adaptive and not self.restoring and self.change < INF and not failed
+        kinked = self.adaptive and self.change < INF and not failed
         return (self._bundled() if kinked else None) or self._stalled()
 
     def _bundled(self) -> Finding | None:
@@ -319,6 +319,7 @@ class ProxLinear(Proximal):
         if result is None:
             return None
         self.leap()
+        self._pursue(self.stack.form)
         self._move(Vector.of(result.x), self.stack.values(result.x), self.jacobian)
         self.monitor.advance(self.x, self.value, 0.0, result.optimality)
         return Finding(Status.CONVERGED, result.message)

@@ -7,7 +7,7 @@ from fejer._problem.result import Result
 from fejer._problem.status import Status
 from fejer._problem.types import EPS
 from fejer._proximal.levenberg import Levenberg
-from fejer._proximal.newton_root import found_root
+from fejer._proximal.newton_root import NARROW, found_root
 from fejer._proximal.vanishing import vanishes
 from fejer._verdict.finding import Finding
 
@@ -58,7 +58,7 @@ class SafeRoot(Levenberg):
         # Rounding blurs a multiple root, so a residual at that level may take a longer move.
         rounded = self.raw.max_ratio(function.magnitudes) <= 4 * function.precision
         tol = self.monitor.options.tol
-        return vanishes(function, self.raw, self.sizes, tol, 100.0 if rounded else 1.0)
+        return vanishes(function, self.raw, self.sizes, tol, 100.0 if rounded else NARROW)
 
     def _escape(self) -> Finding | None:
         """Start again ever further off, on either side along the flattest direction."""

@@ -220,6 +220,7 @@ class _Inquiry:
             gain = -0.5 * float(self.residual @ self.model.sure_step)
             distance = site.span(self.model.sure_step)
             unfinished = self.matters(gain, distance, site.value, 10 * site.noise)
+        unfinished = unfinished and not 0 <= site.value <= site.objective.floor
         if (self.doubts.requested or not unfinished) and not self._walled_in():
             return None
         slope = f"the gradient is still {np.max(np.abs(self.residual)):.1e}"

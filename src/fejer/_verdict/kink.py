@@ -38,7 +38,7 @@ def has_kink(site: Site) -> bool:
     middle = site.smooth_at(site.x)
     longer, kinked = NAN, 0
     for length in _LENGTHS:
-        bend = abs(_bend(site, length * direction) - 2 * middle)
+        bend = _bend(site, length * direction, middle)
         ratio, longer = longer / max(bend, 10 * site.noise, 1e-300), bend
         if kinked and ratio > _SMOOTH:
             return True
@@ -51,10 +51,11 @@ def has_kink(site: Site) -> bool:
     return kinked >= 2
 
 
-def _bend(site: Site, step: Array) -> float:
-    """The sum of the values at both ends, for the variables that have room."""
+def _bend(site: Site, step: Array, middle: float) -> float:
+    """The size of the second difference, for the variables that have room."""
     step = step * ((site.x - np.abs(step) >= site.lower) & (site.x + np.abs(step) <= site.upper))
     ends = [site.settle(site.x + sign * step) for sign in (-1, 1)]
     # Where the region bends the steps, the gradient's share of that is no bend of f.
     tilt = float(site.gradient @ (ends[0] + ends[1] - 2 * site.x))
-    return site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - tilt
+    bend = abs(site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - 2 * middle - tilt)
+    return bend if bend > 1e-2 * abs(tilt) else 0.0  # or it may be the gradient's error
