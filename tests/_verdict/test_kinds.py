@@ -367,3 +367,24 @@ def test_a_moving_front_is_not_taken_for_units():
     assert default.success
     assert default.fun == pytest.approx(-1000 * 1001 * 1002 / 24)
     assert default.nfev < 1.3 * named.nfev
+
+
+def test_smooth_function_on_a_ball_has_no_kink():
+    def himmelblau(x):
+        return (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2
+
+    starts = np.random.default_rng(0).uniform(-5, 5, (30, 2))
+    assert fejer.minimize_many(himmelblau, starts, constraints=fejer.sets.Ball(0, 2)).success.all()
+
+
+def test_position_in_map_coordinates():
+    origin = np.array([5e5, 5e6])
+    beacons = origin + np.random.default_rng(1).uniform(-20, 20, (5, 2))
+
+    def ranges(x):
+        return np.linalg.norm(beacons - x, axis=1)
+
+    measured = ranges(origin + np.array([3, 4]))
+    result = fejer.minimize(lambda x: np.sum((ranges(x) - measured) ** 2), origin)
+    assert result.success
+    assert_allclose(result.x - origin, [3, 4], atol=1e-5)

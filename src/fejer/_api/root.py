@@ -89,7 +89,7 @@ def root(
     function.starts_central |= pure
 
     def safeguard() -> Solver:
-        return SafeRoot(function, region)
+        return SafeRoot(function, region, start)
 
     solver = NewtonRoot(function, region, None if pure else safeguard)
     if watcher is not None:

@@ -2,8 +2,8 @@
 
 The mapping vanishes at the answer, and is smooth once the face that holds the answer is found.
 Its secant model then gives a far better first trial than the gradient does. That trial still
-passes through the proximal map, so it is feasible and its zeros are exact; if shortening it does not
-help, the search goes on along the plain arc.
+passes through the proximal map, so it is feasible and its zeros are exact; if shortening it does
+not help, the search goes on along the plain arc.
 """
 
 from collections.abc import Callable

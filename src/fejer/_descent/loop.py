@@ -13,7 +13,7 @@ from fejer._problem.objective import Objective
 from fejer._problem.result import Result
 from fejer._problem.status import Status
 from fejer._problem.types import INF, NAN, Array
-from fejer._verdict.finding import Finding, ran_off
+from fejer._verdict.finding import GOES_ON, Finding, ran_off
 from fejer._verdict.inquiry import inquire
 from fejer._verdict.site import Site
 
@@ -259,6 +259,7 @@ class Descent(Solver):
             return self._reaims()
         doubts.obstacle, doubts.walled, doubts.bottomless = obstacle, walled, line._bottomless
         doubts.requested = self.test.by_request()
+        doubts.refuted = self.refuted is not None and self.refuted.status is Status.STALLED
         site = Site(self.objective, line._here, line._sizes, self.test.standard.first_value)
         finding = inquire(site, doubts, self.test.standard)
         if finding.status is CONVERGED:
@@ -311,6 +312,8 @@ class Descent(Solver):
     def _end(self, finding: Finding) -> bool:
         self.status = finding.status
         self.concluded = finding
+        if self.fallback is not None:
+            finding.message = finding.message.removesuffix(GOES_ON)
         return True
 
     def _evidence(self) -> str:

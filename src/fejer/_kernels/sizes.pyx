@@ -14,6 +14,8 @@ from fejer._kernels.vector cimport Vector
 cdef double SHARE = 0.1
 # A start can be near zero by accident; a probe still moves such a variable this much.
 cdef double LEAST_SHARE = 1e-4
+# A variable that has grown from zero to this share of the largest has shown its size.
+cdef double EVIDENT = 1e-2
 
 
 @cython.final
@@ -71,6 +73,8 @@ cdef class Sizes:
         cdef double start = fabs(self.start.data[i]), length = self.length(i)
         cdef double others = max(self.level, SHARE * self.start_level) * length
         cdef double floor = SHARE * others
+        if fabs(self.x.data[i]) > EVIDENT * self.largest and not start:
+            floor = min(floor, SHARE * self.largest)
         if start:  # at a kink the lengths are wild, so they may not lead past the largest variable
             floor = max(SHARE * start, min(LEAST_SHARE * others, SHARE * self.largest))
         return max(fabs(self.x.data[i]), floor) or 1.0

@@ -99,13 +99,18 @@ class Differences(Objective):
         stencil = self.stencil
         stencil.step = self.steps.get(i)
         slope = NAN
+        failed = False
         extent = min(self.highest, 1e8 * max(abs(value), 1.0))  # a far start says little of here
         while stencil.places_two():
             near = self._sample(i, stencil.near) - value
             far = self._sample(i, stencil.far) - value
             if not isfinite(near + far):
                 stencil.avoid(stencil.far if isfinite(near) else stencil.near)
+                failed = True
                 continue
+            if failed and near == 0 == far and stencil.step < 1e3 * EPS * stencil.size:
+                self.steps.put(i, cbrt(EPS) * stencil.size)
+                return NAN  # the steps that have values are too short to show a slope
             slope = stencil.near_slope * near + stencil.far_slope * far
             bend = abs(stencil.near_bend * near + stencil.far_bend * far)
             if stencil.suits(abs(slope), bend, self.noise(value), extent):

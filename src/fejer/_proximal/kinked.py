@@ -45,12 +45,13 @@ class _Merit:
         pieces, rows = self.form.pieces, self.form.constraints
         values = self.stack.values(x)
         jacobian = self.stack.jacobian(x, values)
-        slope = pieces.combine(np.eye(1, pieces.count, pieces.pick(values).argmax())[0], jacobian)
+        top = pieces.pick(values).argmax()
+        slope = pieces.signs[top] * jacobian[pieces.index[top]]
         if rows.violation(values):
             sides = rows.pick(values) / self.scales
             worst = np.argmax(np.where(np.arange(rows.count) < rows.equalities, abs(sides), -sides))
             weight = self.price * np.sign(sides[worst]) / self.scales[worst]
-            slope += rows.combine(weight * np.eye(1, rows.count, worst)[0], jacobian)
+            slope += weight * rows.signs[worst] * jacobian[rows.index[worst]]
         return self._of(values), slope
 
 

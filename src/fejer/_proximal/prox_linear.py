@@ -318,6 +318,9 @@ class ProxLinear(Proximal):
         result = solve_kinked(self) if self.x.size <= _MOST_KINKED else None
         if result is None:
             return None
+        near = self.sizes.span(view(result.x - self.x.array)) < 1e-6
+        if near and not self.stack.objective.scalar and self.feasible():
+            return Finding(Status.CONVERGED, result.message)  # which keeps the pieces' weights
         self.leap()
         self._pursue(self.stack.form)
         self._move(Vector.of(result.x), self.stack.values(result.x), self.jacobian)

@@ -3,9 +3,11 @@
 import numpy as np
 
 from fejer._kernels.vector import Vector
+from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.status import Status
 from fejer._problem.types import EPS
+from fejer._problem.vector_function import VectorFunction
 from fejer._proximal.levenberg import Levenberg
 from fejer._proximal.newton_root import NARROW, found_root
 from fejer._proximal.vanishing import vanishes
@@ -18,7 +20,12 @@ _ESCAPES = 8
 class SafeRoot(Levenberg):
     """The watchers see the norm of the residual, as they did before this took over."""
 
+    def __init__(self, function: VectorFunction, region: Region, origin: Vector) -> None:
+        super().__init__(function, region)
+        self.origin = origin  # the caller's start, which gives the sizes of variables near zero
+
     def start(self) -> Finding | None:
+        self.sizes.begin(self.origin)
         self.tolerance = min(self.tolerance, max(self.monitor.options.tol, 1e-12))
         self.weights = None
         self.escapes = 0
@@ -55,6 +62,8 @@ class SafeRoot(Levenberg):
 
     def _is_root(self) -> bool:
         function = self.function
+        if self.least is not None and self.raw.norm() > 1e-3 * self.least[0]:
+            return False  # far off, any residual is small beside the terms in it
         # Rounding blurs a multiple root, so a residual at that level may take a longer move.
         rounded = self.raw.max_ratio(function.magnitudes) <= 4 * function.precision
         tol = self.monitor.options.tol
@@ -62,7 +71,7 @@ class SafeRoot(Levenberg):
 
     def _escape(self) -> Finding | None:
         """Start again ever further off, on either side along the flattest direction."""
-        if self.least is None or self.raw.norm() < self.least[0]:
+        if self.least is None or self.raw.norm() < 0.999 * self.least[0]:
             message = (
                 f"No root was found: the residual has a local minimum of norm "
                 f"{self.raw.norm():.6g} here. There may be none; if there is, start nearer to it."

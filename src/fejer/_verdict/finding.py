@@ -11,6 +11,7 @@ LEVELS_OFF = (
     "The value levels off at {:.6g} without ever turning up: the infimum is approached as x "
     "grows, and not attained. Add bounds or a penalty."
 )
+GOES_ON = " The default method (method=None) goes on from such points."
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Doubts:
     walled: bool = False  # the last search met values that are not finite
     bottomless: bool = False  # some trial had the value -inf
     requested: bool = False  # the run met the caller's own criterion, such as gtol
+    refuted: bool = False  # the run has stopped short before
     smooth: bool = True  # False if kinks are expected, so that a steep rise is no surprise
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from fejer._problem.status import Status
 from fejer._problem.types import EPS, INF, Array
 from fejer._verdict.curvature import Model, fit_model
-from fejer._verdict.finding import LEVELS_OFF, Doubts, Finding
+from fejer._verdict.finding import GOES_ON, LEVELS_OFF, Doubts, Finding
 from fejer._verdict.gradient import check_gradient
 from fejer._verdict.kink import ADVICE, POLE, has_kink, has_pole
 from fejer._verdict.scan import Ray
 from fejer._verdict.site import Site
 from fejer._verdict.standard import Standard
 from fejer._verdict.tail import Tail
+from fejer._verdict.valley import lower_on_floor
 
 # Up to this many variables the whole Hessian is measured.
 DENSE = 200
@@ -25,7 +26,6 @@ _BLUR = 1e-6
 _FIRST, _GROWTH, _FURTHEST = 1e-3, 100.0, 1e2
 # A start on level ground is left by a finer search along this many directions at most.
 _FINE_GROWTH, _FINE_DIRECTIONS = 1.3, 16
-_GOES_ON = " The default method (method=None) goes on from such points."
 
 
 def inquire(site: Site, doubts: Doubts, standard: Standard) -> Finding:
@@ -42,7 +42,7 @@ class _Inquiry:
         self.blur = _BLUR * float(np.abs(self.residual) @ site.sizes)
         # For a narrow feature far from zero, so small a move is still a large one.
         self.blur = min(self.blur, 1e-9 * abs(site.value) + 1e-14 * min(abs(site.fall), 1.0))
-        self.serious = doubts.unfinished or doubts.disagrees
+        self.serious = doubts.unfinished or doubts.disagrees or doubts.refuted
         self.model: Model | None = None
         self.rays: list[Ray] = []
 
@@ -68,6 +68,10 @@ class _Inquiry:
         if site.region.is_box and len(site.x) <= DENSE:
             self.model = fit_model(site)
         leads = self.doubts.leads + (self.model.leads if self.model else [])
+        if self.doubts.refuted and self.model:  # the run may keep stopping in one valley
+            rays = [Ray(site, sign * self.model.leads[0], self.blur) for sign in (1, -1)]
+            if finding := self._on_floor(rays, 1e-4):
+                return finding
         return self._descend() or self._follow_all(leads) or self._unexplained()
 
     def _descend(self) -> Finding | None:
@@ -117,7 +121,8 @@ class _Inquiry:
             way = travel * (ray.direction != 0)  # the other variables may have true minima
             if ray.rises_at == INF and ray.direction @ (way / site.sizes**2) > 0:
                 high = site.settle(site.x - way)
-                if Tail(site, high, ray.level()).is_asymptote(site.value_at(high) - site.value):
+                tail = Tail(site, high, ray.level())
+                if tail.is_asymptote(site.value_at(high) - site.value):
                     return Finding(Status.DIVERGED, LEVELS_OFF.format(site.value))
         return None
 
@@ -125,20 +130,16 @@ class _Inquiry:
         """A ray that is level for long may rise only because it has strayed off a falling floor."""
         site = self.site
         strayed = [ray for ray in level if 1e2 < ray.rises_at < INF][:2]
-        if not strayed or not site.region.is_box or len(site.x) > DENSE or self.doubts.requested:
+        if not strayed or not site.region.is_box or len(site.x) > DENSE:
             return None
-        if (model := self.model or fit_model(site)) is None:
-            return None
-        self.model = model
-        for ray in strayed:
-            for length in (1e2 * ray.rises_at, 1e4 * ray.rises_at):
-                point = ray.point(length)
-                for _ in range(3):
-                    point = site.settle(point - model.sure_inverse @ site.gradient_at(point))
-                gain = site.value - site.value_at(point)
-                if INF > gain > 1e3 * ray.level() + 1e-9 * abs(site.value):
-                    message = f"{self._stopped()}: the value falls by {gain:.3g} along a valley."
-                    return Finding(Status.STALLED, message + _GOES_ON, point)
+        self.model = self.model or fit_model(site)
+        return self._on_floor(strayed, strayed[0].rises_at)
+
+    def _on_floor(self, rays: list[Ray], length: float) -> Finding | None:
+        for ray in () if self.doubts.requested else rays:
+            if self.model and (lower := lower_on_floor(ray, length, self.model)) is not None:
+                message = f"{self._stopped()}: the value falls along a narrow valley."
+                return Finding(Status.STALLED, message + GOES_ON, lower)
         return None
 
     def _cleaned(self, lead: Array) -> Array:
@@ -163,10 +164,10 @@ class _Inquiry:
         if downhill.falls():
             return None if self._allowed(downhill) else self._lower(downhill)
         uphill = self._ray(-downhill.direction)
-        near, far = sorted((downhill, uphill), key=lambda ray: ray.rises_at)
+        near, far = sorted((downhill, uphill), key=lambda ray: (ray.rises_at, -ray.rise))
         if far.rises_at == _FIRST:
             self._look_closer(downhill, uphill)
-        tail = near.rises_at < far.rises_at > 1 and not far.blocked and near.is_tail()
+        tail = near.rises_at < INF and far.rises_at > 1 and not far.blocked and near.is_tail()
         for ray in (downhill, uphill):
             if ray.falls() and not self._allowed(ray):
                 return self._lower(ray)
@@ -205,7 +206,7 @@ class _Inquiry:
         else:
             status = Status.STALLED
             message = f"{self._stopped()}: {seen}."
-        return Finding(status, message + _GOES_ON, ray.point(ray.lowest_at))
+        return Finding(status, message + GOES_ON, ray.point(ray.lowest_at))
 
     def _stopped(self) -> str:
         if self.doubts.obstacle:
@@ -273,7 +274,7 @@ class _Inquiry:
     def _sound(self) -> Finding:
         site = self.site
         level = 4 * site.noise + self.blur
-        if not level < INF or not site.value_at(site.x) < INF:
+        if not level < INF or not abs(site.value_at(site.x)) < INF:
             message = "The function has turned inf or NaN at x, where it had been finite."
             return Finding(Status.NOT_FINITE, message)
         flat = any(ray.rises_at > _FIRST and not ray.blocked for ray in self.rays)
