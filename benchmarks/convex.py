@@ -17,7 +17,7 @@ from scipy.sparse.linalg import svds
 from sklearn.datasets import load_diabetes
 from sklearn.linear_model import Lasso
 from sklearn.preprocessing import PolynomialFeatures, scale
-from timing import duration, header, race, require, row, versus
+from timing import duration, header, race, require, row
 
 import fejer
 
@@ -34,9 +34,9 @@ def portfolio(assets=500):
         risk = covariance @ w
         return w @ risk - returns @ w, 2 * risk - returns
 
-    def ours():
-        start = np.full(assets, 1 / assets)
-        return fejer.minimize(both, start, jac=True, constraints=fejer.sets.Simplex()).x
+    def ours(options=None):
+        start, simplex = np.full(assets, 1 / assets), fejer.sets.Simplex()
+        return fejer.minimize(both, start, jac=True, constraints=simplex, options=options).x
 
     def theirs():
         w = cvxpy.Variable(assets)
@@ -44,9 +44,12 @@ def portfolio(assets=500):
         cvxpy.Problem(cvxpy.Minimize(cost), [w >= 0, cvxpy.sum(w) == 1]).solve(solver="CLARABEL")
         return w.value
 
-    require(both(ours())[0] <= both(theirs())[0] + 1e-12, "the portfolio")
-    header("Generated portfolio", "fejer", "CVXPY with Clarabel", "Ratio")
-    row(f"{assets} assets, dense covariance", *versus(*race(ours, theirs)))
+    goal = both(theirs())[0]
+    require(both(ours())[0] <= goal + 1e-12, "the portfolio")
+    *times, peer = race(ours, partial(ours, {"target": goal}), theirs, seconds=3)
+    header("Portfolio", "fejer", "With `target`", "CVXPY, Clarabel", "Ratio", "With `target`")
+    ratios = (f"{peer / time:.0f}x" for time in times)
+    row(f"Generated, {assets} assets", *map(duration, (*times, peer)), *ratios)
 
 
 def lasso_data():

@@ -10,7 +10,9 @@ cdef class Call:
     cdef readonly object function
     cdef public object args  # a tuple, or a list that a batch changes between runs
     cdef readonly str name
+    cdef object lent
 
+    cdef object lend(self, Vector x)
     cpdef object raw(self, Vector x)
     cpdef double value(self, Vector x) except? -1
     cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1

@@ -4,6 +4,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
@@ -13,6 +14,9 @@ from fejer._kernels.vector cimport Vector, is_plain
 from fejer._kernels.returned import as_array, as_pair, as_value
 
 cnp.import_array()
+
+cdef extern from "Python.h":
+    Py_ssize_t references "Py_REFCNT"(PyObject* value)
 
 cdef enum:
     # A light native function keeps the GIL, and offers it to other threads this often.
@@ -37,14 +41,29 @@ cdef class Call:
         self.args = args
         self.name = name
 
+    cdef object lend(self, Vector x):
+        """A copy of ``x``. The last one serves again if the function has not kept or changed it,
+        since fresh memory for a long vector costs more than the copying."""
+        if (
+            self.lent is not None
+            and references(<PyObject*> self.lent) == 1
+            and is_plain(self.lent, x.size)
+            and cnp.PyArray_ISWRITEABLE(self.lent)
+        ):
+            memcpy(cnp.PyArray_DATA(self.lent), x.data, x.size * sizeof(double))
+        else:
+            self.lent = None
+            self.lent = x.to_array()
+        return self.lent
+
     cpdef object raw(self, Vector x):
         """Whatever the function returns."""
         cdef Py_ssize_t count = len(self.args)
         if count == 0:
-            return self.function(x.to_array())
+            return self.function(self.lend(x))
         if count == 1:
-            return self.function(x.to_array(), self.args[0])
-        return self.function(x.to_array(), *self.args)
+            return self.function(self.lend(x), self.args[0])
+        return self.function(self.lend(x), *self.args)
 
     cpdef double value(self, Vector x) except? -1:
         return read_value(self.raw(x), self.name)

@@ -28,7 +28,7 @@ cdef extern from "loops.h" nogil:
                         const double* y)
 
 cdef enum:
-    BLOCK = 1024  # two blocks of doubles fill half of a first-level cache
+    BLOCK = 4096  # long enough for the prefetcher, and two blocks stay in the second-level cache
 
 # Removing a variable subtracts from sums; past this loss they are computed anew.
 cdef double CANCELLED = 1e-6

@@ -12,6 +12,10 @@ from fejer._kernels.vector cimport Vector, fejer_dot, fejer_max_abs, fejer_move
 
 cnp.import_array()
 
+cdef enum:
+    # Up to this order, calling LAPACK for an LU factorization costs more than the work.
+    SMALL = 12
+
 
 @cython.final
 cdef class Matrix:
@@ -116,6 +120,8 @@ cdef class Matrix:
             if self.pivots == NULL:
                 raise MemoryError
         self.pivoted = True
+        if n <= SMALL:
+            return eliminate(self.data, n, self.pivots)
         with nogil:
             dgetrf(&n, &n, self.data, &n, self.pivots, &info)
         return info == 0
@@ -124,7 +130,41 @@ cdef class Matrix:
         """Replace ``v`` by the solution of the factored system."""
         assert v.size == self.rows
         cdef int n = self.rows, one = 1, info
-        if self.pivoted:
+        if self.pivoted and n <= SMALL:
+            substitute(self.data, n, self.pivots, v.data)
+        elif self.pivoted:
             dgetrs("N", &n, &one, self.data, &n, self.pivots, v.data, &n, &info)
         else:
             dpotrs("L", &n, &one, self.data, &n, v.data, &n, &info)
+
+
+cdef bint eliminate(double* a, int n, int* pivots) noexcept:
+    """Gaussian elimination with partial pivoting, in place; False at a zero pivot."""
+    cdef int i, j, k, top
+    for k in range(n):
+        top = k
+        for i in range(k + 1, n):
+            top = i if fabs(a[k * n + i]) > fabs(a[k * n + top]) else top
+        pivots[k] = top
+        if a[k * n + top] == 0.0:
+            return False
+        for j in range(k, n):
+            a[j * n + k], a[j * n + top] = a[j * n + top], a[j * n + k]
+        for i in range(k + 1, n):
+            a[k * n + i] /= a[k * n + k]
+        for j in range(k + 1, n):
+            for i in range(k + 1, n):
+                a[j * n + i] -= a[k * n + i] * a[j * n + k]
+    return True
+
+
+cdef void substitute(const double* a, int n, const int* pivots, double* v) noexcept:
+    cdef int i, k
+    for k in range(n):
+        v[k], v[pivots[k]] = v[pivots[k]], v[k]
+        for i in range(k + 1, n):
+            v[i] -= a[k * n + i] * v[k]
+    for k in range(n - 1, -1, -1):
+        v[k] /= a[k * n + k]
+        for i in range(k):
+            v[i] -= a[k * n + i] * v[k]
