@@ -263,12 +263,14 @@ cdef class History:
     cdef void add_held(self, Py_ssize_t pair, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """Add the few held variables that moved in this pair's step to its rows."""
         cdef double* s = self.s(pair)
-        cdef Py_ssize_t row = pair * self.memory, i, j
+        cdef double* cross = self.cross + pair * self.memory
+        cdef double* ss = self.ss + pair * self.memory
+        cdef Py_ssize_t i, j
         for i in range(start, stop):
             if self.held[i] * s[i] != 0.0:
                 for j in range(pair + 1):
-                    self.cross[row + j] += s[i] * self.y(j)[i]
-                    self.ss[row + j] += s[i] * self.s(j)[i]
+                    cross[j] += s[i] * self.y(j)[i]
+                    ss[j] += s[i] * self.s(j)[i]
 
     cdef void triangular_weights(self, double* u, double* w) noexcept nogil:
         """Solve the small system when no held variable moved, so that C is upper triangular."""
