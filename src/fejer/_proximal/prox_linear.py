@@ -156,10 +156,10 @@ class ProxLinear(Proximal):
             return False
         self.sizes.locate(self.x, self.secant.lengths())
         distance = self.sizes.error(move, 1e-5 * wanted)
-        # While the gain is a visible share of the value, that still has digits to gain.
-        return distance <= (
-            wanted if self.gain <= 1e-2 * wanted * abs(self.merit) else wanted / 100
-        )
+        if self.gain <= max(1e-2 * wanted * abs(self.merit), self.noise):
+            return distance <= wanted
+        # The value still has digits to gain, unless it is on its way to zero.
+        return self.gain > 1e-3 * abs(self.merit) and distance <= wanted / 100
 
     def feasible(self) -> bool:
         return self.meets_constraints(self.values, 1.0)
