@@ -205,3 +205,12 @@ def test_semi_infinite_with_bounds_and_constraints():
     )
     assert result.success
     assert_allclose(result.x, [0, 2 * 2**0.5 - 2], atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_does_not_lead_along_a_line_of_minimizers(seed):
+    x0 = np.random.default_rng(seed).normal(size=30)
+    result = fejer.minimax(lambda x: 30 * x - x.sum(), x0)
+    assert result.success
+    assert abs(result.fun) < 1e-10
+    assert np.abs(result.x).max() < 100

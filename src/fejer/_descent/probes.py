@@ -74,7 +74,7 @@ class Probes:
         unfinished = unfinished or not isfinite(self.noise)
         if not (unfinished or self.disagrees or self.leads):
             return True
-        self.doubts = Doubts(unfinished, self.disagrees, self.leads, residual.array)
+        self.doubts = Doubts(unfinished, self.disagrees, self.leads, residual.array, self.gain)
         return False
 
     def evidence(self) -> str:

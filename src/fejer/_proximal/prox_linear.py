@@ -140,7 +140,7 @@ class ProxLinear(Proximal):
     def _settled(self, plan: Plan, last_gain: float) -> bool:
         """As in the descent loop: the step is short, and the gain small beside the fall."""
         move = view(plan.move)
-        if self.gain < 0.1 * self.noise * self.stack.magnification(move):
+        if self.gain < 0.3 * self.noise * self.stack.magnification(move):
             return True  # the slope along this step is an error of the differences
         if self.monitor.nit > 100 + 10 * self.x.size and self.stack.coarse():
             return True  # forward differences may be what makes the run slow

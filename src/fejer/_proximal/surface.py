@@ -189,7 +189,9 @@ class Surface:
             return INF
         # What the pull leaves of a violation must not pass for a gain.
         drift = view(difference(rows.pick(values), rows.pick(run.values)))
-        return run.form.pieces.largest(values) - view(self.plan.step.multipliers).dot(drift)
+        value = run.form.pieces.largest(values) - view(self.plan.step.multipliers).dot(drift)
+        # Nor must rounding, which grows with the distance.
+        return value + 10 * run.noise * view(difference(x, self.x.array)).max_ratio(self.sizes)
 
 
 def _remove(basis: list[Vector], vector: Vector) -> None:

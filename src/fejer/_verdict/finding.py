@@ -1,5 +1,6 @@
 """What goes into an inquiry, and what comes out."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ class Doubts:
     disagrees: bool  # values and gradients do not fit one smooth function
     leads: list[Array]  # directions along which the function was not seen to rise
     residual: Array  # the gradient, or on a set the gradient mapping
+    gain: float = math.inf  # what the probes think is left
     obstacle: str = ""  # why the method could take no step, if it knows
     walled: bool = False  # the last search met values that are not finite
     bottomless: bool = False  # some trial had the value -inf

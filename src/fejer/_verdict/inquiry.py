@@ -216,7 +216,8 @@ class _Inquiry:
     def _unexplained(self) -> Finding | None:
         """Nothing lower was found. That is sound unless the gradient still promises a gain."""
         site = self.site
-        unfinished = self.doubts.unfinished
+        # A gain so near the noise is an estimate that no value can confirm.
+        unfinished = self.doubts.unfinished and not 0 < self.doubts.gain < 1e3 * site.noise
         if self.model is not None:
             gain = -0.5 * float(self.residual @ self.model.sure_step)
             distance = site.span(self.model.sure_step)
