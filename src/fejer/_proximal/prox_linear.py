@@ -140,7 +140,7 @@ class ProxLinear(Proximal):
     def _settled(self, plan: Plan, last_gain: float) -> bool:
         """As in the descent loop: the step is short, and the gain small beside the fall."""
         move = view(plan.move)
-        if self.gain < 0.3 * self.noise * self.stack.magnification(move):
+        if self.gain < 0.1 * self.noise * self.stack.magnification(move):
             return True  # the slope along this step is an error of the differences
         if self.monitor.nit > 100 + 10 * self.x.size and self.stack.coarse():
             return True  # forward differences may be what makes the run slow
@@ -353,8 +353,10 @@ class ProxLinear(Proximal):
         if not (_finite(values) and _finite(jacobian)):
             return finding
         self.leap()
+        far, before = self.sizes.span(view(x.array - self.x.array)) > 0.1, self.value
         self._move(x, values, jacobian)
-        if finding.status is Status.DIVERGED and not self.restoring:
+        faded = far and before - self.value < 1e-20 * (self.first_top - before)
+        if (finding.status is Status.DIVERGED or faded) and not self.restoring:
             self.asymptote = self.value - 1e-12 * (self.first_top - self.value)
         self._forget()
         return None

@@ -191,7 +191,8 @@ class Surface:
         drift = view(difference(rows.pick(values), rows.pick(run.values)))
         value = run.form.pieces.largest(values) - view(self.plan.step.multipliers).dot(drift)
         # Nor must rounding, which grows with the distance.
-        return value + 10 * run.noise * view(difference(x, self.x.array)).max_ratio(self.sizes)
+        error = 10 * run.noise * view(difference(x, self.x.array)).max_ratio(self.sizes)
+        return max(value, min(value + error, run.form.pieces.largest(run.values)))
 
 
 def _remove(basis: list[Vector], vector: Vector) -> None:

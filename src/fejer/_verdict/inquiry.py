@@ -216,8 +216,10 @@ class _Inquiry:
     def _unexplained(self) -> Finding | None:
         """Nothing lower was found. That is sound unless the gradient still promises a gain."""
         site = self.site
-        # A gain so near the noise is an estimate that no value can confirm.
-        unfinished = self.doubts.unfinished and not 0 < self.doubts.gain < 1e3 * site.noise
+        # With too many variables for a model, no value can confirm a gain so near the noise.
+        faint = len(site.x) > DENSE and 0 < self.doubts.gain < 1e3 * site.noise
+        unfinished = self.doubts.unfinished and not faint
+        unfinished |= self.doubts.walled and self.doubts.gain == 0  # nothing could be measured
         if self.model is not None:
             gain = -0.5 * float(self.residual @ self.model.sure_step)
             distance = site.span(self.model.sure_step)
