@@ -8,6 +8,8 @@ from scipy.sparse.linalg import LinearOperator
 from fejer._kernels.history import History
 from fejer._problem.types import Array
 
+_STORED = ("shape", "dtype", "_pairs", "_gamma", "_lengths")
+
 
 class DenseInverse(np.ndarray[Any, np.dtype[np.float64]]):
     """An array with ``todense``, since with bounds SciPy's default gives an operator."""
@@ -25,11 +27,18 @@ class LimitedInverse(LinearOperator):
     """The inverse of the L-BFGS matrix, applied by the two-loop recursion."""
 
     def __init__(self, history: History) -> None:
-        # The base's __init__ only checks these two, and would cost as much as several iterations.
-        vars(self).update(shape=(history.size, history.size), dtype=np.dtype(float))
+        super().__init__(np.dtype(float), (history.size, history.size))
         self._pairs = history.pairs()
         self._gamma = history.gamma
         self._lengths = 1.0 if history.lengths is None else history.lengths.array
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The base's other attributes differ between versions of SciPy, so they are made anew.
+        return {name: vars(self)[name] for name in _STORED}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__init__(state["dtype"], state["shape"])
+        vars(self).update(state)
 
     def _matvec(self, x: Array) -> Array:
         result: Array = np.ravel(x) * self._lengths
