@@ -94,10 +94,10 @@ class Broken(Exception):
     pass
 
 
-def spoiler(fault, rng):
+def spoiler(fault, rng, size=None):
     """Spoils calls at one of several rates, or all calls from some point on."""
     rate, lasting = rng.choice([0.01, 0.1, 0.4]), rng.random() < 0.25
-    size = 10.0 ** rng.integers(-13, -6)
+    size = size or 10.0 ** rng.integers(-13, -6)
     broken = False
 
     def spoil(fun):
@@ -130,6 +130,14 @@ def test_no_crash_and_no_false_success(name, fault):
             assert np.isfinite(result["fun"]).all(), seed
             error = np.abs(result["x"] - CENTER).max()
             assert error < (1e-2 if fault == "noise" else 1e-4), (seed, result["message"])
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_noise_near_rounding_does_not_keep_the_answer_away(name):
+    for seed in range(6):
+        result = RUNS[name](spoiler("noise", np.random.default_rng(seed), 1e-13), seed % 2)
+        assert result["success"], (seed, result["message"])
+        assert result["x"] == pytest.approx(CENTER, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from fejer._scalar.curve import Curve
+from fejer._problem.curve import Curve
 from fejer._scalar.golden import golden_ray
 
 THETA = (math.sqrt(5) - 1) / 2

@@ -10,9 +10,10 @@ from fejer import sets
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector, finite_floats
+from fejer._problem.constants import INF, NEAR_OVERFLOW
 from fejer._problem.native import native
 from fejer._problem.spec import flag
-from fejer._problem.types import INF, Array, Function
+from fejer._problem.types import Array, Function
 from fejer._problem.varying import Varying
 
 # Up to this many pairs of bounds, a loop is quicker than NumPy's calls.
@@ -92,7 +93,9 @@ def _plain_box(pairs: Any) -> Box | None:
         high = INF if pair[1] is None else pair[1]
         if not (isinstance(low, (float, int)) and isinstance(high, (float, int)) and low <= high):
             return None
-        if not ((low == -INF or abs(low) < 1e300) and (high == INF or abs(high) < 1e300)):
+        if not (
+            (low == -INF or abs(low) < NEAR_OVERFLOW) and (high == INF or abs(high) < NEAR_OVERFLOW)
+        ):
             return None
         bounded |= low > -INF or high < INF
         lower.put(i, low)

@@ -1,28 +1,29 @@
 """Turn ``constraints`` and ``penalty`` into the form that the method works on."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fejer import sets
 from fejer._api.arguments import read_sides
+from fejer._problem.constants import INF
 from fejer._problem.constraints import Block, linear_part, read_block
-from fejer._problem.exact import in_doubles
+from fejer._problem.derivatives.sources import Derivatives
 from fejer._problem.problem import Problem
 from fejer._problem.region import Region
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
+from fejer._problem.wording import name_of, say
 from fejer.penalties import Penalty
 from fejer.sets._base import Guarded
-from fejer.sets._recognise import intersect, recognise
+from fejer.sets._intersection import intersect
+from fejer.sets._recognise import recognise
 
 
 def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: str) -> None:
     """``form`` is what the method needs: a "set" to project on, "general" rows, or "either"."""
-    shapes, blocks = _split(constraints, problem.size)
-    for block in blocks if problem.jac == "jax" else ():
-        block.fun = block.fun and in_doubles(block.fun)
-        block.jac = in_doubles(block.jac) if callable(block.jac) else block.jac
+    shapes, blocks = _split(constraints, problem)
     problem.bounds = problem.region.box
     alone = len(shapes) == 1 and not blocks and problem.bounds is None
     for each in shapes:
@@ -41,18 +42,23 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
         else:
             if not alone:
                 _narrow_box(problem, shape)
-            problem.shape = shape
+            problem.polyhedron = partial(shape._linear, problem.size)
             problem.region = Region(problem.region.box, Guarded(shape._projector(problem.size)))
 
 
-def _split(constraints: Any, size: int) -> tuple[list[sets.Set], list[Block]]:
+def _split(constraints: Any, problem: Problem) -> tuple[list[sets.Set], list[Block]]:
     if constraints is None or (isinstance(constraints, Mapping) and not constraints):
         return [], []
     single = isinstance(constraints, Mapping | str) or not hasattr(constraints, "__iter__")
     items = [constraints] if single else list(constraints)
     shapes = [item for item in items if isinstance(item, sets.Set)]
     blocks = [
-        read_block(item, "constraints" if single else f"constraints[{i}]", size)
+        read_block(
+            item,
+            "constraints" if single else f"constraints[{i}]",
+            problem.size,
+            problem.derivatives,
+        )
         for i, item in enumerate(items)
         if not isinstance(item, sets.Set)
     ]
@@ -68,15 +74,15 @@ def _narrow_box(problem: Problem, shape: sets.Set) -> None:
     """Add the bounds that the set implies, so that no difference step crosses them."""
     if shape._size() not in (None, problem.size):
         raise ValueError(
-            f"constraints: the set {type(shape).__name__} has {shape._size()} variables, "
-            f"but x0 has {problem.size}"
+            f"{say('$constraints')}: the set {name_of(shape)} has {shape._size()} variables, "
+            f"but {say('$problem')} has {problem.size}"
         )
     lower, upper = shape._box(problem.size)
     box = problem.region.box
     if box is not None:
         lower, upper = np.maximum(lower, box.lower.array), np.minimum(upper, box.upper.array)
         if np.any(lower > upper):
-            raise ValueError(f"constraints: the set {shape} is empty within the bounds")
+            raise ValueError(f"{say('$constraints')}: the set {shape} is empty within the bounds")
     problem.region = Region(read_sides(lower, upper, problem.size))
 
 
@@ -88,9 +94,9 @@ def _add_penalty(problem: Problem, penalty: Penalty, constrained: bool) -> None:
     if constrained:
         raise ValueError(
             "penalty combines with bounds but not with other constraints, since their joint "
-            "proximal map is not known exactly; supply it with penalties.Prox if you know it"
+            "proximal map is not known exactly" + say("$own_prox")
         )
-    problem.penalty = penalty
+    problem.separable = partial(penalty._separable, problem.size)
     value, prox = penalty._operator(problem.size, *_sides(problem))
     problem.region = Region(problem.region.box, None, value, prox)
 
@@ -109,19 +115,14 @@ def _as_set(
 
 
 def _as_block(shape: sets.Set, size: int) -> Block:
-    label = f"the set {type(shape).__name__}"
+    label = f"the set {name_of(shape)}"
     if (rows := shape._linear(size)) is not None:
         return Block(label, rows[1], rows[2], rows[0])
     if not isinstance(shape, sets.Ball):
         raise ValueError(
-            f"constraints: {label} is known only by its projection, which does not combine with "
-            "nonlinear constraints or this method; write it as constraints too"
+            f"{say('$constraints')}: {label} is known only by its projection, which does not "
+            "combine with nonlinear constraints or this method; write it as constraints too"
         )
     center, high = np.asarray(shape.center), np.array([shape.radius**2])
-    return Block(
-        label,
-        np.array([-INF]),
-        high,
-        fun=lambda x: (x - center) @ (x - center),
-        jac=lambda x: 2 * (x - center),
-    )
+    squared = Derivatives(lambda x: (x - center) @ (x - center), lambda x: 2 * (x - center))
+    return Block(label, np.array([-INF]), high, None, squared)

@@ -10,16 +10,18 @@ from scipy.optimize import OptimizeWarning
 
 from fejer._api.arguments import read_args, read_function, read_limits, read_start, read_trace
 from fejer._api.minpack import read_keywords
+from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
-from fejer._problem.problem import read_jac
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback
-from fejer._proximal.fit import Fit
-from fejer._proximal.loop import check_size
+from fejer._residuals.fit import Fit
+from fejer._run.driver import Driver
+from fejer._run.model_loop import check_size
+from fejer.methods._hand_overs import ADAPTIVE
 
 
 def least_squares(
@@ -74,20 +76,19 @@ def least_squares(
     """
     start = read_start(x0)
     check_size(start.size, "least_squares", "Give the sum of squares to minimize instead.")
-    fun, jac = read_function(fun), read_jac(jac)
     settings = read_options({} if options is None and keywords else options, tol)
-    if keywords:
-        fun, jac = _with_kwargs(fun, jac, keywords.pop("kwargs", None))
-        read_keywords(keywords, settings, start.size, not (callable(jac) or jac in (True, "jax")))
+    fun, jac = _with_kwargs(read_function(fun), jac, keywords.pop("kwargs", None))
     watcher = None if callback is None else _WithCost(callback)
+    if keywords:
+        read_keywords(keywords, settings, start.size, resolve(fun, jac, "vector", None).jac is None)
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_limits(bounds, start.size)
     # SciPy unpacks a list here, though not in minimize.
     args = tuple(args) if isinstance(args, list) else read_args(args)
-    fit = Fit(VectorFunction(monitor, box, fun, args, jac), Region(box))
+    fit = Fit(VectorFunction(monitor, box, resolve(fun, jac, "vector", monitor), args), Region(box))
     if watcher is not None:
         watcher.fit = fit
-    result = fit.solve(start)
+    result = Driver(fit, ADAPTIVE, None).solve(start)
     if result.success and len(result.get("undetermined", ())):
         warnings.warn(Fit.warning(result.undetermined), OptimizeWarning, stacklevel=2)
     return result
@@ -105,4 +106,4 @@ class _WithCost(Callback):
     fit: Fit
 
     def describe(self, state: Result) -> None:
-        state.update(cost=state.fun, fun=self.fit.residuals.copy(), nfev=self.fit.monitor.nfev)
+        state.update(cost=state.fun, fun=self.fit.residuals.to_array(), nfev=self.fit.monitor.nfev)

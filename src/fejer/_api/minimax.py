@@ -9,17 +9,16 @@ from numpy.typing import ArrayLike
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
 from fejer._api.unused import check_options
+from fejer._constrained.peaks import RESOLUTION
 from fejer._kernels.returned import as_reals
-from fejer._problem.exact import with_jax_over
+from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.pieces import Pieces
-from fejer._problem.problem import read_jac
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.spec import flag
 from fejer._problem.types import Array, Function
-from fejer._proximal.peaks import RESOLUTION
 from fejer.methods._base import Method
 from fejer.methods._default import DEFAULT
 from fejer.methods._names import read_method
@@ -82,16 +81,13 @@ def minimax(
     own = PROXIMAL_OPTIONS if method is None else chosen._options
     monitor = Monitor(start.size, read_options(options, tol, own), callback, read_trace(trace))
     region = Region(read_bounds(bounds, start.size))
-    problem = Pieces(
-        read_function(fun), read_args(args), read_jac(jac), start.size, region, monitor
-    )
+    derivatives = resolve(read_function(fun), jac, "vector" if over is None else "over", monitor)
+    problem = Pieces(derivatives, read_args(args), start.size, region, monitor)
     problem.absolute = flag("absolute", absolute)
     problem.over = None if over is None else _read_over(over)
     restrict(problem, constraints, None, "set" if isinstance(chosen, Bundle) else "general")
-    if over is not None and problem.jac == "jax":
-        problem.fun, problem.jac = with_jax_over(fun, "value"), with_jax_over(fun, "jacobian")
     check_options(problem)
-    return chosen._solver(problem).solve(start)
+    return chosen._driver(problem).solve(start)
 
 
 def _read_over(over: ArrayLike) -> tuple[Array, Array]:

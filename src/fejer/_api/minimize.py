@@ -11,12 +11,14 @@ from fejer._api.feasible import restrict
 from fejer._api.unused import check_constrained_default, check_options
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_pair
-from fejer._problem.monitor import Monitor, Solver
+from fejer._problem.derivatives.sources import resolve
+from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
-from fejer._problem.problem import Problem, read_jac
+from fejer._problem.problem import Problem
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
 from fejer._problem.types import Array, Function
+from fejer._run.driver import Driver
 from fejer.methods._base import Method
 from fejer.methods._default import DEFAULT
 from fejer.methods._names import NAMED, read_method
@@ -94,13 +96,13 @@ def minimize(
         given = {"jac": jac, "hess": hess, "hessp": hessp, "bounds": bounds}
         given |= {"constraints": constraints, "callback": callback}
         return _custom(method, fun, start.array, read_args(args), given, tol, options, penalty)
-    chosen = DEFAULT if method is None else _read_method(method, hess)
-    problem = read_problem(
-        fun, start.size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback,
-        trace,
+    driver = build(
+        fun, start.size, args, method, jac, hess, hessp, bounds, constraints, tol, callback,
+        options, penalty, trace,
     )  # fmt: skip
-    result = _solver(chosen, problem, hess, hessp).solve(start)
-    if problem.region.box is not None and not problem.has_gradient:
+    result = driver.solve(start)
+    problem = driver.problem
+    if problem is not None and problem.region.box is not None and problem.derivatives.jac is None:
         _blank_fixed(result, problem.region.box)
     return result
 
@@ -120,13 +122,19 @@ def build(
     options: Mapping[str, Any] | None = None,
     penalty: Penalty | None = None,
     trace: bool = False,
-) -> Solver:
-    """The solver for `minimize`'s arguments; it can solve from any number of starts."""
+) -> Driver:
+    """The driver for `minimize`'s arguments; it can solve from any number of starts."""
     chosen = DEFAULT if method is None else _read_method(method, hess)
     problem = read_problem(
         fun, size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback, trace
     )
-    return _solver(chosen, problem, hess, hessp)
+    if hess is not None and not (is_update(hess) and chosen is NAMED["BFGS"]):
+        problem.hess = hess
+    if hessp is not None:
+        problem.hessp = read_function(hessp, "hessp")
+    if chosen is DEFAULT and (problem.constraints is not None or not problem.region.is_box):
+        check_constrained_default(problem)
+    return chosen._driver(problem)
 
 
 def _read_method(method: object, hess: Any) -> Method:
@@ -134,16 +142,6 @@ def _read_method(method: object, hess: Any) -> Method:
     if hess is not None and chosen is NAMED["Newton-CG"] and is_update(hess):
         return NAMED["BFGS"]  # Newton's steps on a quasi-Newton matrix are just that method
     return chosen
-
-
-def _solver(method: Method, problem: Problem, hess: Any, hessp: Function | None) -> Solver:
-    if hess is not None and not (is_update(hess) and method is NAMED["BFGS"]):
-        problem.hess = hess
-    if hessp is not None:
-        problem.hessp = read_function(hessp, "hessp")
-    if method is DEFAULT and (problem.constraints is not None or not problem.region.is_box):
-        check_constrained_default(problem)
-    return method._solver(problem)
 
 
 def _blank_fixed(result: Result, box: Box) -> None:
@@ -171,7 +169,8 @@ def read_problem(
         size, read_options(options, tol, method._options), callback, read_trace(trace)
     )
     region = EVERYWHERE if bounds is None else Region(read_bounds(bounds, size))
-    problem = Problem(read_function(fun), read_args(args), read_jac(jac), size, region, monitor)
+    derivatives = resolve(read_function(fun), jac, "scalar", monitor)
+    problem = Problem(derivatives, read_args(args), size, region, monitor)
     if penalty is not None or type(constraints) is not tuple or constraints:
         restrict(problem, constraints, penalty, method._form)
     if monitor.options.own:

@@ -92,7 +92,7 @@ def minimize_many(
     results = unsolved(starts)
     if not len(starts):
         return results
-    # Building a solver here refuses bad arguments at once, and compiles for threads to share.
+    # Building a driver here refuses bad arguments at once, and compiles for threads to share.
     loop = job.loop(whole, results)
     try:
         with progress_bar(len(starts), shown) as advance:

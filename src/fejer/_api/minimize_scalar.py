@@ -6,13 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from fejer._problem.constants import INF
+from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, read_options
 from fejer._problem.result import Result
 from fejer._problem.spec import flag, real, unknown
-from fejer._problem.types import INF, Function
-from fejer._scalar.solver import GoldenSolver, ScalarSolver
+from fejer._problem.types import Function
+from fejer._problem.univariate import Univariate
+from fejer._run.driver import Driver
+from fejer._run.policy import NAMED, RESUMING
+from fejer._scalar.brackets import Brackets
+from fejer._scalar.brent_solver import BrentSolver
+from fejer._scalar.golden_solver import GoldenSolver
+from fejer._scalar.solver import ScalarSolver
 
-_SOLVERS = {"brent": ScalarSolver, "bounded": ScalarSolver, "golden": GoldenSolver}
+_SOLVERS = {"brent": BrentSolver, "bounded": BrentSolver, "golden": GoldenSolver}
 _TOLERANCES = ("xtol", "xatol")
 _UNSET = -1.0
 
@@ -81,13 +89,22 @@ def minimize_scalar(
         own = {**({} if tol is None else {"tol": tol}), **(options or {})}
         answer: Result = method(fun, args=args, bracket=bracket, bounds=bounds, **own)
         return answer
-    solver = ScalarSolver if method is None else _read_method(method, bounds)
+    kind = BrentSolver if method is None else _read_method(method, bounds)
     limits = (-INF, INF) if bounds is None else _read_bounds(bounds)
     points = () if bracket is None else _read_bracket(bracket, limits)
     settings = read_options(options, tol, _TOLERANCES)
-    relative, absolute = _read_tolerances(settings, solver is GoldenSolver, bounds is not None)
+    relative, absolute = _read_tolerances(settings, kind is GoldenSolver, bounds is not None)
     keep = trace is not False and flag("trace", trace)
-    return solver(fun, args, limits, points, relative, absolute, settings, keep).minimize()
+    monitor = Monitor(1, settings, None, keep)
+    function = Univariate(fun, args, limits[0], limits[1], monitor)
+    solver = kind(function, points, relative, absolute)
+    if keep or settings.return_all:
+        solver.brackets = Brackets()
+        monitor.watchers.append(solver.brackets)
+    result = Driver(solver, NAMED if kind is GoldenSolver else RESUMING, None).solve(solver.x)
+    if shape := function.shape:  # as in SciPy, where callers go on to write x[0]
+        result.update(x=np.full(shape, result["x"]), fun=np.full(shape, result["fun"]))
+    return result
 
 
 def _read_method(method: object, bounds: object) -> type[ScalarSolver]:

@@ -9,22 +9,26 @@ from numpy.typing import ArrayLike
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.minpack import read_minpack_options
 from fejer._kernels.returned import as_pair, as_reals
-from fejer._kernels.vector import Vector
-from fejer._problem.monitor import Monitor, Solver
-from fejer._problem.problem import read_jac
+from fejer._problem.derivatives.sources import resolve
+from fejer._problem.monitor import Monitor
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
 from fejer._problem.spec import flag, unknown
 from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback, parameters
-from fejer._proximal.loop import check_size
-from fejer._proximal.newton_root import NewtonRoot
-from fejer._proximal.safe_root import SafeRoot
+from fejer._problem.wording import say
+from fejer._residuals.newton_root import NewtonRoot
+from fejer._residuals.safe_root import SafeRoot
+from fejer._run.driver import Driver
+from fejer._run.model_loop import check_size
+from fejer._run.policy import NAMED
+from fejer.methods._hand_overs import ADAPTIVE
 
 # SciPy's "hybr" and "lm" are safeguarded Newton methods, as the default is.
 _METHODS = ("newton", "hybr", "lm")
 _ONLY_IN_SCIPY = ("broyden", "diagbroyden", "anderson", "linear", "exciting", "krylov", "df-sane")
+_LEAVE_OUT = "leave $the_method out"
 
 
 def root(
@@ -74,27 +78,23 @@ def root(
     start = read_start(x0 if getattr(x0, "ndim", 1) < 2 else np.ravel(x0))
     pure = method is not None and _is_pure(method, bounds)
     check_size(start.size, "root", "Give the sum of squares to minimize instead.")
-    fun, jac = read_function(fun), read_jac(jac)
-    scalar = start.size == 1 and jac != "jax" and np.ndim(x0) == 0
+    fun = read_function(fun)
+    scalar = start.size == 1 and np.ndim(x0) == 0
     settings = read_minpack_options(options, tol, method, start.size)
-    if scalar:
-        fun, jac = _with_number(fun), _with_number(jac) if callable(jac) else jac
     if "col_deriv" in settings.own and flag("option 'col_deriv'", settings.own["col_deriv"]):
         fun, jac = _by_rows(fun, jac)
     watcher = None if callback is None else _WithResiduals(callback)
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_bounds(bounds, start.size)
     region = EVERYWHERE if box is None else Region(box)
-    function = VectorFunction(monitor, box, fun, read_args(args), jac)
+    derivatives = resolve(fun, jac, "vector", monitor)
+    derivatives = derivatives.wrapped(_with_number) if scalar else derivatives
+    function = VectorFunction(monitor, box, derivatives, read_args(args))
     function.starts_central |= pure
-
-    def safeguard() -> Solver:
-        return SafeRoot(function, region, start)
-
-    solver = NewtonRoot(function, region, None if pure else safeguard)
+    driver = Driver(NewtonRoot(function, region), NAMED if pure else ADAPTIVE, None)
     if watcher is not None:
-        watcher.solver = solver
-    result = solver.solve(start)
+        watcher.driver = driver
+    result = driver.solve(start)
     result["method"] = "hybr" if method is None else method.lower()
     if scalar:
         result.update(x=result.x.view(Number), fun=np.asarray(result.fun).view(Number))
@@ -105,11 +105,11 @@ def _is_pure(method: object, bounds: Any) -> bool:
     if not isinstance(method, str):
         raise TypeError(f"method of root must be 'newton' or None, not {method!r}")
     if method.lower().startswith(_ONLY_IN_SCIPY):
-        raise ValueError(f"SciPy's method {method!r} is not offered; leave the method out")
+        raise ValueError(f"SciPy's method {method!r} is not offered; {say(_LEAVE_OUT)}")
     if method.lower() not in _METHODS:
         raise unknown("method", method, _METHODS)
     if method.lower() == "newton" and bounds is not None:
-        raise ValueError("method 'newton' cannot handle bounds; leave the method out")
+        raise ValueError(f"method 'newton' cannot handle bounds; {say(_LEAVE_OUT)}")
     return method.lower() == "newton"
 
 
@@ -152,7 +152,7 @@ def _by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
 
 
 class _WithResiduals(Callback):
-    solver: NewtonRoot
+    driver: Driver
 
     def __init__(self, callback: Function) -> None:
         super().__init__(callback)
@@ -168,8 +168,6 @@ class _WithResiduals(Callback):
         state["fun"] = self._residuals()
 
     def _residuals(self) -> Array:
-        successor = self.solver.successor
-        residuals: Vector = (
-            successor.raw if isinstance(successor, SafeRoot) else self.solver.residuals
-        )
-        return residuals.to_array()
+        solver = self.driver.solver
+        assert isinstance(solver, NewtonRoot | SafeRoot)
+        return solver.residuals.to_array()

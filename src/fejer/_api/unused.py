@@ -5,6 +5,7 @@ from scipy.optimize import OptimizeWarning
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.spec import warn
+from fejer._problem.wording import say
 
 _QUASI_NEWTON_OPTIONS = ("hess_inv0", "maxcor", "c1", "c2", "maxls")
 
@@ -12,9 +13,9 @@ _QUASI_NEWTON_OPTIONS = ("hess_inv0", "maxcor", "c1", "c2", "maxls")
 def check_options(problem: Problem) -> None:
     own = problem.monitor.options.own
     if "resolution" in own and not (isinstance(problem, Pieces) and problem.over is not None):
-        raise ValueError("option 'resolution' belongs to minimax with over=")
+        raise ValueError(say("option 'resolution' belongs to minimax with $over"))
     if "workers" in own:
-        check_workers(own["workers"], not problem.has_gradient)
+        check_workers(own["workers"], problem.derivatives.jac is None)
 
 
 def check_workers(workers: object, differenced: bool) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 from fejer._batch.loop import Loop
 from fejer._batch.results import Results, unsolved
-from fejer._problem.monitor import Solver
 from fejer._problem.types import Array
 from fejer._problem.varying import Varying
+from fejer._run.driver import Driver
 
 
 class Chunk:
@@ -29,9 +29,9 @@ class Chunk:
 
 
 class Job:
-    """``build(args)`` gives a solver. Each loop has its own, so threads can share a job."""
+    """``build(args)`` gives a driver. Each loop has its own, so threads can share a job."""
 
-    def __init__(self, build: Callable[[Any], Solver], args: tuple[Any, ...]) -> None:
+    def __init__(self, build: Callable[[Any], Driver], args: tuple[Any, ...]) -> None:
         self.build = build
         self.args = args
         self.cancelled = False  # reaches the threads of this process, which nothing can kill

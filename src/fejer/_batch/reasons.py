@@ -14,4 +14,4 @@ def reason(error: BaseException) -> str:
         for frame, line in traceback.walk_tb(error.__traceback__)
         if frame.f_globals.get("__name__", "").partition(".")[0] != "fejer"
     ]
-    return f"Stopped by {text}{places[-1] if places else ''}; this is the best point so far."
+    return f"Stopped by {text}{places[-1] if places else ''}"

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fejer._kernels.returned import as_reals
+from fejer._problem.constants import NAN
 from fejer._problem.result import Result
 from fejer._problem.status import Status
-from fejer._problem.types import NAN, Array
+from fejer._problem.types import Array
 
 COUNTS = ("nit", "nfev", "njev", "nhev")
 UNFINISHED = "The batch ended before this problem was solved."

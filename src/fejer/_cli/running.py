@@ -11,8 +11,10 @@ from fejer._cli.options import Limits
 from fejer._cli.progress import PROGRESS
 from fejer._cli.reading.lists import about, named_items
 from fejer._cli.reading.objects import read_plain
-from fejer._cli.wording import reword
+from fejer._cli.wording import command_terms
+from fejer._problem import reasons
 from fejer._problem.result import Result, Trace
+from fejer._problem.stop import Stop
 
 # An entry point of the library that lacks only options=, callback= and trace=.
 Call = Callable[..., Result]
@@ -45,6 +47,7 @@ def run(
     *,
     scale: float = 1.0,
     value_of: Callable[[Result], float] | None = None,
+    over: Sequence[str] = (),
 ) -> Run:
     """`value_of` gives the user's value where that is not a multiple of ``result.fun``."""
 
@@ -54,13 +57,11 @@ def run(
         value = scale * (np.linalg.norm(value) if np.ndim(value) else value)
         PROGRESS.text = f"{method}: iteration {intermediate_result.nit}, value {value:.10g}"
 
-    def plain(text: object) -> str:
-        return reword(str(text), names, scale)
-
     options = read_limits(limits, scale)
     PROGRESS.text = method
     interrupted = False
-    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+    terms = command_terms(names, scale, over)
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"), terms:
         warnings.simplefilter("default")
         try:
             result = call(
@@ -70,14 +71,14 @@ def run(
             if not hasattr(error, "fejer_result"):
                 raise
             result, interrupted = error.fejer_result, True
-            result["message"] = "Interrupted; this is the best point so far."
+            result["message"] = str(Stop(reasons.INTERRUPTED, what="Interrupted"))
         except (ValueError, TypeError, ArithmeticError) as error:
             if not hasattr(error, "fejer_result") or not error.fejer_result.nit:
-                raise ValueError(plain(error)) from None
+                raise ValueError(str(error)) from None
             result = error.fejer_result
-            result["message"] = f"Stopped: {error}. This is the best point so far."
+            result["message"] = str(Stop(reasons.INTERRUPTED, what=f"Stopped: {error}"))
     value = scale * float(result.fun) if value_of is None else value_of(result)
     if result.get("trace") is None:
         result["trace"] = Trace(np.array([result.x]), *np.array([[value / scale], [0], [np.nan]]))
-    said = [plain(each.message) for each in caught if str(each.message) not in result.message]
-    return Run(method, result, scale, value, plain(result.message), interrupted, said)
+    said = [str(each.message) for each in caught if str(each.message) not in result.message]
+    return Run(method, result, scale, value, result.message, interrupted, said)

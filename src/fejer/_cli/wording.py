@@ -1,96 +1,107 @@
-"""Put the library's messages in a command user's terms: names and options, and no Python."""
+"""A command user's terms for the library's sentences: names and flags, and no Python."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
 
-from fejer._cli.reading.catalog import KINDS, spelled
+from fejer._cli.answer import assignments
+from fejer._cli.reading.catalog import spelled
+from fejer._problem.wording import TERMS, Terms
 
-_NUMBER = r"-?(?:[0-9.]+(?:e[-+]?[0-9]+)?(?<!\.))"
-_CLASSES = "|".join(cls.__name__ for kind in KINDS for cls in kind.classes.values())
-
-_PHRASES = [
-    (r"(?:option )?'(maxiter|maxfev|maxtime)'", r"--\1"),
-    (r"^tol\b", "--tol"),
-    (r"^constraints: (?=the set)", "--set: "),
-    (r"; None gives the default", ""),
-    (r"\(method=None\)", "(without --method)"),
-    (r"leave the method out", "leave --method out"),
-    (r"choose x0\b", "choose --start"),
-    (r"\bx0 has (\S+)(?: entries| variables)?", r"the problem has \1 variables"),
-    (r"\bx0\b", "the start"),
-    (r"\bfun gives", "there are"),
-    (r"\b(over|penalty|bounds)=(?![\w(])", r"--\1"),
-    (r"\bfejer\.minimax\b", "fejer minimax"),
-    (r"\ba fejer\.sets object", "a --set"),
-    (r"; supply it with penalties\.Prox if you know it", ""),
-    (r"Correct jac, or leave it out\.", "Look for a jump or a kink in the formula."),
-    (r"\bjac\[(\d+)\]", r"the slope in x[\1]"),
-    (r"\bcomponent (\d+)", r"x[\1]"),
-    (r"\b(\w+)='(\w+)'", r"\1=\2"),
-    (r"\bTrue\b", "true"),
-    (r"\bFalse\b", "false"),
-    (r"\b0e\+00\b", "0"),
-    (r"\|x\| = ", "a size of "),
-    (r"\bas x grows", "far out"),
-    (r"\b(depends on|respond to|keeps) x\b", r"\1 the variables"),
-    (r"\b(of|near|at|from) x\b(?![\[(*]| =)", r"\1 the point"),
-    (r"(?<![\w|])x (is|has|lies)\b", r"the point \1"),
-]
-
-_OPPOSITES = {
-    "minimum": "maximum",
-    "minimizer": "maximizer",
+_WORDS = {
+    "a_set": "a --set",
+    "as_x_grows": "far out",
+    "check_jac": "Look for a jump or a kink in the formula.",
+    "constraints": "--set",
+    "false": "false",
+    "fun_gives": "there are",
+    "method_none": "without --method",
+    "methods": "",
+    "minimax": "fejer minimax",
+    "or_none": "",
+    "over": "--over",
+    "own_prox": "",
+    "penalty": "--penalty",
+    "problem": "the problem",
+    "size_of_x": "a size of",
+    "start": "--start",
+    "the_method": "--method",
+    "true": "true",
+    "variables": "the variables",
+    "x": "the point",
+}
+_WHEN_MAXIMIZING = {
+    "downhill": "uphill",
+    "fall": "rise",
+    "falling": "rising",
     "falls": "rises",
     "fell": "rose",
-    "fall further": "rise further",
-    "falling": "rising",
-    "fallen": "risen",
-    "downhill": "uphill",
-    "-inf": "+inf",
+    "infimum": "supremum",
+    "lower": "higher",
     "lowest": "highest",
-    "turns up": "turns down",
-    "turning up": "turning down",
+    "minimizer": "maximizer",
+    "minimum": "maximum",
+    "minus_inf": "+inf",
+    "most": "least",
+    "risen": "fallen",
+    "up": "down",
 }
-_OPPOSITES |= {other: word for word, other in _OPPOSITES.items()}
-_OPPOSITES |= {"lower": "higher", "infimum": "supremum", "supremum exceeds": "infimum is below"}
-_OPPOSITE = re.compile(rf"(?<![\w-])({'|'.join(map(re.escape, _OPPOSITES))})\b")
-
-# What comes before a value of the function, as opposed to a place or a difference.
-_BEFORE_VALUE = r"(?:fell to|falls to|levels off at|the value|where it is|The function is) "
-_VALUE = re.compile(rf"({_BEFORE_VALUE}|is within \S+ of (?=\S+ wherever))({_NUMBER})")
-_TARGET = re.compile(rf"(Reached the target: .*? is at )most ({_NUMBER})")
-_COST = re.compile(rf"gain of (\S+) on a cost of (\S+), which is exact to about ({_NUMBER})")
+_WHEN_MAXIMIZING |= {other: word for word, other in _WHEN_MAXIMIZING.items()}
+_FLAGS = ("tol", "maxiter", "maxfev", "maxtime")
 
 
-def reword(message: str, names: Sequence[str] = (), scale: float = 1.0) -> str:
-    """The user's function is `scale` times the one that the message speaks of."""
-    if scale < 0:
-        message = _OPPOSITE.sub(lambda m: _OPPOSITES[m[1]], _rescaled(message, scale))
-    elif scale != 1:
-        message = _rescaled(message, scale)
-    for pattern, replacement in _PHRASES:
-        message = re.sub(pattern, replacement, message)
-    message = re.sub(
-        rf"(?:\b(?:methods|steps|sets|penalties)\.|(?<=method )|(?<=step )|(?<=set )|(?<=with )"
-        rf"|\b(?=\w+\())({_CLASSES})\b(?!'s)(?:\(\))?",
-        lambda m: spelled(m[1]),
-        message,
-    )
-    # Names go in last, so that no rule above can rewrite one.
-    return re.sub(
-        r"\bx\[(\d+)\]", lambda m: names[int(m[1])] if int(m[1]) < len(names) else m[0], message
-    )
+class CommandTerms(Terms):
+    """The user's function is ``scale`` times the library's. ``over`` names the entries of t."""
+
+    def __init__(self, names: Sequence[str], scale: float, over: Sequence[str]) -> None:
+        super().__init__()
+        self.names, self.scale, self.over = names, scale, list(over)
+        self.words = _WORDS | (_WHEN_MAXIMIZING if scale < 0 else {})
+        self.factors = {"value": scale, "target": scale, "gain": abs(scale), "noise": abs(scale)}
+
+    def __getitem__(self, word: str) -> str:
+        return (
+            spelled(word) if word[0].isupper() else self.words.get(word, super().__getitem__(word))
+        )
+
+    def say(self, sentence: str, numbers: Mapping[str, Any]) -> str:
+        scaled = {key: k * numbers[key] + 0.0 for key, k in self.factors.items() if key in numbers}
+        shown = {**numbers, **scaled}
+        zeros = {key: _Zero() for key, n in shown.items() if isinstance(n, float) and n == 0}
+        return super().say(sentence, shown | zeros)
+
+    def class_name(self, name: str) -> str:
+        return spelled(name)
+
+    def option(self, name: str) -> str:
+        return f"--{name}" if name in _FLAGS else super().option(name)
+
+    def variable(self, index: int) -> str:
+        return self.names[index]
+
+    component = variable
+
+    def slope(self, index: int) -> str:
+        return f"the slope in {self.names[index]}"
+
+    def parameter(self, t: Sequence[float]) -> str:
+        return assignments(self.over, t)
 
 
-def _rescaled(message: str, scale: float) -> str:
-    def scaled(text: str) -> str:
-        return f"{scale * float(text) + 0.0:.6g}"
+class _Zero:
+    """Prints as 0, where a format for small numbers would give 0e+00."""
 
-    def squares(found: re.Match[str]) -> str:
-        gain, _, noise = (scale * float(text) for text in found.groups())
-        return f"gain of {gain:.0e}, and the sum of squares is exact to about {noise:.0e}"
+    def __format__(self, spec: str) -> str:
+        return "0"
 
-    message = _COST.sub(squares, message)
-    side = "least" if scale < 0 else "most"
-    message = _TARGET.sub(lambda m: f"{m[1]}{side} {scaled(m[2])}", message)
-    return _VALUE.sub(lambda m: m[1] + scaled(m[2]), message)
+
+@contextmanager
+def command_terms(
+    names: Sequence[str], scale: float = 1.0, over: Sequence[str] = ()
+) -> Iterator[None]:
+    """Within this, the library words its messages, errors and warnings for the command."""
+    token = TERMS.set(CommandTerms(names, scale, over))
+    try:
+        yield
+    finally:
+        TERMS.reset(token)

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from fejer._descent.line import Line
 from fejer._descent.metric import Metric
-from fejer._descent.units import starting_lengths
+from fejer._descent.paths import Path
 from fejer._kernels.box import Box
 from fejer._kernels.factor import Factor
+from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
+from fejer._problem.constants import CONCAVE_GROWTH, INF
 from fejer._problem.inverses import DenseInverse
 from fejer._problem.result import Result
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
+from fejer._problem.units import starting_lengths
 
 
 class DenseBFGS(Metric):
@@ -19,9 +21,9 @@ class DenseBFGS(Metric):
     ``first`` is an optional Cholesky factor of the first matrix.
     """
 
-    def __init__(self, line: Line, adaptive: bool, first: Array | None = None) -> None:
-        super().__init__(line, True)
-        size = line._direction.size
+    def __init__(self, path: Path, adaptive: bool, first: Array | None = None) -> None:
+        super().__init__(path, True)
+        size = self.dimension
         self.superlinear = True
         self.adaptive = adaptive
         self.first = first
@@ -34,10 +36,10 @@ class DenseBFGS(Metric):
     def begin(self) -> None:
         self.restart()
         if self.adaptive:
-            self.units = starting_lengths(self.line._here.x, self.line._here.gradient)
+            self.units = starting_lengths(self.state.here.x, self.state.here.gradient)
         if self.first is not None:
             self.factor.load(self.first)
-            self.informed = True
+            self.has_curvature = True
 
     def guess(self) -> None:
         self.factor.reset(self.units, self.blind_curvature(self.units))
@@ -48,19 +50,19 @@ class DenseBFGS(Metric):
     def solve(self, rhs: Vector, factor: float, out: Vector) -> None:
         self.factor.solve(rhs, factor, out)
 
-    def learn(self) -> None:
-        new = self.line._here
-        old = self.line._trial
+    def update(self) -> None:
+        new = self.state.here
+        old = self.state.trial
         self.step.assign_moved(new.x, -1.0, old.x)
         self.change.assign_moved(new.gradient, -1.0, old.gradient)
         curvature = self.step.dot(self.change)
         if not 0 < curvature < INF:
-            if self.adaptive:  # the function bends down: try longer steps
-                self.factor.scale(0.25)
+            if self.adaptive:  # negative curvature: try longer steps
+                self.factor.scale(1 / CONCAVE_GROWTH)
             return
-        if not self.informed:
+        if not self.has_curvature:
             self._rescale(curvature)
-        elif self.adaptive and self.line.iteration <= self.step.size:
+        elif self.adaptive and self.path.iteration <= self.step.size:
             # The first scale reflects the stiffest directions, and BFGS is slow to lower a
             # curvature. So while some directions are unexplored, lower all (self-scaling).
             ratio = curvature / self.factor.curvature(self.step)
@@ -70,29 +72,29 @@ class DenseBFGS(Metric):
 
     def _rescale(self, curvature: float) -> None:
         """Replace the guessed multiple of the identity by y'y / s'y."""
-        pull = self.widths
-        pull.assign(self.change)
+        scaled = self.widths
+        scaled.assign(self.change)
         if self.units is not None:
-            pull.multiply(self.units)
-        norm = pull.norm()
+            scaled.multiply(self.units)
+        norm = scaled.norm()
         self.factor.reset(self.units, norm * (norm / curvature))
-        self.informed = True
+        self.has_curvature = True
 
     def lengths(self) -> Vector | None:
         self.factor.lengths(self.widths)
         return self.widths if 0 < self.widths.max_abs() < INF else self.units
 
-    def scatter(self, out: Vector) -> None:
+    def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         self.factor.scatter(out)
 
-    def adopt(self, hessian: Array | None, step: Array) -> None:
+    def adopt(self, hessian_root: Array | None, step: Array) -> None:
         self.restart()
         if self.adaptive:  # the old units led to a false stop
-            self.units = starting_lengths(self.line._here.x, self.line._here.gradient)
+            self.units = starting_lengths(self.state.here.x, self.state.here.gradient)
             self.units.load(np.maximum(self.units.array, np.abs(step)))
-        if hessian is not None:
-            self.factor.load(np.asarray(np.linalg.qr(hessian, mode="r")))
-            self.informed = True
+        if hessian_root is not None:
+            self.factor.load(np.asarray(np.linalg.qr(hessian_root, mode="r")))
+            self.has_curvature = True
 
     def describe(self, result: Result) -> None:
         inverse = self.factor.inverse()

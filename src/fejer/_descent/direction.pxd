@@ -1,38 +1,40 @@
-from fejer._descent.line cimport Line
+from fejer._descent.paths cimport Path
+from fejer._descent.state cimport DescentState
 from fejer._kernels.scalars cimport isfinite
 from fejer._kernels.vector cimport Vector
-from fejer._problem.objective cimport Point
+from fejer._problem.stop cimport Reason
+from fejer._verdict.candidate cimport LocalModel
 
-cdef double INF, FADING
+cdef double FIRST_MOVE, INF, FADING, TOLERANCE
+cdef long long MAXITER
 
 
-cdef class Direction:
-    cdef readonly Line line
-    cdef public double gain, stretch, reach, tolerance
+cdef class Direction(LocalModel):
+    cdef public Path path
+    cdef public DescentState state
+    cdef public double tolerance, stretch, predicted_reduction
     cdef public long long maxiter
-    cdef public bint informed, superlinear
+    cdef double inverse_curvature
+    cdef public Reason obstacle
 
     cpdef object begin(self)
     cpdef object restart(self)
-    cpdef object aim(self)
-    cdef double blind_step(self, Vector direction) except? -1
-    cdef object estimate(self, double slope, double step)
-    cpdef object learn(self)
-    cdef object note_curvature(self, double spectral)
+    cpdef object discard_noise(self)
+    cpdef object compute_step(self)
+    cpdef double blind_step(self, Vector direction) except? -1
+    cpdef object estimate(self, double slope, double step)
+    cpdef object update(self)
+    cpdef object note_curvature(self, double spectral)
     cpdef double optimality(self) except? -1
-    cpdef Vector lengths(self)
     cpdef object describe(self, result)
-    cpdef bint lags(self) except -1
+    cpdef object adopt(self, hessian_root, step)
     cpdef Vector residual(self)
-    cpdef object scatter(self, Vector out)
-    cpdef object respond(self, Point point)
     cpdef object precondition(self, Vector vector, Vector out)
-    cpdef Vector spare(self)
 
 
 cdef class Conjugate(Direction):
     cdef double coefficient
 
     cpdef object restart(self)
-    cpdef object aim(self)
-    cpdef object learn(self)
+    cpdef object compute_step(self)
+    cpdef object update(self)

@@ -7,22 +7,26 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from fejer._descent.line import Line
-from fejer._descent.newton import NOT_FINITE, SINGULAR, System
+from fejer._descent.newton import System
+from fejer._descent.paths import Path
 from fejer._kernels.box import Box
 from fejer._kernels.vector import Vector
-from fejer._problem.types import INF
+from fejer._problem import reasons
+from fejer._problem.constants import INF
+from fejer._problem.stop import Reason
 
 # The share of the gradient that a truncated solve may leave, far from the answer.
 _LOOSEST = 0.1
 _TIGHTEST = 1e-10
+_SMALL = 10  # up to this size a full solve costs no more than a truncated one
+_SWEEPS = 20  # products for each variable; one would do without rounding
 
 
 class SparseSystem(System):
-    def update(self, hessian: Any, line: Line) -> bool:
+    def update(self, hessian: Any, path: Path) -> bool:
         matrix: Any = sparse.csc_array(hessian, dtype=float)
         self.hessian = (matrix + matrix.T) / 2
-        self.set_lengths(Vector.of(self.hessian.diagonal()), line)
+        self.set_lengths(Vector.of(self.hessian.diagonal()), path)
         return bool(np.isfinite(self.hessian.data).all())
 
     def factor(self, box: Box | None, shift: float, lengths: Vector | None, definite: bool) -> bool:
@@ -55,10 +59,10 @@ class ProductSystem(System):
         super().__init__()
         self.residual, self.direction, self.image = Vector(size), Vector(size), Vector(size)
 
-    def update(self, product: Callable[[Vector, Vector], None], line: Line) -> None:
+    def update(self, product: Callable[[Vector, Vector], object], path: Path) -> None:
         self.product = product
-        self.line = line
-        if line.iteration == 0:
+        self.path = path
+        if path.iteration == 0:
             self.first_norm = 0.0
 
     def prepare(self, box: Box | None, modify: bool, relative: bool) -> bool:
@@ -68,43 +72,41 @@ class ProductSystem(System):
         return True
 
     def precondition(self, vector: Vector) -> None:
-        vector.assign_scaled(self.line._spectral or 1.0, vector)
+        vector.assign_scaled(self.path.state.spectral or 1.0, vector)
 
-    def solve(self, vector: Vector) -> None:
+    def solve(self, vector: Vector) -> Reason | None:
         residual, direction, image = self.residual, self.direction, self.image
         norm = vector.norm()
         if not 0 < norm < INF:
-            return
+            return None
         # The accuracy follows the gradient's fall, which keeps the convergence superlinear.
         self.first_norm = max(self.first_norm, norm)
         wanted = max(min(_LOOSEST, (norm / self.first_norm) ** 0.5), _TIGHTEST)
-        if not self.modify or vector.size <= 10:
+        if not self.modify or vector.size <= _SMALL:
             wanted = _TIGHTEST
         residual.assign_scaled(1 / norm, vector)
         direction.assign(residual)
         vector.fill(0.0)
         squared = 1.0
-        for count in range(20 * vector.size):
+        for count in range(_SWEEPS * vector.size):
             self.product(direction, image)
             if self.box is not None:
                 self.box.zero_held(image)
             curvature = direction.dot(image)
             if not 0 < (curvature if self.modify else abs(curvature)) < INF:
-                if count == 0:
-                    self._fall_back(vector, norm, curvature)
-                break
+                return self._fall_back(vector, norm, curvature) if count == 0 else None
             vector.add_scaled(norm * squared / curvature, direction)
             residual.add_scaled(-squared / curvature, image)
             old, squared = squared, residual.dot(residual)
             if not wanted * wanted < squared < INF:
                 break
             direction.assign_moved(residual, squared / old, direction)
+        return None
 
-    def _fall_back(self, vector: Vector, norm: float, curvature: float) -> None:
+    def _fall_back(self, vector: Vector, norm: float, curvature: float) -> Reason | None:
         """Without positive curvature, follow the gradient as far as its magnitude suggests."""
-        if not self.forgiving and not abs(curvature) < INF:
-            self.line._obstacle = NOT_FINITE
-        elif not self.modify:
-            self.line._obstacle = SINGULAR
-        length = norm / -curvature if -INF < curvature < 0 else self.line._here.x.norm() or 1.0
+        length = norm / -curvature if -INF < curvature < 0 else self.path.state.here.x.norm() or 1.0
         vector.assign_scaled(length, self.direction)
+        if not self.forgiving and not abs(curvature) < INF:
+            return reasons.NOT_FINITE_HESSIAN
+        return None if self.modify else reasons.SINGULAR_HESSIAN

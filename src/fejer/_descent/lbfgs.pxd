@@ -1,26 +1,33 @@
-from fejer._descent.line cimport Line
 from fejer._descent.metric cimport Metric
-from fejer._descent.units cimport starting_lengths, units_differ
+from fejer._descent.paths cimport Path
 from fejer._kernels.box cimport Box
 from fejer._kernels.history cimport History
 from fejer._kernels.scalars cimport scatter
 from fejer._kernels.vector cimport Vector
+from fejer._problem.units cimport starting_lengths, units_differ
 
-cdef long long LARGE, FIRST_REVIEW
+cdef double CONCAVE_GROWTH, TOLERANCE, UNEVEN, PROBE
+cdef long long LARGE, FIRST_REVIEW, PROBES
 
 
 cdef class LimitedBFGS(Metric):
-    cdef bint adaptive
+    cdef public bint adaptive
+    cdef public History history
     cdef long long review
-    cdef History history
 
     cpdef object begin(self)
     cpdef object restart(self)
     cpdef object guess(self)
     cpdef object restrict(self, Box box)
     cpdef object solve(self, Vector rhs, double factor, Vector out)
-    cpdef object learn(self)
-    cpdef Vector lengths(self)
-    cpdef Vector spare(self)
-    cpdef object describe(self, result)
+    cpdef object update(self)
+    cdef object _review_units(self)
+    cdef double _span(self, Vector step) except? -1
     cdef object _measure_rows(self, double length, Vector squares)
+    cpdef Vector lengths(self)
+    cpdef object adopt(self, hessian_root, step)
+    cpdef Vector workspace(self, Py_ssize_t size)
+    cpdef object describe(self, result)
+
+
+cdef bint _is_uneven(lengths, double factor) except -1

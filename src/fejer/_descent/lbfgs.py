@@ -2,41 +2,39 @@
 
 import numpy as np
 
-from fejer._descent.line import Line
 from fejer._descent.metric import Metric
-from fejer._descent.units import starting_lengths, units_differ
+from fejer._descent.paths import Path
 from fejer._kernels.box import Box
 from fejer._kernels.history import History
 from fejer._kernels.scalars import scatter
 from fejer._kernels.vector import Vector
+from fejer._problem.constants import CONCAVE_GROWTH
 from fejer._problem.inverses import LimitedInverse
 from fejer._problem.result import Result
 from fejer._problem.types import Array
+from fejer._problem.units import starting_lengths, units_differ
 
-# From this size on, the probes borrow the oldest pair's memory.
-LARGE = 10_000
-FIRST_REVIEW = 30
-# Ratios of steps to gradient changes scatter by chance; only a wider spread shows units.
-UNEVEN = 30.0
-# The moves that measure the Hessian's rows: their number, and their share of the last step.
-PROBES = 4
-PROBE = 1e-2
+TOLERANCE = 3e-8  # a few pairs estimate the error less well than a full matrix
+LARGE = 10_000  # from this size on, the check borrows the oldest pair's memory
+FIRST_REVIEW = 30  # the iteration at which units are first measured; later ones come ever rarer
+UNEVEN = 30.0  # ratios of steps to gradient changes scatter by chance; a wider spread shows units
+PROBES, PROBE = 4, 1e-2  # the moves that measure the Hessian's rows, and their share of a step
 
 
 class LimitedBFGS(Metric):
     """With ``adaptive``, the first matrix is a diagonal that follows the variables' units."""
 
-    def __init__(self, line: Line, adaptive: bool, memory: int) -> None:
-        super().__init__(line, False)
-        self.tolerance = 3e-8
+    def __init__(self, path: Path, adaptive: bool, memory: int) -> None:
+        super().__init__(path, False)
+        self.tolerance = TOLERANCE
         self.adaptive = adaptive
-        self.history = History(line._direction.size, memory)
+        self.history = History(self.dimension, memory)
 
     def begin(self) -> None:
         self.history.forget_lengths()
         self.restart()
         self.review = FIRST_REVIEW if self.adaptive else -1
-        here = self.line._here
+        here = self.state.here
         # A few pairs cannot undo a wrong guess as a full matrix can, so guess only on evidence.
         if self.adaptive and units_differ(here.x, here.gradient):
             self.history.rescale(starting_lengths(here.x, here.gradient).array)
@@ -46,7 +44,7 @@ class LimitedBFGS(Metric):
         self.history.clear()
 
     def guess(self) -> None:
-        self.reach = self.history.gamma = 1 / self.blind_curvature(self.history.lengths)
+        self.inverse_curvature = self.history.gamma = 1 / self.blind_curvature(self.history.lengths)
 
     def restrict(self, box: Box) -> None:
         self.history.restrict(box)
@@ -54,29 +52,31 @@ class LimitedBFGS(Metric):
     def solve(self, rhs: Vector, factor: float, out: Vector) -> None:
         self.history.solve(rhs, factor, out)
 
-    def learn(self) -> None:
-        line = self.line
-        new = line._here
-        old = line._trial
-        if line._slope > line.start_slope:
-            self.informed |= self.history.push(new.x, old.x, new.gradient, old.gradient)
-        elif self.adaptive:  # the function bends down: try longer steps
-            self.history.gamma *= 4
-        if line.iteration == self.review:
+    def update(self) -> None:
+        state = self.state
+        new = state.here
+        old = state.trial
+        if self.path.slope_change() > 0:
+            self.has_curvature |= self.history.push(new.x, old.x, new.gradient, old.gradient)
+        elif self.adaptive:  # negative curvature: try longer steps
+            self.history.gamma *= CONCAVE_GROWTH
+        if self.path.iteration == self.review:
             self.review += max(FIRST_REVIEW, self.review // 2)
             self._review_units()
-        self.reach = self.history.gamma
+        self.inverse_curvature = self.history.gamma
 
     def _review_units(self) -> None:
         """Uneven ratios of steps to gradient changes hint at units, but a front that moves through
         the variables gives them too. So the units come from measuring the Hessian's rows."""
-        line = self.line
+        state = self.state
         # The old point is no longer needed, and then neither is the direction.
         old = self.history.lengths
-        if old is None and not self.history.spread(line._trial.x) > UNEVEN**4:
+        if old is None and not self.history.spread(state.trial.x) > (UNEVEN * UNEVEN) ** 2:
             return
-        self._measure_rows(PROBE * line.previous * self._span(line._direction), line._direction)
-        ratios = line._direction.array
+        self._measure_rows(
+            PROBE * self.path.previous * self._span(state.direction), state.direction
+        )
+        ratios = state.direction.array
         known = np.isfinite(ratios) & (ratios > 0)
         if not known.any():
             return
@@ -94,17 +94,17 @@ class LimitedBFGS(Metric):
 
     def _measure_rows(self, length: float, squares: Vector) -> None:
         """Sum the squared changes of the gradient over a few scattered moves, in present units."""
-        here, trial, lengths = self.line._here, self.line._trial, self.history.lengths
+        here, trial, lengths = self.state.here, self.state.trial, self.history.lengths
         squares.fill(0.0)
         for seed in range(PROBES):
             for i in range(squares.size):
                 unit = 1.0 if lengths is None else lengths.get(i)
                 trial.x.put(i, length * unit * scatter(seed * squares.size + i))
-            if self.line._region.box is not None:
-                self.line._region.box.turn_inward(here.x, trial.x)
+            if self.state.region.box is not None:
+                self.state.region.box.turn_inward(here.x, trial.x)
             trial.x.add_scaled(1.0, here.x)
-            self.line._region.settle(trial.x)
-            self.line._objective.gradient_only(trial)
+            self.state.region.project(trial.x)
+            self.state.objective.gradient_only(trial)
             trial.gradient.add_scaled(-1.0, here.gradient)
             if lengths is not None:
                 trial.gradient.multiply(lengths)
@@ -114,16 +114,16 @@ class LimitedBFGS(Metric):
     def lengths(self) -> Vector | None:
         return self.history.lengths
 
-    def adopt(self, hessian: Array | None, step: Array) -> None:
+    def adopt(self, hessian_root: Array | None, step: Array) -> None:
         """Lengthen the units of the variables that a probe had to move far."""
         self.restart()
         lengths = 1.0 if self.history.lengths is None else self.history.lengths.array
-        level = np.max(np.abs(self.line._here.x.array - step) / lengths)
+        level = np.max(np.abs(self.state.here.x.array - step) / lengths)
         if level > 0 and np.max(np.abs(step) / lengths) > UNEVEN * level:
             self.history.rescale(np.maximum(np.abs(step) / lengths / level, 1.0))
 
-    def spare(self) -> Vector:
-        return self.history.lend() if self.history.size >= LARGE else Metric.spare(self)
+    def workspace(self, size: int) -> Vector:
+        return self.history.lend() if size >= LARGE else Vector(size)
 
     def describe(self, result: Result) -> None:
         result["hess_inv"] = LimitedInverse(self.history)

@@ -1,47 +1,49 @@
+from fejer._descent.criteria cimport UserCriteria
 from fejer._descent.direction cimport Direction
-from fejer._descent.line cimport Line, Search
-from fejer._descent.probes cimport Probes
-from fejer._descent.stopping cimport StoppingTest
+from fejer._descent.paths cimport Path, Search
+from fejer._descent.state cimport DescentState
 from fejer._kernels.scalars cimport isfinite
 from fejer._kernels.vector cimport Vector
-from fejer._problem.monitor cimport Solver
-from fejer._problem.objective cimport Objective
+from fejer._problem.stop cimport Stop
+from fejer._run.solver cimport Solver
+from fejer._run.stopping cimport StoppingTest
+from fejer._verdict.candidate cimport Candidate
+from fejer._verdict.verdict cimport LowerPoint
 
-cdef double INF, NAN
-cdef int SETTLED, STUCK, RUNAWAY, BROKEN, TIRED, IDLE, ROUNDS, COARSE_ITERATIONS, TIGHTENINGS, PERSISTENCE, BACKOFFS
-cdef object CONVERGED
+cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
+cdef long long UNLIMITED, IDLE, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
 
 
 cdef class Descent(Solver):
-    cdef readonly Line line
-    cdef readonly Objective objective
-    cdef Direction first_direction, direction
-    cdef Search search
-    cdef StoppingTest test
-    cdef Probes probes
-    cdef readonly Solver successor
-    cdef object fallback, refuted
-    cdef readonly object concluded
-    cdef bint searches, between
-    cdef double lowest, halfway
-    cdef public Vector origin
-    cdef int tightenings
-    cdef long long patience, refuted_at
+    cdef public Path path
+    cdef public DescentState state
+    cdef public Direction direction
+    cdef public Search search
+    cdef public long long slow, idle
+    cdef double asked
+    cdef public StoppingTest test
+    cdef public UserCriteria criteria
+    cdef bint has_step, between
+    cdef public bint inherits
+    cdef public double lowest
 
-    cpdef object run(self, Vector x0)
-    cpdef object resume(self, Vector x0)
-    cdef bint _start(self, Vector x0) except -1
+    cpdef Descent redirected(self, Direction direction)
+    cpdef Stop start(self, Vector x)
     cdef bint _move(self, Vector x) except -1
-    cdef int iterate(self) except? -1
-    cdef bint _drifts(self) except -1
-    cdef bint _nonmonotone(self) except -1
+    cdef bint _move_inward(self, Vector x0) except -1
+    cpdef Stop iterate(self)
+    cdef Stop _converged(self)
+    cpdef double relative_step(self, double tolerance, double zero) except? -1
+    cdef Stop _take_step(self)
+    cdef Stop _gives_up(self)
+    cdef object _check_limit(self)
     cdef object _advance(self, double step)
     cdef double _choose(self) except? -1
-    cdef bint _concludes(self, int ending) except -1
-    cdef bint _pinned(self) except -1
-    cdef bint _reaims(self) except -1
-    cdef str _evidence(self)
-    cpdef object report(self)
-    cpdef object salvage(self, status, str message)
-    cdef object _described(self, result)
-    cdef object _current(self, status, str message)
+    cdef bint _is_fixed(self) except -1
+    cpdef bint refine(self, Stop stop) except -1
+    cpdef Candidate candidate(self, Stop stop)
+    cpdef bint tighten(self) except -1
+    cpdef bint move_to(self, LowerPoint lower) except -1
+    cpdef bint holds_best(self, bint halted) except -1
+    cpdef double optimality(self) except? -1
+    cpdef object describe(self, result, bint at_iterate)

@@ -1,18 +1,19 @@
-from fejer._descent.line cimport Line, Search
+from fejer._descent.paths cimport Path, Search
 from fejer._kernels.scalars cimport isfinite, sqrt
 
-cdef double INF, NAN, MARGIN, FIRST_GROWTH, STEEPER, FURTHEST
-cdef int TRIALS, COARSE_TRIALS
+cdef double ABOVE_NOISE, INF, NAN, MARGIN, MARGIN_DECAY, LEAST_MARGIN, FIRST_GROWTH, LEAST_GROWTH
+cdef double STEEPER, FURTHEST, NARROWEST, NOISE_ALLOWED
+cdef long long TRIALS, FORWARD_TRIALS
 
 
 cdef class WolfeSearch(Search):
-    cdef double c1, c2, margin, growth
-    cdef public int trials
-    cdef double low, low_value, low_slope, high, high_value, high_slope, last, last_slope
+    cdef public double c1, c2, low, high, margin, last
+    cdef public long long trials
+    cdef double low_value, low_slope, growth, high_value, high_slope, last_slope
 
-    cpdef double find(self, Line line) except? -1
-    cdef bint _tries(self, Line line, double t) except -1
-    cdef bint _hopeless(self, Line line, int trial) except -1
-    cdef double _extend(self, Line line) except? -1
-    cdef double _narrow(self, Line line) except? -1
+    cpdef double find(self, Path path) except? -1
+    cdef bint _tries(self, Path path, double t) except -1
+    cdef bint _hopeless(self, Path path, double t, Py_ssize_t trial) except -1
+    cdef double _extend(self) except? -1
+    cdef double _narrow(self, Path path) except? -1
     cdef double _interpolate(self, double noise) except? -1

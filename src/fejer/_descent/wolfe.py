@@ -1,59 +1,58 @@
 """The search for a step that meets the strong Wolfe conditions: bracket, then interpolate."""
 
-from fejer._descent.line import Line, Search
+from fejer._descent.paths import Path, Search
 from fejer._kernels.scalars import isfinite, sqrt
-from fejer._problem.types import INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 
-TRIALS = 40
-# If forward differences cannot find a step in a few trials, they are probably too coarse.
-COARSE_TRIALS = 6
-# An interpolated trial keeps this share of the bracket away from its ends.
-MARGIN = 0.1
-FIRST_GROWTH = 4.0
-# A slope that has grown by this factor shows a function that bends down, not a wrong scale.
-STEEPER = 1.5
-# One search lengthens its first trial at most this much, since the ray may have no minimum.
-FURTHEST = 1e12
+TRIALS, FORWARD_TRIALS = 40, 6  # if forward differences need more than a few, they are too coarse
+# An interpolated trial keeps this share of the bracket away from its ends. Being cut short again
+# and again means that the scale is far off, and shrinks the share by the factor, to the least.
+MARGIN, MARGIN_DECAY, LEAST_MARGIN = 0.1, 0.3, 1e-6
+FIRST_GROWTH, LEAST_GROWTH = 4.0, 1.5  # of a trial that is too short
+STEEPER = 1.5  # a slope that has grown this much shows negative curvature, not a wrong scale
+FURTHEST = 1e12  # a search lengthens its first trial at most this much: there may be no minimum
+NARROWEST = 1e-3  # a bracket this narrow, beside its step, holds nothing better
+NOISE_ALLOWED = 3.0  # a value may miss the sufficient decrease by this multiple of the noise
 
 
 class WolfeSearch(Search):
     """``low`` is the best acceptable step so far, and a minimizer lies between it and ``high``."""
 
     def __init__(self, rule: object, c1: float, c2: float) -> None:
-        self.rule = rule
+        Search.__init__(self, rule, True)
         self.c1 = c1
         self.c2 = c2
         self.trials = TRIALS
 
-    def find(self, line: Line) -> float:
-        self.low, self.low_value, self.low_slope = 0.0, line.start_value, line.start_slope
+    def find(self, path: Path) -> float:
+        self.low, self.low_value, self.low_slope = 0.0, path.start_value, path.start_slope
         self.high = INF
         self.margin = MARGIN
         self.growth = FIRST_GROWTH
-        t = line.first if line.first <= 1 else min(line.first, line.longest())
+        t = path.first if path.first <= 1 else min(path.first, path.longest())
         for trial in range(self.trials):
-            if self._tries(line, t):
+            if self._tries(path, t):
                 return t
             if self.high == INF:
-                if t >= FURTHEST * line.first or t >= line.longest():
+                if t >= FURTHEST * path.first or t >= path.longest():
                     return t
-                t = min(self._extend(line), line.longest())
-            elif self._hopeless(line, trial):
+                t = min(self._extend(), path.longest())
+            elif self._hopeless(path, t, trial):
                 break
             else:
-                t = self._narrow(line)
-        return self.low if self.low_value < line.start_value - line._noise else 0.0
+                t = self._narrow(path)
+        return self.low if self.low_value < path.start_value - path.state.noise else 0.0
 
-    def _tries(self, line: Line, t: float) -> bool:
+    def _tries(self, path: Path, t: float) -> bool:
         """Whether ``t`` meets both conditions; if not, it becomes an end of the bracket."""
-        value = line.value(t)
-        enough = min(line.start_value + self.c1 * t * line.start_slope, self.low_value)
-        if value > enough + 3 * line._noise:
-            slope = line.slope(t) if line._trial.has_gradient else NAN  # only if it came free
+        value = path.value(t)
+        enough = min(path.start_value + self.c1 * t * path.start_slope, self.low_value)
+        if value > enough + NOISE_ALLOWED * path.state.noise:
+            slope = path.slope(t) if path.state.trial.has_gradient else NAN  # only if it came free
             self.high, self.high_value, self.high_slope = t, value, slope
             return False
-        slope = line.slope(t)
-        if abs(slope) <= -self.c2 * line.start_slope:
+        slope = path.slope(t)
+        if abs(slope) <= -self.c2 * path.start_slope:
             return True
         if slope != slope:
             self.high, self.high_value, self.high_slope = t, INF, NAN
@@ -64,17 +63,17 @@ class WolfeSearch(Search):
         self.low, self.low_value, self.low_slope = t, value, slope
         return False
 
-    def _hopeless(self, line: Line, trial: int) -> bool:
+    def _hopeless(self, path: Path, t: float, trial: int) -> bool:
         """Whether the bracket is too short to hold anything that could be told from its ends."""
-        if line._objective.coarse and line.iteration > 0 and trial + 1 >= COARSE_TRIALS:
+        if path.state.objective.forward and path.iteration > 0 and trial + 1 >= FORWARD_TRIALS:
             return True
         width = abs(self.high - self.low)
-        if width <= 1e-3 * self.low or not line.moves(line._placed):
+        if width <= NARROWEST * self.low or not path.moves(t):
             return True
-        guided = line._objective.exact and self.high_slope * self.low_slope < 0
-        return width * abs(self.low_slope) <= line._noise and not guided
+        guided = path.state.objective.exact and self.high_slope * self.low_slope < 0
+        return width * abs(self.low_slope) <= path.state.noise and not guided
 
-    def _extend(self, line: Line) -> float:
+    def _extend(self) -> float:
         """Go to where the secant of the slope vanishes, within a factor that keeps growing."""
         if self.low_slope < STEEPER * self.last_slope:  # a long leap would miss the valley ahead
             self.growth = FIRST_GROWTH
@@ -82,17 +81,19 @@ class WolfeSearch(Search):
         self.growth *= 2
         if self.low_slope > self.last_slope:
             share = self.low_slope / (self.last_slope - self.low_slope)
-            t = min(max(self.low + share * (self.low - self.last), 1.5 * self.low), 4 * t)
+            t = min(
+                max(self.low + share * (self.low - self.last), LEAST_GROWTH * self.low),
+                FIRST_GROWTH * t,
+            )
         return t
 
-    def _narrow(self, line: Line) -> float:
-        share = self._interpolate(line._noise)
+    def _narrow(self, path: Path) -> float:
+        share = self._interpolate(path.state.noise)
         if share >= self.margin:
             self.margin = MARGIN
         else:
-            # Being cut short again and again means that the scale is far off: close in faster.
             share = self.margin
-            self.margin = max(self.margin * 0.3, 1e-6) if self.low == 0 else MARGIN
+            self.margin = max(self.margin * MARGIN_DECAY, LEAST_MARGIN) if self.low == 0 else MARGIN
         return self.low + min(share, 1 - MARGIN) * (self.high - self.low)
 
     def _interpolate(self, noise: float) -> float:
@@ -103,12 +104,12 @@ class WolfeSearch(Search):
         fall = -self.low_slope * width
         rise = (self.high_value - self.low_value) / fall
         end = self.high_slope * width / fall
-        if end > 0 and abs(rise) * fall <= 10 * noise:  # only the slopes mean anything
+        if end > 0 and abs(rise) * fall <= ABOVE_NOISE * noise:  # only the slopes mean anything
             return 1 / (1 + end)
         parabola = 0.5 / (1 + rise)
-        bend = end - 1 - 3 * rise
-        root = sqrt(bend * bend + end)
-        cubic = (root + bend + 1) / (end + 1 + 2 * root)
+        middle = end - 1 - 3 * rise
+        root = sqrt(middle * middle + end)
+        cubic = (root + middle + 1) / (end + 1 + 2 * root)
         if not 0 < cubic < 1:
             return parabola if isfinite(parabola) and parabola >= 0 else 0.5
         # On a steep wall the cubic is too bold and the parabola too timid (Moré and Thuente).

@@ -15,7 +15,6 @@ cdef class Matrix:
     cpdef int load(self, object values) except -1
     cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1
     cpdef void set_column(self, Py_ssize_t column, Vector values) noexcept
-    cpdef void get_column(self, Py_ssize_t column, Vector out) noexcept
     cpdef bint is_finite(self) noexcept
     cpdef void symmetrize(self) noexcept
     cpdef void multiply(self, Vector v, Vector out) noexcept

@@ -54,10 +54,6 @@ cdef class Matrix:
         assert 0 <= column < self.columns and values.size == self.rows
         memcpy(self.data + column * self.rows, values.data, self.rows * sizeof(double))
 
-    cpdef void get_column(self, Py_ssize_t column, Vector out) noexcept:
-        assert 0 <= column < self.columns and out.size == self.rows
-        memcpy(out.data, self.data + column * self.rows, self.rows * sizeof(double))
-
     cpdef bint is_finite(self) noexcept:
         return isfinite(fejer_max_abs(self.rows * self.columns, self.data))
 

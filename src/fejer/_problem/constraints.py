@@ -10,13 +10,15 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, OptimizeWarnin
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.rows import Rows
-from fejer._problem.problem import read_jac
+from fejer._problem.constants import INF, NEAR_UNDERFLOW
+from fejer._problem.derivatives.sources import Derivatives, resolve
 from fejer._problem.spec import unknown, warn
-from fejer._problem.types import INF, Array, Function
+from fejer._problem.types import Array, Function
 
 _KEYS = ("type", "fun", "jac", "args")
 # A dense copy of more entries than this takes over 800 MB.
 _MOST_ENTRIES = 100_000_000
+_ACTIVE = 1e-10  # a linear row binds if its room is this share of its terms
 
 
 @dataclass
@@ -27,8 +29,7 @@ class Block:
     low: Array
     high: Array
     matrix: Array | None = None
-    fun: Function | None = None
-    jac: Any = None
+    derivatives: Derivatives | None = None  # fun, with its Jacobian
     args: tuple[Any, ...] = ()
 
     def sides(self, count: int) -> tuple[Array, Array]:
@@ -72,7 +73,7 @@ def linear_multipliers(
     normals = rows.signs[:, np.newaxis] * matrix[rows.index]
     room = normals @ x - rows.signs * rows.limits
     room[: rows.equalities] = -np.abs(room[: rows.equalities])
-    active = np.flatnonzero(room <= 1e-10 * (np.abs(normals) @ np.abs(x)) + 1e-300)
+    active = np.flatnonzero(room <= _ACTIVE * (np.abs(normals) @ np.abs(x)) + NEAR_UNDERFLOW)
     free = np.ones(len(x), bool) if box is None else (box.lower.array < x) & (x < box.upper.array)
     # A row in one variable has been merged into the box: the row holds it, not a bound.
     involved = normals[active] != 0
@@ -87,9 +88,9 @@ def linear_multipliers(
     }
 
 
-def read_block(item: Any, label: str, size: int) -> Block:
+def read_block(item: Any, label: str, size: int, objective: Derivatives) -> Block:
     if isinstance(item, Mapping):
-        return _from_dict(item, label)
+        return _from_dict(item, label, objective)
     if not isinstance(item, LinearConstraint | NonlinearConstraint):
         raise TypeError(
             f"{label} must be a dict, a LinearConstraint, a NonlinearConstraint or a fejer.sets "
@@ -108,7 +109,7 @@ def read_block(item: Any, label: str, size: int) -> Block:
     if isinstance(item, LinearConstraint):
         return Block(label, low, high, _matrix(item.A, label, size))
     _warn_of_hints(item, label)
-    return Block(label, low, high, None, _function(item.fun, label), _jac(item.jac, label))
+    return Block(label, low, high, None, _resolved(item.fun, item.jac, label, objective))
 
 
 def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
@@ -123,7 +124,7 @@ def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
         warn(f"{label}: the method does not use {names}", OptimizeWarning)
 
 
-def _from_dict(item: Mapping[str, Any], label: str) -> Block:
+def _from_dict(item: Mapping[str, Any], label: str, objective: Derivatives) -> Block:
     for key in item:
         if key not in _KEYS:
             raise unknown(f"key of {label}", key, _KEYS)
@@ -132,9 +133,10 @@ def _from_dict(item: Mapping[str, Any], label: str) -> Block:
         raise ValueError(f"the 'type' of {label} must be 'eq' or 'ineq', not {item.get('type')!r}")
     args = item.get("args", ())
     high = np.array([0.0 if kind == "eq" else INF])
-    fun, jac = _function(item.get("fun"), label), _jac(item.get("jac"), label)
+    fun, jac = item.get("fun"), item.get("jac")
+    fun = _flat(fun) if callable(fun) and jac is not True else fun
     args = tuple(args) if isinstance(args, tuple | list) else (args,)
-    return Block(label, np.zeros(1), high, None, fun if jac is True else _flat(fun), jac, args)
+    return Block(label, np.zeros(1), high, None, _resolved(fun, jac, label, objective), args)
 
 
 def _flat(fun: Function) -> Function:
@@ -147,14 +149,11 @@ def _flat(fun: Function) -> Function:
     return flat
 
 
-def _function(fun: Any, label: str) -> Function:
+def _resolved(fun: Any, jac: Any, label: str, objective: Derivatives) -> Derivatives:
     if not callable(fun):
         raise TypeError(f"the 'fun' of {label} must be callable, not {fun!r}")
-    return fun  # type: ignore[no-any-return]
-
-
-def _jac(jac: Any, label: str) -> Any:
-    return read_jac(jac, f"jac of {label}")
+    jac = objective.companion(jac) if callable(jac) else jac
+    return resolve(objective.companion(fun), jac, "vector", None, f"jac of {label}")
 
 
 def _matrix(matrix: Any, label: str, size: int) -> Array:

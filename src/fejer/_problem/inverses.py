@@ -27,17 +27,20 @@ class LimitedInverse(LinearOperator):
     """The inverse of the L-BFGS matrix, applied by the two-loop recursion."""
 
     def __init__(self, history: History) -> None:
-        super().__init__(np.dtype(float), (history.size, history.size))
+        self._set_shape(history.size)
         self._pairs = history.pairs()
         self._gamma = history.gamma
         self._lengths = 1.0 if history.lengths is None else history.lengths.array
+
+    def _set_shape(self, size: int) -> None:
+        super().__init__(np.dtype(float), (size, size))  # type: ignore[call-arg]
 
     def __getstate__(self) -> dict[str, Any]:
         # The base's other attributes differ between versions of SciPy, so they are made anew.
         return {name: vars(self)[name] for name in _STORED}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__init__(state["dtype"], state["shape"])
+        self._set_shape(state["shape"][0])
         vars(self).update(state)
 
     def _matvec(self, x: Array) -> Array:

@@ -1,14 +1,17 @@
 cimport cython
 
+from fejer._kernels.box cimport Box
 from fejer._kernels.call cimport Call
-from fejer._kernels.scalars cimport isfinite
+from fejer._kernels.scalars cimport cbrt, isfinite
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
+from fejer._problem.derivatives.differences cimport Evaluator
+from fejer._problem.derivatives.noise cimport measure_noise
 from fejer._problem.monitor cimport Monitor
-from fejer._problem.noise cimport Sampler, measure_noise
 from fejer._problem.region cimport Region
 
-cdef double EPS, NAN
+cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, NAN, TINY, SHORTEST_STEP
+cdef double LONGEST_STEP, FAR_START
 
 
 @cython.final
@@ -18,22 +21,44 @@ cdef class Point:
     cdef public bint has_gradient
 
 
-cdef class Objective(Sampler):
-    cdef public Monitor monitor
-    cdef public Call function, derivative
-    cdef public bint joint, exact, coarse
-    cdef public double measured, measured_at, floor
+cdef class Objective(Evaluator):
+    cdef public bint joint, differenced, is_goal
+    cdef public double measured, floor, measured_at
 
+    cpdef double compute(self, Vector x, Vector gradient) except? -1
+    cpdef object fill_gradient(self, Point point)
     cpdef object begin(self, Vector x0)
     cpdef object set_floor(self, double first_value)
     cpdef double value(self, Vector x) except? -1
     cpdef double sample(self, Vector x) except? -1
-    cpdef double _call(self, Vector x, Vector gradient) except? -1
     cpdef object evaluate(self, Point point)
     cpdef object differentiate(self, Point point)
-    cpdef object fill_gradient(self, Point point)
     cpdef object gradient_only(self, Point point)
-    cpdef bint usable(self, Point point) except -1
+    cpdef bint tame(self, Point point) except -1
     cpdef double noise(self, double value) except? -1
-    cpdef bint listen(self, Point point, Sizes sizes) except -1
-    cpdef bint sharpen(self, Point point, Sizes sizes, bint stuck) except -1
+    cpdef double noise_at(self, Point point) except? -1
+    cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
+    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint stalled) except -1
+
+
+cdef class UserObjective(Objective):
+    cdef public Call function, derivative
+
+    cpdef double compute(self, Vector x, Vector gradient) except? -1
+    cpdef object fill_gradient(self, Point point)
+
+
+cdef class DifferencedObjective(UserObjective):
+    cdef public double highest, near
+    cdef double center_value
+    cdef public Vector gradient
+    cdef readonly double far
+
+    cpdef object begin(self, Vector x0)
+    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint stalled) except -1
+    cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
+    cdef object _use_central_differences(self, Point point)
+    cpdef object fill_gradient(self, Point point)
+    cpdef object measure(self, Vector x, double value, Box box, Vector gradient)
+    cdef bint _reaches(self, Vector x, bint far) except -1
+    cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1

@@ -1,13 +1,21 @@
-"""The evaluator of a scalar function: it counts, guards, and knows how exact the values are."""
+"""The evaluators of a scalar function: they count, guard, and know how exact the values are."""
 
+from fejer._kernels.box import Box
 from fejer._kernels.call import Call
-from fejer._kernels.scalars import isfinite
+from fejer._kernels.scalars import cbrt, isfinite
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
+from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, NAN, TINY
+from fejer._problem.derivatives.differences import Evaluator
+from fejer._problem.derivatives.noise import measure_noise
 from fejer._problem.monitor import Monitor
-from fejer._problem.noise import Sampler, measure_noise
 from fejer._problem.region import Region
-from fejer._problem.types import EPS, NAN, Array
+from fejer._problem.types import Array
+
+# The relative step of central differences stays within these, whatever the noise suggests.
+SHORTEST_STEP, LONGEST_STEP = 1e-8, 1e-2
+# Values beyond this many times the present one come from a far start, and say little of here.
+FAR_START = 1e8
 
 
 class Point:
@@ -29,23 +37,24 @@ class Point:
         return point
 
 
-class Objective(Sampler):
-    """A function with its gradient, from ``derivative`` or, if ``joint``, from itself.
+class Objective(Evaluator):
+    """A scalar function with its gradient. Subclasses define `compute` and `fill_gradient`.
 
-    ``exact`` is False for a gradient from differences, and ``coarse`` is True while `sharpen`
-    has a better kind of difference in reserve.
+    With ``joint``, `compute` gives the gradient too; with ``differenced``, only values can be had.
+    Only the function that the run minimizes ``is_goal``, and has its best point recorded.
     """
 
-    def __init__(
-        self, monitor: Monitor, region: Region, function: Call, derivative: Call | None, joint: bool
-    ) -> None:
-        self.monitor = monitor
-        self.region = region
-        self.function = function
-        self.derivative = derivative
-        self.joint = joint
-        self.exact = True
-        self.coarse = False
+    def __init__(self, monitor: Monitor, region: Region, exact: bool) -> None:
+        Evaluator.__init__(self, monitor, region, exact)
+        self.joint = self.differenced = self.is_goal = False
+        self.measured = self.floor = 0.0
+        self.measured_at = NAN
+
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        raise NotImplementedError
+
+    def fill_gradient(self, point: Point) -> None:
+        raise NotImplementedError
 
     def begin(self, x0: Vector) -> None:
         """Forget the previous run."""
@@ -62,61 +71,45 @@ class Objective(Sampler):
 
     def value(self, x: Vector) -> float:
         """The function's value alone, without the penalty, at a point of the region."""
-        value = self._call(x, None)
-        self.monitor.offer(x, value + self.region.charge(x))
+        value = self.compute(x, None)
+        if self.is_goal:
+            self.monitor.record_best(x, value + self.region.penalty_at(x))
         return value
 
     def sample(self, x: Vector) -> float:
         """Like `value`, for a point of a difference, which may be off the set and so no answer."""
-        return self.value(x) if self.region.project is None else self._call(x, None)
-
-    @property
-    def differenced(self) -> bool:
-        return self.derivative is None and not self.joint
-
-    def _call(self, x: Vector, gradient: Vector | None) -> float:
-        if not x.is_finite():  # a step overflowed; user code never sees such a point
-            return NAN
-        self.monitor.charge()
-        if not self.joint:
-            return self.function.value(x)
-        self.monitor.njev += 1
-        return self.function.value_and_gradient(x, gradient)
+        return self.value(x) if self.region.projection is None else self.compute(x, None)
 
     def evaluate(self, point: Point) -> None:
         """Set the value at a new ``point.x``, and the gradient if it comes free."""
         point.has_gradient = False
         point.value = NAN
-        point.smooth = self._call(point.x, point.gradient)
+        point.smooth = self.compute(point.x, point.gradient)
         point.has_gradient = self.joint
         point.value = point.smooth
         if self.region.penalty is not None:
-            point.value += self.region.charge(point.x)
-        self.monitor.offer(point.x, point.value)
+            point.value += self.region.penalty_at(point.x)
+        if self.is_goal:
+            self.monitor.record_best(point.x, point.value)
 
     def differentiate(self, point: Point) -> None:
         """Complete a point that was evaluated."""
         if not point.has_gradient:
-            self.monitor.njev += 1
             self.fill_gradient(point)
             point.has_gradient = True
-
-    def fill_gradient(self, point: Point) -> None:
-        assert self.derivative is not None
-        self.derivative.fill(point.x, point.gradient)
 
     def gradient_only(self, point: Point) -> None:
         """Set the gradient at a new ``point.x``; the value is NaN unless it was needed."""
         point.has_gradient = False
         point.value = point.smooth = NAN
-        if self.derivative is None:
+        if self.joint or self.differenced:
             self.evaluate(point)
         else:
             self.monitor.check_clock()
         self.differentiate(point)
 
-    def usable(self, point: Point) -> bool:
-        """Whether the gradient is finite, apart from slopes that a bound balances."""
+    def tame(self, point: Point) -> bool:
+        """Cap the infinite slopes that a bound balances; return whether the gradient is finite."""
         if point.gradient.is_finite():
             return True
         if self.region.box is not None:
@@ -134,16 +127,123 @@ class Objective(Sampler):
             level *= abs(value / self.measured_at)
         return max(level, EPS * abs(value), self.floor)
 
-    def listen(self, point: Point, sizes: Sizes) -> bool:
-        """Measure the noise at ``point``; return whether it is far louder than was assumed."""
+    def noise_at(self, point: Point) -> float:
+        """The error of the value there: its own, and what rounding ``x`` adds."""
+        return self.noise(point.value) + EPS * point.gradient.abs_dot(point.x)
+
+    def estimate_noise(self, point: Point, sizes: Sizes) -> bool:
+        """Measure the noise at ``point``; return whether it is far more than was assumed."""
         assumed = self.noise(point.value)
-        if abs(point.value - self.measured_at) <= 100 * assumed:  # known already
+        if abs(point.value - self.measured_at) <= CLEAR_OF_NOISE * assumed:  # known already
             return False
         level = measure_noise(self, point.x, point.smooth, sizes)
         self.measured = level if isfinite(level) else 0.0
         self.measured_at = point.value
-        return self.measured > 10 * assumed
+        return self.measured > ABOVE_NOISE * assumed
 
-    def sharpen(self, point: Point, sizes: Sizes, stuck: bool) -> bool:
-        """Called when a run ends at ``point``: return True if it can now do better."""
+    def refine_gradient(self, point: Point, sizes: Sizes, stalled: bool) -> bool:
+        """A solver stopped at ``point``; return whether the gradient there is now more exact."""
         return False
+
+
+class UserObjective(Objective):
+    """The caller's function. Its gradient comes from ``derivative``, or else from itself."""
+
+    def __init__(
+        self, monitor: Monitor, region: Region, function: Call, derivative: Call | None
+    ) -> None:
+        Objective.__init__(self, monitor, region, True)
+        self.function = function
+        self.derivative = derivative
+        self.joint = derivative is None
+        self.is_goal = True
+
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        if not x.is_finite():  # a step overflowed; user code never sees such a point
+            return NAN
+        self.monitor.count_call()
+        if not self.joint:
+            return self.function.value(x)
+        self.monitor.njev += 1
+        return self.function.value_and_gradient(x, gradient)
+
+    def fill_gradient(self, point: Point) -> None:
+        assert self.derivative is not None
+        self.monitor.njev += 1
+        self.derivative.fill(point.x, point.gradient)
+
+
+class DifferencedObjective(UserObjective):
+    """The caller's function, with a gradient from differences that stay within the bounds."""
+
+    def __init__(self, monitor: Monitor, region: Region, function: Call, central: bool) -> None:
+        UserObjective.__init__(self, monitor, region, function, None)
+        self.exact = self.joint = False
+        self.differenced = True
+        self._allocate_differences(central)
+
+    def begin(self, x0: Vector) -> None:
+        Objective.begin(self, x0)
+        self._begin_differences(x0)
+        self.highest = 0.0
+
+    def refine_gradient(self, point: Point, sizes: Sizes, stalled: bool) -> bool:
+        if (self.forward or stalled) and self.estimate_noise(point, sizes):
+            return True
+        if not self.forward:
+            return False
+        self._use_central_differences(point)
+        return True
+
+    def estimate_noise(self, point: Point, sizes: Sizes) -> bool:
+        noisier = Objective.estimate_noise(self, point, sizes)
+        if noisier:
+            self._use_central_differences(point)
+        return noisier
+
+    def _use_central_differences(self, point: Point) -> None:
+        """Differentiate again, with steps that suit the noise."""
+        self.forward = False
+        share = cbrt(self.noise(point.value) / (self.highest + TINY))
+        share = min(max(share, SHORTEST_STEP), LONGEST_STEP)
+        for i in range(point.x.size):
+            self.stencil.select(point.x, i, None)
+            self.steps.put(i, share * self.stencil.size)
+        point.has_gradient = False
+        self.differentiate(point)
+
+    def fill_gradient(self, point: Point) -> None:
+        self.monitor.njev += 1
+        self.measure(point.x, point.smooth, self.region.box, point.gradient)
+
+    def measure(self, x: Vector, value: float, box: Box | None, gradient: Vector) -> None:
+        """Set ``gradient`` at ``x``, where the function has ``value``, from points in ``box``."""
+        gradient.fill(0.0 if isfinite(value) else NAN)
+        if isfinite(value):
+            self.highest = max(self.highest, abs(value))
+            self.center_value = value
+            self.gradient = gradient
+            self._difference(x, box)
+
+    def _reaches(self, x: Vector, far: bool) -> bool:
+        change = self.sample(x) - self.center_value
+        if far:
+            self.far = change
+        else:
+            self.near = change
+        return isfinite(change)
+
+    def _take_quotient(self, i: int, found: bool) -> bool:
+        stencil = self.stencil
+        if not found or self.forward:
+            self.gradient.put(i, self.near / (stencil.near - stencil.center) if found else NAN)
+            return True
+        hidden = stencil.step < FAR_ABOVE_NOISE * EPS * stencil.size and self.near == 0 == self.far
+        if stencil.failed and hidden:  # the steps that have values are too short to show a slope
+            stencil.step = cbrt(EPS) * stencil.size
+            return self._take_quotient(i, False)
+        slope = stencil.near_slope * self.near + stencil.far_slope * self.far
+        second = abs(stencil.near_second * self.near + stencil.far_second * self.far)
+        self.gradient.put(i, slope)
+        extent = min(self.highest, FAR_START * max(abs(self.center_value), 1.0))
+        return stencil.adapt(abs(slope), second, self.noise(self.center_value), extent)

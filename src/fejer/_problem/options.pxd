@@ -7,3 +7,5 @@ cdef class Options:
     cdef public double maxtime, target, tol
     cdef public bint verify, disp, return_all
     cdef public dict own
+
+    cpdef double x_tolerance(self) except? -1

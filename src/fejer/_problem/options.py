@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from fejer._problem.constants import INF
 from fejer._problem.spec import flag, positive, real, unknown
-from fejer._problem.types import INF
+from fejer._problem.wording import TERMS, say
 
 COMMON = ("maxiter", "maxfev", "maxtime", "target", "verify", "disp", "return_all", "tol")
 # SciPy's names for the same things.
@@ -31,8 +32,14 @@ class Options:
         self.return_all = False
         self.own: dict[str, Any] = {}
 
+    def x_tolerance(self) -> float:
+        """The relative error of x that the caller asked for; negative if none."""
+        if not self.own:
+            return self.tol
+        return self.own.get("xrtol") or self.own.get("xtol") or self.tol
+
     def read(self, name: str, value: Any) -> None:
-        label = "tol" if name == "tol" else f"option {name!r}"
+        label = TERMS.get().option(name)
         key = SYNONYMS.get(name, name)
         if key in ("maxiter", "maxfev"):
             setattr(self, key, limit(label, value, 0 if key == "maxiter" else 1))
@@ -55,7 +62,7 @@ def limit(name: str, value: object, least: int) -> int:
     """``value`` as the largest count that it allows."""
     number = real(name, value)
     if number < least:
-        raise ValueError(f"{name} must be at least {least}, not {number:g}; None gives the default")
+        raise ValueError(f"{name} must be at least {least}, not {number:g}" + say("$or_none"))
     return UNLIMITED if number >= UNLIMITED else int(number)
 
 

@@ -1,17 +1,12 @@
 """The arguments of `minimax`, read and ready for a method."""
 
 import copy
-from typing import Any
 
-import numpy as np
-
-from fejer._kernels.call import Call
-from fejer._kernels.vector import Vector, view
-from fejer._problem.objective import Objective
+from fejer._kernels.vector import Vector
+from fejer._problem.objective import Objective, Point
 from fejer._problem.problem import Problem
-from fejer._problem.region import Region
 from fejer._problem.types import Array, Function
-from fejer._problem.vector_function import VectorFunction
+from fejer._problem.vector_function import LastValues, VectorFunction
 
 
 class Pieces(Problem):
@@ -20,53 +15,42 @@ class Pieces(Problem):
     absolute = False
     over: tuple[Array, Array] | None = None
 
-    def at(self, points: Array, fun: Function | None = None) -> Function:
-        """``fun`` or its derivative as a function of ``x`` and ``args``, for these ``t``."""
-        t = points[:, 0] if points.shape[1] == 1 else points
-        function = fun or self.fun
-        return lambda x, *args: function(x, t.copy(), *args)
-
     def sampled(self, points: Array) -> "Pieces":
         """The finite problem on these ``t``."""
+        t = points[:, 0] if points.shape[1] == 1 else points
+
+        def at(function: Function) -> Function:
+            return lambda x, *args: function(x, t.copy(), *args)
+
         finite = copy.copy(self)
         finite.over = None
-        finite.fun = self.at(points)
-        finite.jac = self.at(points, self.jac) if callable(self.jac) else self.jac
+        finite.derivatives = self.derivatives.wrapped(at)
         return finite
 
-    def objective(self, central: bool = False, region: Region | None = None) -> Objective:
+    def objective(self, central: bool = False) -> Objective:
         """The maximum as one function, with the gradient of its largest piece."""
-        return _Largest(self, region or self.region)
+        return _Largest(self)
 
 
 class _Largest(Objective):
-    def __init__(self, problem: Pieces, region: Region) -> None:
-        slope = Call(self._slope, (), "jac")
-        super().__init__(problem.monitor, region, Call(self._top, (), "fun"), slope, False)
-        self.absolute = problem.absolute
+    def __init__(self, problem: Pieces) -> None:
         self.pieces = VectorFunction(
-            problem.monitor, region.box, problem.fun, problem.args, problem.jac
+            problem.monitor, problem.region.box, problem.derivatives, problem.args
         )
-        self.pieces.starts_central = True
-        self.exact = self.pieces.exact
+        super().__init__(problem.monitor, problem.region, self.pieces.exact)
+        self.pieces.starts_central = self.is_goal = True
+        self.absolute = problem.absolute
 
     def begin(self, x0: Vector) -> None:
         super().begin(x0)
-        self.last = x0.to_array(), self.pieces.begin(x0)
+        self.last = LastValues(self.pieces.values, x0, self.pieces.begin(x0))
 
-    def _values(self, x: Array) -> Vector:
-        if not np.array_equal(x, self.last[0]):
-            self.last = x, self.pieces.values(view(x))
-        return self.last[1]
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        values = self.last.at(x)
+        return values.max_abs() if self.absolute else float(values.array.max())
 
-    def _top(self, x: Array) -> Any:
-        self.monitor.nfev -= 1  # the pieces count their own calls
-        values = self._values(x)
-        return values.max_abs() if self.absolute else values.array.max()
-
-    def _slope(self, x: Array) -> Any:
-        self.monitor.njev -= 1
-        values = self._values(x)
+    def fill_gradient(self, point: Point) -> None:
+        values = self.last.at(point.x)
         top = values.argmax_abs() if self.absolute else int(values.array.argmax())
         sign = -1.0 if self.absolute and values.get(top) < 0 else 1.0
-        return sign * self.pieces.jacobian(view(x), values).array[top]
+        point.gradient.load(sign * self.pieces.jacobian(point.x, values).dense()[top])

@@ -1,15 +1,18 @@
 cimport cython
 
 from fejer._kernels.box cimport Box
+from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
 
 
 @cython.final
 cdef class Region:
-    cdef readonly Box box
-    cdef readonly object project, penalty, prox
-    cdef readonly bint is_box
+    cdef public Box box
+    cdef public object projection, penalty
+    cdef object proximal_map
+    cdef public bint is_box
 
-    cpdef object settle(self, Vector x)
-    cpdef object pull(self, Vector x, double step)
-    cpdef double charge(self, Vector x) except? -1
+    cpdef object project(self, Vector x)
+    cpdef object prox(self, Vector x, double step)
+    cpdef double penalty_at(self, Vector x) except? -1
+    cpdef Vector probe_vector(self, Sizes sizes, Py_ssize_t seed)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fejer._kernels.box import Box
+from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem.types import Array
 
@@ -10,40 +11,47 @@ from fejer._problem.types import Array
 class Region:
     """The bounds, set and penalty of a problem, each of which may be None.
 
-    ``project`` maps onto the set, which lies within ``box``. ``prox(x, step)`` is the joint
-    proximal map of ``penalty`` and ``box``.
+    ``projection`` maps onto the set, which lies within ``box``. ``proximal_map(x, step)`` is the
+    joint one of ``penalty`` and ``box``.
     """
 
     def __init__(
         self,
         box: Box | None,
-        project: Callable[[Array], Array] | None = None,
+        projection: Callable[[Array], Array] | None = None,
         penalty: Callable[[Array], float] | None = None,
-        prox: Callable[[Array, float], Array] | None = None,
+        proximal_map: Callable[[Array, float], Array] | None = None,
     ) -> None:
         self.box = box
-        self.project = project
+        self.projection = projection
         self.penalty = penalty
-        self.prox = prox
-        self.is_box = project is None and penalty is None
+        self.proximal_map = proximal_map
+        self.is_box = projection is None and penalty is None
 
-    def settle(self, x: Vector) -> None:
+    def project(self, x: Vector) -> None:
         """Move ``x`` to the nearest point of the region."""
-        if self.project is not None and x.is_finite():
-            x.load(self.project(x.array))
+        if self.projection is not None and x.is_finite():
+            x.load(self.projection(x.array))
         elif self.box is not None:
             self.box.clip(x)
 
-    def pull(self, x: Vector, step: float) -> None:
+    def prox(self, x: Vector, step: float) -> None:
         """Apply the proximal map with this step; without a penalty it is the projection."""
-        if self.prox is not None and x.is_finite():
-            x.load(self.prox(x.array, step))
+        if self.proximal_map is not None and x.is_finite():
+            x.load(self.proximal_map(x.array, step))
         else:
-            self.settle(x)
+            self.project(x)
 
-    def charge(self, x: Vector) -> float:
-        """The penalty at ``x``."""
+    def penalty_at(self, x: Vector) -> float:
         return 0.0 if self.penalty is None else self.penalty(x.array)
+
+    def probe_vector(self, sizes: Sizes, seed: int) -> Vector:
+        """A direction of relative length about 1 with no symmetry, pointing into the bounds."""
+        direction = Vector(sizes.x.size)
+        sizes.scatter(direction, seed, False)
+        if self.box is not None:
+            self.box.turn_inward(sizes.x, direction)
+        return direction
 
 
 EVERYWHERE = Region(None)

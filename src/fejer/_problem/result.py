@@ -29,6 +29,7 @@ _REPORTED = (
     "multipliers",
 )
 _COUNTS = ("nit", "nfev", "njev", "nhev")
+_LINE_WIDTH = 88
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +94,9 @@ class Result(OptimizeResult):
         width = max((len(key) for key, _ in rows), default=0)
         indent = " " * (width + 2)
         lines = (
-            textwrap.fill(text, 88, initial_indent=f"{key:>{width}}: ", subsequent_indent=indent)
+            textwrap.fill(
+                text, _LINE_WIDTH, initial_indent=f"{key:>{width}}: ", subsequent_indent=indent
+            )
             for key, text in rows
         )
         return "\n".join(lines) or "Result()"

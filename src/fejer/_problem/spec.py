@@ -11,6 +11,10 @@ from typing import Any, TypeVar, dataclass_transform
 
 import numpy as np
 
+from fejer._problem.wording import say
+
+_LONGEST_WRITTEN = 100  # a longer array prints as its shape
+
 T = TypeVar("T")
 
 
@@ -76,7 +80,8 @@ def _same(a: Any, b: Any) -> bool:
 
 def _written(value: object) -> str:
     if isinstance(value, np.ndarray):
-        return repr(value.tolist()) if value.size <= 100 else f"<array of shape {value.shape}>"
+        short = value.size <= _LONGEST_WRITTEN
+        return repr(value.tolist()) if short else f"<array of shape {value.shape}>"
     return repr(value)
 
 
@@ -120,7 +125,7 @@ def whole(name: str, value: object, least: int) -> int:
 def flag(name: str, value: object) -> bool:
     """``value`` as a bool; a string such as "False" is refused, since it would count as true."""
     if not isinstance(value, (int, np.bool_, numbers.Integral)):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
+        raise TypeError(say("{name} must be $true or $false, not {got!r}", name=name, got=value))
     return bool(value)
 
 

@@ -1,6 +1,5 @@
-"""Type aliases and the constants of double precision."""
+"""Type aliases."""
 
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +8,3 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Function = Callable[..., Any]
-
-EPS = sys.float_info.epsilon
-TINY = sys.float_info.min
-INF = float("inf")
-NAN = float("nan")

@@ -1,11 +1,8 @@
 """Arguments that change from one problem of a batch to the next."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fejer._kernels.call import NativeCall
-
-if TYPE_CHECKING:
-    from fejer._problem.native import Native
 
 
 class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
@@ -19,7 +16,7 @@ class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
         self.shared = shared
         self.each = each
         self.row = 0
-        self.natives: dict[tuple[Native, str], NativeCall] = {}
+        self.natives: dict[tuple[object, str], NativeCall] = {}
 
     def select(self, row: int) -> None:
         self.row = row
@@ -30,7 +27,7 @@ class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
         for call in self.natives.values():
             call.select(row)
 
-    def bind(self, fun: "Native", name: str, kind: str, size: int) -> NativeCall:
+    def bind(self, fun: Any, name: str, kind: str, size: int) -> NativeCall:
         """A native call that follows `select`, also for a solver that takes over in mid-run."""
         if (fun, kind) not in self.natives:
             self.natives[fun, kind] = fun.bind(name, kind, size, self.shared, self.each)

@@ -3,43 +3,48 @@ cimport cython
 from fejer._kernels.box cimport Box
 from fejer._kernels.call cimport Call, read_array, read_value
 from fejer._kernels.matrix cimport Matrix
-from fejer._kernels.scalars cimport cbrt, isfinite, scatter, sqrt
+from fejer._kernels.scalars cimport isfinite, scatter
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector, view
+from fejer._problem.derivatives.differences cimport Evaluator
+from fejer._problem.derivatives.jacobian cimport Jacobian
+from fejer._problem.derivatives.noise cimport measure_noise
 from fejer._problem.monitor cimport Monitor
-from fejer._problem.stencil cimport Stencil
+from fejer._problem.region cimport Region
 
-cdef double EPS, NAN, FADING
+cdef double ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW, FADING
+cdef long long MOST_ENTRIES, SIGNS
 
 
-@cython.final
-cdef class VectorFunction:
-    cdef readonly Vector magnification
-    cdef readonly Monitor monitor
-    cdef readonly Box box
-    cdef readonly Py_ssize_t size
-    cdef readonly Vector magnitudes
-    cdef readonly double precision
-    cdef readonly bint exact, coarse
-    cdef public bint counted, scalar, starts_central
+cdef class VectorFunction(Evaluator):
+    cdef public Call function, derivative
+    cdef public bint joint, counted, scalar
     cdef public str label
-    cdef Call function, derivative
-    cdef Stencil stencil
-    cdef Vector steps, shifted, near, far, work, kept_at
+    cdef readonly Vector magnification, far
+    cdef public long long size
+    cdef public Vector magnitudes, near, center
+    cdef Vector work, kept_at, blend
     cdef object kept
-    cdef bint joint, analytic
+    cdef public Matrix matrix
 
     cpdef Vector begin(self, Vector x)
     cdef Vector _first(self, raw)
     cdef object _raw(self, Vector x)
     cpdef object fill(self, Vector x, Vector out)
     cpdef Vector values(self, Vector x)
-    cpdef Matrix jacobian(self, Vector x, Vector values)
+    cpdef Jacobian jacobian(self, Vector x, Vector values)
     cdef object _derivative(self, Vector x)
     cdef object _read(self, raw, Matrix matrix)
-    cdef object _difference(self, Vector x, Vector values, Matrix matrix)
-    cdef bint _changes(self, Py_ssize_t i, double position, Vector values, Vector out) except -1
-    cdef bint _forward(self, Py_ssize_t i, Vector values) except -1
-    cdef bint _central(self, Py_ssize_t i, Vector values) except -1
-    cpdef bint sharpen(self) except -1
-    cpdef bint listen(self, Vector x, Sizes sizes) except -1
+    cdef bint _reaches(self, Vector x, bint far) except -1
+    cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1
+    cpdef bint use_central_differences(self) except -1
+    cpdef double value(self, Vector x) except? -1
+    cpdef bint estimate_noise(self, Vector x, Sizes sizes) except -1
+
+
+@cython.final
+cdef class LastValues:
+    cdef public object function
+    cdef public Vector x, values
+
+    cpdef Vector at(self, Vector x)

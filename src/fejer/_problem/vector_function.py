@@ -1,5 +1,6 @@
 """The evaluator of a function with several values: residuals, pieces or constraints."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,27 @@ from fejer._kernels.box import Box
 from fejer._kernels.call import Call, read_array, read_value
 from fejer._kernels.matrix import Matrix
 from fejer._kernels.returned import as_pair, as_reals
-from fejer._kernels.scalars import cbrt, isfinite, scatter, sqrt
+from fejer._kernels.scalars import isfinite, scatter
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
-from fejer._problem.exact import complex_step, with_jax
+from fejer._problem.constants import ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW
+from fejer._problem.derivatives.differences import Evaluator
+from fejer._problem.derivatives.jacobian import Jacobian
+from fejer._problem.derivatives.noise import measure_noise
+from fejer._problem.derivatives.sources import Derivatives
 from fejer._problem.monitor import Monitor
-from fejer._problem.noise import Sampler, measure_noise
-from fejer._problem.region import Region
-from fejer._problem.stencil import Stencil
-from fejer._problem.types import EPS, NAN, Function
+from fejer._problem.region import EVERYWHERE, Region
+from fejer._problem.wording import say
 
 # A dense Jacobian of more entries than this takes over 4 GB.
 MOST_ENTRIES = 500_000_000
 # A row's magnitude fades by at most this factor from one Jacobian to the next.
 FADING = 1e-4
+SIGNS = 997  # the scattered weights of the values repeat after this many, a prime
 
 
-class VectorFunction:
-    """Values and Jacobians. ``jac`` is as `read_jac` returns it.
+class VectorFunction(Evaluator):
+    """Values and Jacobians, within ``box``.
 
     Only a ``counted`` function adds to the run's counts; a ``scalar`` one must give one value.
     Each value's rounding error is taken to be ``precision`` times its entry of ``magnitudes``,
@@ -33,36 +37,31 @@ class VectorFunction:
     """
 
     def __init__(
-        self, monitor: Monitor, box: Box | None, fun: Function, args: tuple[Any, ...], jac: Any
+        self, monitor: Monitor, box: Box | None, derivatives: Derivatives, args: tuple[Any, ...]
     ) -> None:
-        if jac == "jax":
-            fun, jac = with_jax(fun, "value"), with_jax(fun, "jacobian")
-        self.monitor = monitor
-        self.box = box
-        self.function = Call(fun, args, "fun")
-        self.analytic = jac == "cs"
+        jac = derivatives.jac
+        region = EVERYWHERE if box is None else Region(box)
+        Evaluator.__init__(self, monitor, region, jac is not None)
+        self.function = Call(derivatives.fun, args, "fun")
         self.derivative = Call(jac, args, "jac") if callable(jac) else None
         self.joint = jac is True
-        self.exact = self.joint or self.analytic or self.derivative is not None
-        self.starts_central = jac == "3-point"
+        if jac is None:
+            self._allocate_differences(derivatives.central)
         self.counted = True
         self.scalar = False
         self.label = ""
 
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
-        self.coarse = not self.exact and not self.starts_central
         self.precision = EPS
-        self.stencil = Stencil(x.size, self.monitor.options)
-        self.stencil.begin(x, self.box)
-        self.steps = Vector(x.size)
+        if not self.exact:
+            self._begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
-        self.shifted = Vector(x.size)
         first = self._first(self._raw(x))
         if first.size * x.size > MOST_ENTRIES:
             raise ValueError(
-                f"{self.label}fun gives {first.size} values of {x.size} variables: too many for "
-                f"a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
+                f"{self.label}{say('$fun_gives')} {first.size} values of {x.size} variables: too "
+                f"many for a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
             )
         self.size = first.size
         self.magnitudes = Vector(first.size)
@@ -80,7 +79,7 @@ class VectorFunction:
 
     def _raw(self, x: Vector) -> Any:
         if self.counted:
-            self.monitor.charge()
+            self.monitor.count_call()
         raw = self.function.raw(x)
         if self.joint:
             raw, derivative = as_pair(raw, "fun")
@@ -102,26 +101,24 @@ class VectorFunction:
         self.fill(x, out)
         return out
 
-    def jacobian(self, x: Vector, values: Vector) -> Matrix:
+    def jacobian(self, x: Vector, values: Vector) -> Jacobian:
         """The Jacobian at ``x``, where the function has ``values``."""
         matrix = Matrix(self.size, x.size)
         self.monitor.njev += self.counted
         if self.exact:
             self._read(self._derivative(x), matrix)
         else:
-            self._difference(x, values, matrix)
+            self.center, self.matrix = values, matrix
+            self._difference(x, self.region.box)
         self.work.assign_magnitudes(values)
         matrix.add_magnitudes(x, self.work)
         if self.work.is_finite():
             self.magnitudes.assign_moved(self.work, FADING, self.magnitudes)
-        return matrix
+        return Jacobian(matrix)
 
     def _derivative(self, x: Vector) -> Any:
         if self.derivative is not None:
             return self.derivative.raw(x)
-        if self.analytic:
-            step = complex_step(self.function.function, self.monitor if self.counted else None)
-            return step(x.array, *self.function.args)
         if not x.equals(self.kept_at):
             self._raw(x)
         return self.kept
@@ -137,84 +134,63 @@ class VectorFunction:
             )
         matrix.array[:] = array.reshape(shape)
 
-    def _difference(self, x: Vector, values: Vector, matrix: Matrix) -> None:
-        self.stencil.sweep(x)
-        self.shifted.assign(x)
-        for i in range(x.size):
-            if self.stencil.select(x, i, self.box):
-                if not (self._forward(i, values) if self.coarse else self._central(i, values)):
-                    self.work.fill(NAN)
-                matrix.set_column(i, self.work)
-                self.magnification.put(i, 1 / abs(self.stencil.near - self.stencil.center))
-                self.shifted.put(i, x.get(i))
+    def _reaches(self, x: Vector, far: bool) -> bool:
+        change = self.far if far else self.near
+        self.fill(x, change)
+        change.add_scaled(-1.0, self.center)
+        return change.is_finite()
 
-    def _changes(self, i: int, position: float, values: Vector, out: Vector) -> bool:
-        """Set ``out`` to the change in the values; if that is not finite, tell the stencil."""
-        self.shifted.put(i, position)
-        self.fill(self.shifted, out)
-        out.add_scaled(-1.0, values)
-        if out.is_finite():
+    def _take_quotient(self, i: int, found: bool) -> bool:
+        stencil = self.stencil
+        self.magnification.put(i, 1 / abs(stencil.near - stencil.center))
+        if not found or self.forward:
+            self.work.assign_scaled(
+                1 / (stencil.near - stencil.center) if found else NAN, self.near
+            )
+            self.matrix.set_column(i, self.work)
             return True
-        self.stencil.avoid(position)
-        return False
+        self.work.assign_scaled(stencil.near_slope, self.near)
+        self.work.add_scaled(stencil.far_slope, self.far)
+        self.matrix.set_column(i, self.work)
+        self.near.assign_scaled(stencil.near_second, self.near)
+        self.near.add_scaled(stencil.far_second, self.far)
+        slope = self.work.max_ratio(self.magnitudes)
+        if slope == 0 and self.work.max_abs() > 0:  # it moves only rows that have no scale
+            return True
+        return stencil.adapt(slope, self.near.max_ratio(self.magnitudes), self.precision, 1.0)
 
-    def _forward(self, i: int, values: Vector) -> bool:
-        stencil = self.stencil
-        stencil.step = stencil.first_step(i, sqrt(EPS))
-        while stencil.places_one():
-            if self._changes(i, stencil.near, values, self.near):
-                self.work.assign_scaled(1 / (stencil.near - stencil.center), self.near)
-                return True
-        return False
+    def use_central_differences(self) -> bool:
+        """False if there is nothing to turn from."""
+        forward, self.forward = self.forward, False
+        return forward
 
-    def _central(self, i: int, values: Vector) -> bool:
-        stencil = self.stencil
-        stencil.step = self.steps.get(i) or cbrt(self.precision) * stencil.size
-        found = False
-        while stencil.places_two():
-            if not self._changes(i, stencil.near, values, self.near):
-                continue
-            if not self._changes(i, stencil.far, values, self.far):
-                continue
-            found = True
-            self.work.assign_scaled(stencil.near_slope, self.near)
-            self.work.add_scaled(stencil.far_slope, self.far)
-            self.near.assign_scaled(stencil.near_bend, self.near)
-            self.near.add_scaled(stencil.far_bend, self.far)
-            slope = self.work.max_ratio(self.magnitudes)
-            if slope == 0 and self.work.max_abs() > 0:  # it moves only rows that have no scale
-                break
-            if stencil.suits(slope, self.near.max_ratio(self.magnitudes), self.precision, 1.0):
-                break
-        self.steps.put(i, stencil.step)
-        return found
+    def value(self, x: Vector) -> float:
+        return self.blend.dot(self.values(x))
 
-    def sharpen(self) -> bool:
-        """Turn to central differences; False if there is nothing to turn from."""
-        coarse, self.coarse = self.coarse, False
-        return coarse
-
-    def listen(self, x: Vector, sizes: Sizes) -> bool:
+    def estimate_noise(self, x: Vector, sizes: Sizes) -> bool:
         """Measure ``precision`` at ``x``; return whether it is far worse than was assumed."""
-        level = measure_noise(_Blend(self), x, 1.0, sizes)
-        if not (isfinite(level) and level > 10 * self.precision):
+        magnitudes = np.where(self.magnitudes.array > NEAR_UNDERFLOW, self.magnitudes.array, np.inf)
+        signs = np.resize([scatter(i) for i in range(min(self.size, SIGNS))], self.size)
+        self.blend = view(signs / magnitudes / self.size**0.5)
+        level = measure_noise(self, x, 1.0, sizes)
+        if not (isfinite(level) and level > ABOVE_NOISE * self.precision):
             return False
         self.precision = level
-        self.steps.fill(0.0)
+        if not self.exact:
+            self.steps.fill(0.0)
         return True
 
 
-class _Blend(Sampler):
-    """One number that carries the relative noise of all values."""
+class LastValues:
+    """Spares a second call where the values and then their derivative are wanted at one point."""
 
-    def __init__(self, function: VectorFunction) -> None:
+    def __init__(self, function: Callable[[Vector], Vector], x: Vector, values: Vector) -> None:
         self.function = function
-        self.region = Region(function.box)
-        magnitudes = function.magnitudes.array
-        signs = np.resize([scatter(i) for i in range(min(function.size, 997))], function.size)
-        self.weights = (
-            signs / np.where(magnitudes > 1e-300, magnitudes, np.inf) / function.size**0.5
-        )
+        self.x = x.copy()
+        self.values = values
 
-    def value(self, x: Vector) -> float:
-        return view(self.weights).dot(self.function.values(x))
+    def at(self, x: Vector) -> Vector:
+        if not x.equals(self.x):
+            self.values = self.function(x)
+            self.x.assign(x)
+        return self.values

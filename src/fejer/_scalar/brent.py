@@ -6,9 +6,9 @@ trying a bound, or zero, when the interval closes in on it.
 """
 
 from fejer._kernels.scalars import isfinite, sqrt
-from fejer._problem.types import EPS, INF, NAN, TINY
-from fejer._scalar.curve import height
-from fejer._scalar.objective import Objective
+from fejer._problem.constants import EPS, FINAL_WIDTH, INF, NAN, TINY
+from fejer._problem.curve import height
+from fejer._problem.univariate import Univariate
 
 SECTION = (3.0 - sqrt(5.0)) / 2.0
 # Values closer than this, relative to their size, are not told apart.
@@ -26,6 +26,10 @@ ACCELERATION = 1.2
 HORIZON = 1e60
 # The parabola is tested this many resolutions away, where rounding no longer blurs it.
 TEST_DISTANCE = 128.0
+# The ends of the interval lie below this share of the rise there. A quarter of the way out, a
+# parabola has risen by 1/16 and a line by 1/4; these limits allow for a few percent.
+ENDS, QUARTER, LEAST_RISE, PARABOLA_RISE, LINE_RISE = 0.03, 0.25, 0.05, 0.075, 0.27
+ASYMMETRY = 0.1  # the two sides may differ by this share
 
 
 def is_unknown(value: float) -> bool:
@@ -35,7 +39,7 @@ def is_unknown(value: float) -> bool:
 class Brent:
     """The state of a search. An end of the interval that was not evaluated has the value NaN."""
 
-    def __init__(self, objective: Objective, relative: float, absolute: float) -> None:
+    def __init__(self, objective: Univariate, relative: float, absolute: float) -> None:
         self.objective = objective
         self.relative = relative
         self.absolute = absolute
@@ -77,7 +81,7 @@ class Brent:
         elif value <= self.third_value or self.third == self.x or self.third == self.second:
             self.third, self.third_value = trial, value
 
-    def aim(self, stride: float) -> None:
+    def face(self, stride: float) -> None:
         """Prepare to stride downhill from ``x``, in either direction."""
         length = max(abs(stride), 2.0 * EPS * abs(self.x), TINY)
         self.step, self.growth = length if stride > 0.0 else -length, FIRST_GROWTH
@@ -118,14 +122,14 @@ class Brent:
             slopes += (self.high_value - self.value) / (self.high - self.x)
         if not 0.0 < slopes < INF:
             return least
-        blur = ROUNDING * abs(self.value) / slopes
+        hidden = ROUNDING * abs(self.value) / slopes
         if self.low < self.x < self.high:
-            blur = sqrt(blur) * sqrt(self.high - self.low)
-        return max(least, min(blur, (self.high - self.low) / 4.0))
+            hidden = sqrt(hidden) * sqrt(self.high - self.low)
+        return max(least, min(hidden, QUARTER * (self.high - self.low)))
 
     def is_narrow(self) -> bool:
         self.least = self.resolution()
-        return max(self.x - self.low, self.high - self.x) <= 2.5 * self.least
+        return max(self.x - self.low, self.high - self.x) <= FINAL_WIDTH * self.least
 
     def narrow(self) -> None:
         """One iteration, after `is_narrow` has said no."""
@@ -195,11 +199,11 @@ class Brent:
             return False
         rise = height(objective, self.x + distance) - self.value
         ends = self.low_value - self.value + (self.high_value - self.value)
-        if not 0.0 <= ends < 0.03 * rise < INF:
+        if not 0.0 <= ends < ENDS * rise < INF:
             return False
-        fraction = (height(objective, self.x + distance / 4.0) - self.value) / rise
+        fraction = (height(objective, self.x + QUARTER * distance) - self.value) / rise
         if not inside:
-            return 0.05 < fraction < 0.27
-        if not 0.05 < fraction < 0.075:
+            return LEAST_RISE < fraction < LINE_RISE
+        if not LEAST_RISE < fraction < PARABOLA_RISE:
             return False
-        return 0.9 < (height(objective, behind) - self.value) / rise < 1.1
+        return abs((height(objective, behind) - self.value) / rise - 1.0) < ASYMMETRY

@@ -1,6 +1,6 @@
 cimport cython
 from fejer._kernels.scalars cimport isfinite, sqrt
-from fejer._scalar.curve cimport Curve, height
+from fejer._problem.curve cimport Curve, height
 
 cdef double INF, THETA
 

@@ -5,8 +5,8 @@ multiplies the width by ``THETA`` and keeps a minimizer inside.
 """
 
 from fejer._kernels.scalars import isfinite, sqrt
-from fejer._problem.types import INF
-from fejer._scalar.curve import Curve, height
+from fejer._problem.constants import INF
+from fejer._problem.curve import Curve, height
 
 THETA = (sqrt(5.0) - 1.0) / 2.0
 

@@ -1,1 +1,1 @@
-"""The probes that check an answer before it is called a success."""
+"""The check of an answer: it asks the function itself whether this is a minimum."""

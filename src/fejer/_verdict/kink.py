@@ -1,61 +1,72 @@
-"""Tell a kink from a smooth minimum by how the function's bend shrinks with the step."""
+"""The stages that tell a kink or a pole from a smooth minimum, by how values scale."""
 
 import numpy as np
 
-from fejer._problem.types import NAN, Array
-from fejer._verdict.site import Site
+from fejer._problem import reasons
+from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, NAN, NEAR_UNDERFLOW
+from fejer._problem.neighborhood import Neighborhood
+from fejer._problem.types import Array
+from fejer._verdict.examination import Examination
+from fejer._verdict.verdict import Verdict
 
-_LENGTHS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
-# A step 10 times shorter leaves the bend of noise as it is, divides that of a kink by 10, and
-# that of a smooth function by 100.
-_NOISE, _KINKED, _SMOOTH = 2.5, 25.0, 250.0
+_POLE_SEED, _KINK_SEED = 8, 7  # of the probe vectors
+_POLE_LENGTHS = (1e-3, 1e-6, 1e-9)
+_UNDIMINISHED = 0.7  # toward a pole, each of those gains at least this share of the one before
+_KINK_LENGTHS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+# A step 10 times shorter leaves the second difference of noise as it is, divides that of a kink by
+# 10, and that of a smooth function by 100. These ratios part them; above the last, it collapsed.
+_NOISY, _KINKED, _SMOOTH, _COLLAPSED = 2.5, 25.0, 80.0, 250.0
+_MEASURABLE = 30.0  # a second difference is worth comparing from this multiple of the noise
+_TILT_ERROR = 1e-2  # the gradient may be off by this share
 
-ADVICE = "Write a maximum with fejer.minimax, or an absolute value with penalty=."
-POLE = (
-    "The function falls ever more steeply into a pole at x, as a logarithm does at 0, so it has no "
-    "minimum there. Add a bound or a penalty that keeps x away from it."
-)
 
-
-def has_pole(site: Site) -> bool:
+def pole(exam: Examination) -> Verdict | None:
     """Toward a minimum, equal factors in the distance gain ever less. Toward a pole they do not."""
-    direction = site.scatter(8) * site.free()
+    near = exam.near
+    direction = near.probe_vector(_POLE_SEED) * near.free()
     for way in (direction, -direction):
-        way = way * ((site.lower <= site.x + 1e-3 * way) & (site.x + 1e-3 * way <= site.upper))
-        far, middle, near = (
-            site.value_at(site.settle(site.x + length * way)) for length in (1e-3, 1e-6, 1e-9)
-        )
-        gains = far - middle, middle - near, near - site.value
-        if min(gains) > 100 * site.objective.noise(site.value) and gains[1] > 0.7 * gains[0]:
-            return True
-    return False
+        way = way * near.fits(_POLE_LENGTHS[0] * way)
+        values = [near.value_at(near.project(near.x + length * way)) for length in _POLE_LENGTHS]
+        gains = -np.diff([*values, near.value])
+        if gains[1] > _UNDIMINISHED * gains[0] > 0 and _is_clear(near, gains.min()):
+            return Verdict(reasons.POLE)
+    return None
 
 
-def has_kink(site: Site) -> bool:
+def _is_clear(near: Neighborhood, gain: float) -> bool:
+    """Values that are rounded coarsely, as in single precision, also fall in equal steps."""
+    if not gain > CLEAR_OF_NOISE * near.objective.noise(near.value):
+        return False
+    near.estimate_noise()
+    return gain > ABOVE_NOISE * near.objective.noise(near.value)
+
+
+def kink(exam: Examination) -> Verdict | None:
     """A kink at x shows down to the shortest step. One beside x shows until the step no longer
-    reaches it, and then the bend collapses. A rounded corner turns smooth without a collapse."""
-    direction = site.scatter(7)
-    middle = site.smooth_at(site.x)
+    reaches it, and then collapses. A rounded corner turns smooth without a collapse."""
+    near = exam.near
+    direction = near.probe_vector(_KINK_SEED)
+    middle = near.smooth_at(near.x)
     longer, kinked = NAN, 0
-    for length in _LENGTHS:
-        bend = _bend(site, length * direction, middle)
-        ratio, longer = longer / max(bend, 10 * site.noise, 1e-300), bend
-        if kinked and ratio > _SMOOTH:
-            return True
-        if bend <= 30 * site.noise:
+    for length in _KINK_LENGTHS:
+        second = _second_difference(near, length * direction, middle)
+        ratio, longer = longer / max(second, ABOVE_NOISE * near.noise, NEAR_UNDERFLOW), second
+        if kinked and ratio > _COLLAPSED:
+            return Verdict(reasons.KINK)
+        if second <= _MEASURABLE * near.noise:
             break
-        if _NOISE < ratio < _KINKED:
+        if _NOISY < ratio < _KINKED:
             kinked += 1
-        elif not _KINKED <= ratio < 80:
+        elif not _KINKED <= ratio < _SMOOTH:
             kinked = 0
-    return kinked >= 2
+    return Verdict(reasons.KINK) if kinked >= 2 else None
 
 
-def _bend(site: Site, step: Array, middle: float) -> float:
-    """The size of the second difference, for the variables that have room."""
-    step = step * ((site.x - np.abs(step) >= site.lower) & (site.x + np.abs(step) <= site.upper))
-    ends = [site.settle(site.x + sign * step) for sign in (-1, 1)]
-    # Where the region bends the steps, the gradient's share of that is no bend of f.
-    tilt = float(site.gradient @ (ends[0] + ends[1] - 2 * site.x))
-    bend = abs(site.smooth_at(ends[0]) + site.smooth_at(ends[1]) - 2 * middle - tilt)
-    return bend if bend > 1e-2 * abs(tilt) else 0.0  # or it may be the gradient's error
+def _second_difference(near: Neighborhood, step: Array, middle: float) -> float:
+    """Its size, for the variables that have room."""
+    step = step * near.fits(step) * near.fits(-step)
+    ends = [near.project(near.x + sign * step) for sign in (-1, 1)]
+    # Where the region turns the steps aside, the gradient's share of that is no curvature of f.
+    tilt = float(near.gradient @ (ends[0] + ends[1] - 2 * near.x))
+    second = abs(near.smooth_at(ends[0]) + near.smooth_at(ends[1]) - 2 * middle - tilt)
+    return second if second > _TILT_ERROR * abs(tilt) else 0.0

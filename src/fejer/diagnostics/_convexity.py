@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from fejer._api.minimize_scalar import minimize_scalar
+from fejer._problem.constants import EPS, INF, NAN
+from fejer._problem.derivatives.slope import measure_slope
 from fejer._problem.spec import unknown, whole
-from fejer._problem.types import EPS, INF, NAN, Array, Function
-from fejer._verdict.slope import measure_slope
+from fejer._problem.types import Array, Function
 from fejer.diagnostics._inputs import Sentence, Subject, read_box, written
 
 KINDS = ("convex", "pseudoconvex", "quasiconvex")

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fejer._problem.types import EPS, Array, Function
-from fejer._verdict.slope import SINGLE_EPS, measure_slope
+from fejer._problem.constants import EPS
+from fejer._problem.derivatives.slope import SINGLE_EPS, measure_slope
+from fejer._problem.types import Array, Function
 from fejer.diagnostics._inputs import Sentence, Subject, read_point
 
 # The first step, relative to the variable, or to 1 if the variable is zero.

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.returned import as_array, as_pair, as_reals, as_value
+from fejer._problem.constants import NAN
 from fejer._problem.result import Trace
-from fejer._problem.types import NAN, Array, Function
+from fejer._problem.types import Array, Function
 
 
 class Sentence:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from fejer._problem.constants import EPS
 from fejer._problem.spec import whole
-from fejer._problem.types import EPS, Array, Function
+from fejer._problem.types import Array, Function
 from fejer.diagnostics._inputs import Sentence, Subject, lengths, read_box, written
 
 # Gradients are compared this far apart, and measured with this step, as parts of the box.

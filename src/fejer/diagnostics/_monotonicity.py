@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fejer._problem.types import EPS, TINY
+from fejer._problem.constants import EPS, TINY
 from fejer.diagnostics._inputs import Sentence, lengths, read_iterates, read_point
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from fejer._problem.types import EPS, NAN, TINY, Array
+from fejer._problem.constants import EPS, NAN, TINY
+from fejer._problem.types import Array
 from fejer.diagnostics._inputs import Sentence, lengths, read_iterates, read_point
 
 # Errors below this, relative to the iterate, are mostly rounding.

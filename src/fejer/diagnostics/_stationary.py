@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.returned import as_reals
+from fejer._problem.constants import EPS, INF, NAN
 from fejer._problem.spec import positive
-from fejer._problem.types import EPS, INF, NAN, Array, Function
+from fejer._problem.types import Array, Function
 from fejer.diagnostics._gradient import FIRST_STEP, gradient_rounding, partial
 from fejer.diagnostics._inputs import Sentence, Subject, read_point, written
 

@@ -2,17 +2,21 @@
 
 from typing import Any, ClassVar
 
+import fejer
 from fejer._descent.direction import Direction
-from fejer._descent.line import Search
-from fejer._descent.loop import Descent, Fallback
+from fejer._descent.loop import Descent
+from fejer._descent.paths import Search
 from fejer._descent.wolfe import WolfeSearch
-from fejer._problem.monitor import Solver
 from fejer._problem.options import Options
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.result import Result
 from fejer._problem.spec import Spec, warn, whole
 from fejer._problem.types import Function
+from fejer._problem.wording import name_of, say
+from fejer._run.driver import Driver
+from fejer._run.policy import NAMED, Policy
+from fejer._run.solver import Solver
 from fejer.steps import Step, Wolfe
 
 # SciPy's options, grouped by what reads them. "iprint" only says how much "disp" prints there.
@@ -27,6 +31,7 @@ DESCENT_OPTIONS = DIFFERENCE_OPTIONS | {
     "c2",
     "maxls",
 }
+_MOST_TRIALS = 1000  # of one line search; far more than can change a double
 
 
 class Method(Spec):
@@ -35,9 +40,13 @@ class Method(Spec):
     _options: ClassVar[frozenset[str]] = DESCENT_OPTIONS
     # How it wants constraints: as a "set" to project on, as "general" rows, or as "either".
     _form: ClassVar[str] = "either"
+    _policy: ClassVar[Policy] = NAMED
 
     def _solver(self, problem: Problem) -> Solver:
         raise NotImplementedError
+
+    def _driver(self, problem: Problem) -> Driver:
+        return Driver(self._solver(problem), self._policy, problem)
 
     def __call__(
         self,
@@ -52,38 +61,32 @@ class Method(Spec):
         callback: Function | None = None,
         **options: Any,
     ) -> Result:
-        from fejer._api.minimize import minimize  # which imports this module
-
-        return minimize(
+        return fejer.minimize(
             fun, x0, args, self, jac, hess, hessp, bounds, constraints, None, callback, options
         )
 
     def _refuse(self, problem: Problem, *, takes: tuple[str, ...] = ()) -> None:
         """Nothing that changes the problem is ever ignored."""
         region = problem.region
-        polyhedron = "polyhedron" in takes and problem.shape and problem.shape._linear(problem.size)
-        if (
-            isinstance(problem, Pieces)
-            and ("pieces" if problem.over is None else "over") not in takes
-        ):
-            what, instead = "this minimax problem", "ProxLinear()"
+        pieces = isinstance(problem, Pieces) and ("pieces" if problem.over is None else "over")
+        if pieces and pieces not in takes:
+            what, instead = "this minimax problem", "$ProxLinear"
         elif problem.constraints is not None and "constraints" not in takes:
-            what, instead = "these constraints", "ProxLinear()"
-        elif region.project is not None and "set" not in takes and not polyhedron:
-            what, instead = "constraints", "ProjectedGradient()"
+            what, instead = "these constraints", "$ProxLinear"
+        elif region.projection and not (
+            "set" in takes or ("rows" in takes and problem.polyhedron())
+        ):
+            what, instead = "constraints", "$ProjectedGradient"
         elif region.penalty is not None and "penalty" not in takes:
-            what, instead = "a penalty", "ProximalGradient()"
+            what, instead = "a penalty", "$ProximalGradient"
         elif region.box is not None and "bounds" not in takes:
-            what, instead = "bounds", "ProjectedGradient() or LBFGS()"
+            what, instead = "bounds", "$ProjectedGradient or $LBFGS"
         else:
             if (problem.hess is not None or problem.hessp is not None) and "hess" not in takes:
-                message = f"{type(self).__name__} does not use the Hessian; Newton() does"
-                warn(message, RuntimeWarning)
+                warn(name_of(self) + say(" does not use the Hessian; $Newton does"), RuntimeWarning)
             return
-        raise ValueError(
-            f"method {type(self).__name__} cannot handle {what}; use methods.{instead}, "
-            "or leave the method out"
-        )
+        advice = say("use ${methods}" + instead + ", or leave $the_method out")
+        raise ValueError(f"method {name_of(self)} cannot handle {what}; {advice}")
 
 
 def check_step(method: Method, step: Step, *, gradient: bool) -> None:
@@ -91,27 +94,23 @@ def check_step(method: Method, step: Step, *, gradient: bool) -> None:
     if not isinstance(step, Step):
         raise TypeError(f"step must be a fejer.steps object such as Armijo(), not {step!r}")
     if step._gradient_only and not gradient:
-        raise ValueError(
-            f"step {type(step).__name__} does not combine with {type(method).__name__}: "
-            f"{step._gradient_only}"
-        )
+        pair = f"step {name_of(step)} does not combine with {name_of(method)}"
+        raise ValueError(f"{pair}: {step._gradient_only}")
 
 
-def descent(direction: Direction, step: Step, fallback: Fallback | None = None) -> Descent:
-    options = direction.line._objective.monitor.options
-    search = _tuned(step, options) if options.own else step._searcher()
-    return Descent(direction, search, step._searches, fallback)
+def descent(direction: Direction, step: Step) -> Descent:
+    return Descent(direction, _tuned(step, direction.state.objective.monitor.options))
 
 
 def _tuned(step: Step, options: Options) -> Search:
     """The rule's search, with SciPy's options for a Wolfe search."""
     own = options.own
-    given = [name for name in ("c1", "c2", "maxls") if name in own]
+    given = own and [name for name in ("c1", "c2", "maxls") if name in own]
     if not given:
         return step._searcher()
     if type(step) is not Wolfe:
         raise ValueError(f"option {given[0]!r} belongs to the Wolfe search, but the step is {step}")
     search = Wolfe(own.get("c1", step.c1), own.get("c2", step.c2))._searcher()
     if "maxls" in own and isinstance(search, WolfeSearch):
-        search.trials = min(whole("option 'maxls'", own["maxls"], 1), 1000)
+        search.trials = min(whole("option 'maxls'", own["maxls"], 1), _MOST_TRIALS)
     return search

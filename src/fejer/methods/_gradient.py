@@ -1,12 +1,11 @@
 """Methods that use the gradient and no matrix."""
 
 from fejer._descent.direction import Conjugate, Direction
-from fejer._descent.line import Line
-from fejer._descent.paths import Arc
+from fejer._descent.paths import Arc, Path
 from fejer._descent.projected import AlongArc
-from fejer._problem.monitor import Solver
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec
+from fejer._run.solver import Solver
 from fejer.methods._base import Method, check_step, descent
 from fejer.steps import Armijo, Diminishing, Step, Wolfe
 
@@ -34,7 +33,7 @@ class GradientDescent(Method):
         if isinstance(self.step, Diminishing):  # the arc's stopping test allows for subgradients
             arc = Arc(objective, problem.size)
             return descent(AlongArc(arc, self.step._opening, False), self.step)
-        return descent(Direction(Line(objective, problem.size)), self.step)
+        return descent(Direction(Path(objective, problem.size)), self.step)
 
 
 @spec
@@ -52,4 +51,4 @@ class ConjugateGradient(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem)
-        return descent(Conjugate(Line(problem.objective(), problem.size)), self.step)
+        return descent(Conjugate(Path(problem.objective(), problem.size)), self.step)

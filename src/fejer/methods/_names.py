@@ -1,6 +1,7 @@
 """The strings that name a method."""
 
 from fejer._problem.spec import unknown
+from fejer._problem.wording import say
 from fejer.methods._base import Method
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
 from fejer.methods._newton import Newton
@@ -41,7 +42,7 @@ def read_method(method: object) -> Method:
     error = unknown("method", method, NAMED)
     if method.lower().startswith(_ONLY_IN_SCIPY):
         raise ValueError(
-            f"SciPy's method {method!r} is not offered; leave the method out, since the default "
-            f"takes bounds, constraints, Hessians and functions with no gradient ({error})"
+            f"SciPy's method {method!r} is not offered; leave {say('$the_method')} out, since the "
+            f"default takes bounds, constraints, Hessians and functions with no gradient ({error})"
         )
     raise error

@@ -3,21 +3,19 @@
 from collections.abc import Callable
 
 from fejer._descent import hessians
-from fejer._descent.line import Line
 from fejer._descent.newton import NewtonDirection, System
+from fejer._descent.paths import Path
 from fejer._kernels.call import Call
-from fejer._problem.exact import with_jax
-from fejer._problem.monitor import Solver
-from fejer._problem.problem import DERIVATIVES, Problem
-from fejer._problem.spec import flag, spec, unknown
+from fejer._problem.derivatives.sources import resolve_second
+from fejer._problem.problem import Problem
+from fejer._problem.spec import flag, spec
+from fejer._run.solver import Solver
 from fejer.methods._base import Method, check_step, descent
 from fejer.methods._gradient import ARMIJO
 from fejer.steps import Step
 
 # A Hessian by differences costs a gradient for each variable; beyond this, products cost less.
 _LARGEST_DIFFERENCED = 50
-# JAX computes all columns at once, which takes this many times the memory of a gradient.
-_LARGEST_BY_JAX = 200
 
 
 @spec
@@ -42,10 +40,9 @@ class Newton(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "hess"))
-        line = Line(problem.objective(central=True), problem.size)
-        return descent(
-            NewtonDirection(line, hessian_source(problem), self.modify, False), self.step
-        )
+        path = Path(problem.objective(central=True), problem.size)
+        direction = NewtonDirection(path, hessian_source(problem), self.modify, False)
+        return descent(direction, self.step)
 
 
 def is_update(hess: object) -> bool:
@@ -53,23 +50,15 @@ def is_update(hess: object) -> bool:
     return hasattr(hess, "get_matrix")
 
 
-def hessian_source(problem: Problem) -> Callable[[Line], System | None]:
-    hess, size = problem.hess, problem.size
-    if isinstance(hess, str) and hess not in DERIVATIVES:
-        raise unknown("hess", hess, DERIVATIVES)
-    if is_update(hess):
+def hessian_source(problem: Problem) -> Callable[[Path], System | None]:
+    size = problem.size
+    if is_update(problem.hess):
         raise ValueError("hess is a quasi-Newton update, which is not Newton's method; use BFGS()")
-    if not (hess is None or isinstance(hess, str) or callable(hess)):
-        raise TypeError(f"hess must be a function or one of {DERIVATIVES}, not {hess!r}")
-    unspecified = hess is None and problem.hessp is None
-    if hess == "jax" or (unspecified and problem.jac == "jax"):
-        if size > _LARGEST_BY_JAX:
-            return hessians.GivenProducts(with_jax(problem.fun, "product"), problem.args, size)
-        hess = with_jax(problem.fun, "hessian")
-    if callable(hess):
+    hess, hessp = resolve_second(problem.derivatives, problem.hess, problem.hessp, size)
+    if hess is not None:
         return hessians.GivenHessian(Call(hess, problem.args, "hess"), size)
-    if problem.hessp is not None:
-        return hessians.GivenProducts(problem.hessp, problem.args, size)
+    if hessp is not None:
+        return hessians.GivenProducts(hessp, problem.args, size)
     if size <= _LARGEST_DIFFERENCED:
         return hessians.DifferencedHessian(size)
     return hessians.DifferencedProducts(size)

@@ -1,11 +1,13 @@
 """Gradient methods for a convex set or a penalty."""
 
 from fejer._descent.line import Line
-from fejer._descent.paths import Arc, Segment
+from fejer._descent.paths import Arc, Path, Segment, path_of
 from fejer._descent.projected import Accelerated, AlongArc, AlongSegment
-from fejer._problem.monitor import Solver
+from fejer._problem.constants import CLEAR_OF_NOISE, NOISE_SPREAD
 from fejer._problem.problem import Problem
 from fejer._problem.spec import flag, positive, spec, unknown
+from fejer._problem.wording import name_of, say
+from fejer._run.solver import Solver
 from fejer.methods._base import Method, check_step, descent
 from fejer.methods._gradient import ARMIJO
 from fejer.steps import Armijo, BarzilaiBorwein, Diminishing, Fixed, Forcing, Step
@@ -97,8 +99,8 @@ class ProximalGradient(Method):
             _check_arc(self, self.step)
         if self.accelerate and isinstance(self.step, Armijo | BarzilaiBorwein | Diminishing):
             raise ValueError(
-                f"step {type(self.step).__name__} may exceed 1/L, which makes momentum unstable; "
-                "leave the step out, or pass accelerate=False"
+                f"step {name_of(self.step)} may exceed 1/L, which makes momentum unstable; "
+                + say("leave the step out, or pass accelerate=$false")
             )
 
     def _solver(self, problem: Problem) -> Solver:
@@ -116,25 +118,27 @@ class Majorizing(Step):
     # Lets the step recover from a short start, or as the curvature falls.
     _GROWTH = 1.1
 
-    def _opening(self, line: Line) -> float:
-        if line.iteration == 1:  # the first step knew no curvature
-            return line._spectral
+    def _opening(self, path: Path) -> float:
+        if path.iteration == 1:  # the first step knew no curvature
+            return path.state.spectral
         # Growth that values can no longer check would end in instability.
-        audible = abs(line.start_slope) * line.previous > 100 * line._noise
-        return line.previous * (self._GROWTH if audible else 1.0)
+        visible = abs(path.start_slope) * path.previous > CLEAR_OF_NOISE * path.state.noise
+        return path.previous * (self._GROWTH if visible else 1.0)
 
     def search(self, line: Line) -> float:
-        def model(t: float) -> float:
-            rise = line.predicted(t) + line._squared_move(t) / (2 * t)
-            return line.start_value + rise + 4 * line._noise
+        path = path_of(line)
 
-        return backtrack(line, line.first, 0.5, model)
+        def model(t: float) -> float:
+            rise = path.predicted(t) + path.squared_move(t) / (2 * t)
+            return path.start_value + rise + NOISE_SPREAD * path.state.noise
+
+        return backtrack(path, path.first, 0.5, model)
 
 
 def _check_arc(method: Method, step: Step) -> None:
     check_step(method, step, gradient=True)
     if step._straight:
         raise ValueError(
-            f"step {type(step).__name__} needs a straight path, and the projection arc has kinks; "
-            "use ProjectedGradient(along='segment')"
+            f"step {name_of(step)} needs a straight path, and the projection arc has kinks; "
+            f"use {name_of(ProjectedGradient())}(along='segment')"
         )

@@ -1,20 +1,19 @@
 """Methods that minimize a model plus a proximal term."""
 
-from collections.abc import Callable
-
-from fejer._kernels.vector import Vector
+from fejer._constrained.exchange import Exchange
+from fejer._constrained.sqp import SQP
+from fejer._nonsmooth import bundle
 from fejer._problem.constraints import Block
-from fejer._problem.monitor import Solver
 from fejer._problem.options import Options
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
-from fejer._problem.result import Result
 from fejer._problem.spec import spec
+from fejer._problem.stack import Stack
 from fejer._problem.vector_function import VectorFunction
-from fejer._proximal import bundle, prox_linear
-from fejer._proximal.exchange import Exchange
-from fejer._proximal.loop import check_size
-from fejer._proximal.stack import Stack
+from fejer._run.driver import Driver, solve_subproblem
+from fejer._run.model_loop import check_size
+from fejer._run.policy import Policy
+from fejer._run.solver import Solver
 from fejer.methods._base import DIFFERENCE_OPTIONS, Method
 
 # SciPy's SLSQP reads "ftol" as its accuracy; here the default accuracy is already higher.
@@ -37,39 +36,36 @@ class ProxLinear(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "constraints", "pieces", "over"))
-        return linearising(problem, problem.constraints or [], adaptive=False)
+        return linearising(problem, problem.constraints or [], self._policy)
 
 
-def linearising(problem: Problem, blocks: list[Block], *, adaptive: bool) -> Solver:
-    advice = "For constraints that form a fejer.sets object, the default has no such limit."
+def linearising(problem: Problem, blocks: list[Block], policy: Policy) -> Solver:
+    """With ``over``, ``policy`` is that of the finite problems."""
+    advice = "For constraints that form $a_set, the default has no such limit."
     check_size(problem.size, "the prox-linear method", advice)
     if isinstance(problem, Pieces) and problem.over is not None:
-        return Exchange(problem, _finite_solver(problem, blocks, adaptive))
+        options = Options()
+        options.verify = problem.monitor.options.verify
+
+        def method(finite: Problem) -> Driver:
+            return Driver(linearising(finite, blocks, policy), policy, finite)
+
+        return Exchange(
+            problem, lambda finite, x: solve_subproblem(finite, method, x, options, None)
+        )
     function = VectorFunction(
-        problem.monitor, problem.region.box, problem.fun, problem.args, problem.jac
+        problem.monitor, problem.region.box, problem.derivatives, problem.args
     )
     function.scalar = not isinstance(problem, Pieces)
     stack = Stack(function, blocks, isinstance(problem, Pieces) and problem.absolute)
-    return prox_linear.ProxLinear(stack, problem.region, adaptive)
-
-
-def _finite_solver(
-    problem: Pieces, blocks: list[Block], adaptive: bool
-) -> Callable[[Pieces, Vector], Result]:
-    options = Options()
-    options.verify = problem.monitor.options.verify
-
-    def solver(finite: Problem) -> Solver:
-        return linearising(finite, blocks, adaptive=adaptive)
-
-    return lambda finite, x: finite.solve_within(problem.monitor, solver, x, options, None)
+    return SQP(stack, problem.region)
 
 
 @spec
 class Bundle(Method):
     """Minimize the largest of the tangent planes met so far, plus ``(weight / 2) |x - x_k|^2``.
 
-    A trial becomes the iterate if it keeps a tenth of the promised gain; either way its plane
+    A trial becomes the iterate if it keeps a tenth of the predicted reduction; either way its plane
     joins the model. ``jac`` may return any subgradient. For a convex function the iterates
     converge to a minimizer; for a mildly nonconvex one the planes are lowered, and cluster points
     are stationary. It is dense: meant for up to a few hundred variables.
@@ -79,11 +75,10 @@ class Bundle(Method):
     _form = "set"
 
     def _solver(self, problem: Problem) -> Solver:
-        self._refuse(problem, takes=("bounds", "pieces", "polyhedron"))
-        check_size(problem.size, "the bundle method", "Try a smooth model with penalty=.")
-        return bundling(problem, adaptive=False)
+        self._refuse(problem, takes=("bounds", "pieces", "rows"))
+        check_size(problem.size, "the bundle method", "Try a smooth model with $penalty.")
+        return bundling(problem)
 
 
-def bundling(problem: Problem, *, adaptive: bool) -> Solver:
-    rows = None if problem.shape is None else problem.shape._linear(problem.size)
-    return bundle.Bundle(problem.objective(central=True), adaptive, rows, problem.convexity)
+def bundling(problem: Problem) -> Solver:
+    return bundle.Bundle(problem.objective(central=True), problem.polyhedron(), problem.convexity)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from fejer._problem.monitor import Solver
+from fejer._nonsmooth import proximal_point
+from fejer._nonsmooth.subproblems import PieceSubproblems, ScalarSubproblems, Subproblems
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec, unknown
-from fejer._proximal import proximal_point
-from fejer._proximal.subproblems import PieceSubproblems, ScalarSubproblems, Subproblems
+from fejer._run.solver import Solver
 from fejer.methods._base import DIFFERENCE_OPTIONS, Method
 from fejer.methods._default import DEFAULT
 from fejer.steps._base import check_schedule
@@ -58,4 +58,4 @@ class ProximalPoint(Method):
         if problem.constraints is not None and self.search == "global":
             raise ValueError("search='global' takes bounds and sets, but not general constraints")
         kind = PieceSubproblems if isinstance(problem, Pieces) else ScalarSubproblems
-        return kind(problem, DEFAULT._solver)
+        return kind(problem, DEFAULT._driver)

@@ -3,13 +3,15 @@
 import numpy as np
 
 from fejer._descent.bfgs import DenseBFGS
+from fejer._descent.direction import Direction
 from fejer._descent.lbfgs import LimitedBFGS
-from fejer._descent.line import Line
+from fejer._descent.paths import Path
 from fejer._kernels.returned import as_reals
-from fejer._problem.monitor import Solver
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec, whole
 from fejer._problem.types import Array
+from fejer._problem.wording import name_of, say
+from fejer._run.solver import Solver
 from fejer.methods._base import DESCENT_OPTIONS, Method, check_step, descent
 from fejer.steps import Step, Wolfe
 
@@ -18,6 +20,11 @@ WOLFE = Wolfe()
 LARGEST_DENSE = 20_000
 # The small matrices of L-BFGS grow with the square of the memory.
 _LARGEST_MEMORY = 1000
+MEMORY = 10
+# A full matrix saves calls and costs O(n^2). It pays up to the first size when gradients are
+# cheap, and up to the second when they cost n calls, or when a cheaper method has proved slow.
+DENSE, DENSE_IF_COSTLY = 40, 500
+_SLOW = 500  # iterations, and two more for each variable: a full matrix rarely needs as many
 
 
 @spec
@@ -44,11 +51,11 @@ class BFGS(Method):
         self._refuse(problem, takes=("bounds",))
         if problem.size > LARGEST_DENSE:
             raise ValueError(
-                f"method BFGS keeps a full matrix, and x0 has {problem.size} variables, more "
-                f"than {LARGEST_DENSE}; use LBFGS()"
+                f"method {name_of(self)} keeps a full matrix, and {say('$problem')} has "
+                f"{problem.size} variables, more than {LARGEST_DENSE}; use {say('$LBFGS')}"
             )
-        line = Line(problem.objective(), problem.size)
-        return descent(DenseBFGS(line, False, first_factor(problem)), self.step)
+        path = Path(problem.objective(), problem.size)
+        return descent(DenseBFGS(path, False, first_factor(problem)), self.step)
 
 
 @spec
@@ -60,7 +67,7 @@ class LBFGS(Method):
     functions, and stores ``2 * memory`` vectors and a few more.
     """
 
-    memory: int = 10
+    memory: int = MEMORY
     step: Step = WOLFE
 
     _options = DESCENT_OPTIONS | {"maxcor"}
@@ -71,8 +78,21 @@ class LBFGS(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds",))
-        line = Line(problem.objective(), problem.size)
-        return descent(LimitedBFGS(line, False, chosen_memory(problem, self.memory)), self.step)
+        path = Path(problem.objective(), problem.size)
+        return descent(LimitedBFGS(path, False, chosen_memory(problem, self.memory)), self.step)
+
+
+def quasi_newton(path: Path) -> Direction:
+    """The default's choice."""
+    if path.state.direction.size <= (DENSE if path.state.objective.exact else DENSE_IF_COSTLY):
+        return DenseBFGS(path, True)
+    return LimitedBFGS(path, True, MEMORY)
+
+
+def smooth_descent(direction: Direction) -> Solver:
+    solver = descent(direction, WOLFE)
+    solver.slow = _SLOW + 2 * direction.dimension
+    return solver
 
 
 def _checked_memory(name: str, memory: object) -> int:

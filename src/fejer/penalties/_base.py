@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from fejer._kernels import projections
 from fejer._kernels.returned import as_value
+from fejer._problem.constants import INF
 from fejer._problem.spec import Spec
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 from fejer.sets._parameters import finite, point, returned_point, spread
 
 Value = Callable[[Array], float]

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fejer._kernels import projections, shrinkage
+from fejer._problem.constants import INF
 from fejer._problem.spec import spec
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 from fejer.penalties._base import BuiltIn, Operator, clipped
 from fejer.sets._parameters import common_size, spread, weights
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import dnrm2
 
+from fejer._problem.constants import EPS
 from fejer._problem.spec import spec
-from fejer._problem.types import EPS, Array
+from fejer._problem.types import Array
 from fejer.sets._base import MEMBERSHIP, REFINEMENTS, BuiltIn, Projector, Rows, largest, unit_rows
 from fejer.sets._parameters import matrix, numbers, per_row
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fejer._kernels import projections
+from fejer._problem.constants import EPS, INF
 from fejer._problem.spec import spec
-from fejer._problem.types import EPS, INF, Array
+from fejer._problem.types import Array
 from fejer.sets._base import BuiltIn, Projector
 from fejer.sets._parameters import common_size, finite, numbers, spread
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fejer._problem.constants import EPS, INF, TINY
 from fejer._problem.spec import Spec
-from fejer._problem.types import EPS, INF, TINY, Array
+from fejer._problem.types import Array
 from fejer.sets._parameters import check_size, point, returned_point, spread
 
 Projector = Callable[[Array], Array]

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from fejer._kernels import projections
 from fejer._kernels.returned import as_reals
+from fejer._problem.constants import INF
 from fejer._problem.spec import spec
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 from fejer.sets._base import BuiltIn, Projector
 from fejer.sets._parameters import point, spread
 

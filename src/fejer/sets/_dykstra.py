@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from fejer._problem.types import EPS, TINY, Array
+from fejer._problem.constants import EPS, TINY
+from fejer._problem.types import Array
 from fejer.sets._base import UNDERFLOW, ProjectionError, Projector
 
 # The rounding of a sweep, relative to the point that is being projected.

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from fejer._kernels import projections
+from fejer._problem.constants import INF
 from fejer._problem.spec import between, spec, whole
 from fejer._problem.types import Array
 from fejer.sets._balls import Ball, L1Ball
 from fejer.sets._base import BuiltIn, Projector, Rows, Set, several
-from fejer.sets._box import Box
+from fejer.sets._box import Bounded, Box
 from fejer.sets._dykstra import Dykstra, within_ball
+from fejer.sets._monotone import Monotone
 from fejer.sets._parameters import limits, spread
+from fejer.sets._polyhedron import Polyhedron
+from fejer.sets._product import Product
+from fejer.sets._recognise import bounded_order, special
 
 # Each ball nests one more search, which multiplies the cost by about ten.
 NESTED_BALLS = 2
@@ -55,10 +60,8 @@ class Intersection(BuiltIn):
             raise ValueError(f"the sizes do not match: the sets are for {sizes} variables")
 
     def _prepare(self, n: int) -> Projector:
-        from fejer.sets._recognise import merged  # which builds intersections in its turn
-
         lower, upper = self._box(n)
-        project = self._route(merged(self._leaves(), n), n)
+        project = self._route(_merged(self._leaves(), n), n)
         return lambda x: projections.box(lower, upper, project(x))
 
     def _route(self, parts: list[Set], n: int) -> Projector:
@@ -101,3 +104,52 @@ class Intersection(BuiltIn):
 
     def _size(self) -> int | None:
         return next((size for part in self.sets if (size := part._size()) is not None), None)
+
+
+def intersect(sets: Sequence[Set], lower: Array | None, upper: Array | None, n: int) -> Set:
+    """One set for all of ``sets`` and the bounds. ValueError if it is found to be empty."""
+    if lower is not None or upper is not None or not sets:
+        sets = [*sets, Box(-INF if lower is None else lower, INF if upper is None else upper)]
+    if len(sets) == 1:
+        return sets[0]
+    parts = _merged(Intersection(sets)._leaves(), n)
+    if len(parts) == 1:
+        return parts[0]
+    given = [part for part in sets if isinstance(part, Intersection)]
+    if not given:
+        return Intersection(parts)
+    return Intersection(parts, min(part.tol for part in given), max(part.maxiter for part in given))
+
+
+def _merged(sets: Sequence[Set], n: int) -> list[Set]:
+    """The same intersection without redundant boxes, and with its polyhedral sets as one."""
+    lower, upper = Intersection(sets)._box(n)
+    parts = [part for part in sets if not isinstance(part, Bounded)]
+    implied = bool(parts) and np.array_equal(Intersection(parts)._box(n), (lower, upper))
+    if len(parts) == 1:
+        only = parts[0] if implied else _absorbed(parts[0], lower, upper)
+        if only is not None:
+            return [only]
+    if not implied:
+        parts.append(Box(lower, upper))
+
+    rows = [part._linear(n) for part in parts]
+    flat = [part for part, found in zip(parts, rows, strict=True) if found]
+    curved = [part for part, found in zip(parts, rows, strict=True) if not found]
+    if len(flat) > 1:
+        box = Intersection(flat)._box(n)
+        A, low, high = (np.concatenate(side) for side in zip(*filter(None, rows), strict=True))
+        flat = [special(*box, A, low, high) or Polyhedron(A, low, high, *box)]
+    return curved + flat
+
+
+def _absorbed(part: Set, lower: Array, upper: Array) -> Set | None:
+    """A set that takes bounds in, at any size and without writing out its rows."""
+    if isinstance(part, Monotone):
+        return bounded_order(part.increasing, lower, upper)
+    if isinstance(part, Product):
+        blocks = [
+            intersect([s], lower[place], upper[place], size) for s, place, size in part._blocks
+        ]
+        return Product(blocks, [size for _, _, size in part._blocks])
+    return None

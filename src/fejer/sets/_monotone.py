@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from fejer._kernels import projections
+from fejer._problem.constants import INF
 from fejer._problem.spec import flag, real, spec
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 from fejer.sets._base import DENSE_ROWS, BuiltIn, Projector, Rows
 from fejer.sets._parameters import limits, spread
 

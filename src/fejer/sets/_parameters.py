@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fejer._kernels.returned import as_array, as_reals
+from fejer._problem.constants import INF
 from fejer._problem.spec import real
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 
 
 def _stored(name: str, value: Any, infinite: bool = False) -> Array:

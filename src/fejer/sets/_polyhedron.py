@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fejer._kernels import projections
+from fejer._problem.constants import INF
 from fejer._problem.spec import spec
-from fejer._problem.types import INF, Array
+from fejer._problem.types import Array
 from fejer.sets._base import (
     REFINEMENTS,
     UNDERFLOW,

@@ -1,19 +1,15 @@
 """Find the cheapest set that given constraints amount to."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from fejer._problem.types import INF, Array
+from fejer._problem.constants import INF
+from fejer._problem.types import Array
 from fejer.sets._affine import Affine
 from fejer.sets._base import Set
-from fejer.sets._box import Bounded, Box
-from fejer.sets._intersection import Intersection
+from fejer.sets._box import Box
 from fejer.sets._monotone import Monotone
 from fejer.sets._parameters import spread
 from fejer.sets._planes import BoxHyperplane, BoxSlab, HalfSpace
-from fejer.sets._polyhedron import Polyhedron
-from fejer.sets._product import Product
 from fejer.sets._simplex import Simplex
 
 
@@ -28,61 +24,12 @@ def recognise(
     lower = spread(-INF if lower is None else lower, n)
     upper = spread(INF if upper is None else upper, n)
     try:
-        return _special(lower, upper, A, low, high)
+        return special(lower, upper, A, low, high)
     except ValueError:  # every set refuses to be built empty
         return None
 
 
-def intersect(sets: Sequence[Set], lower: Array | None, upper: Array | None, n: int) -> Set:
-    """One set for all of ``sets`` and the bounds. ValueError if it is found to be empty."""
-    if lower is not None or upper is not None or not sets:
-        sets = [*sets, Box(-INF if lower is None else lower, INF if upper is None else upper)]
-    if len(sets) == 1:
-        return sets[0]
-    parts = merged(Intersection(sets)._leaves(), n)
-    if len(parts) == 1:
-        return parts[0]
-    given = [part for part in sets if isinstance(part, Intersection)]
-    if not given:
-        return Intersection(parts)
-    return Intersection(parts, min(part.tol for part in given), max(part.maxiter for part in given))
-
-
-def merged(sets: Sequence[Set], n: int) -> list[Set]:
-    """The same intersection without redundant boxes, and with its polyhedral sets as one."""
-    lower, upper = Intersection(sets)._box(n)
-    parts = [part for part in sets if not isinstance(part, Bounded)]
-    implied = bool(parts) and np.array_equal(Intersection(parts)._box(n), (lower, upper))
-    if len(parts) == 1:
-        only = parts[0] if implied else _absorbed(parts[0], lower, upper)
-        if only is not None:
-            return [only]
-    if not implied:
-        parts.append(Box(lower, upper))
-
-    rows = [part._linear(n) for part in parts]
-    flat = [part for part, found in zip(parts, rows, strict=True) if found]
-    curved = [part for part, found in zip(parts, rows, strict=True) if not found]
-    if len(flat) > 1:
-        box = Intersection(flat)._box(n)
-        A, low, high = (np.concatenate(side) for side in zip(*filter(None, rows), strict=True))
-        flat = [_special(*box, A, low, high) or Polyhedron(A, low, high, *box)]
-    return curved + flat
-
-
-def _absorbed(part: Set, lower: Array, upper: Array) -> Set | None:
-    """A set that takes bounds in, at any size and without writing out its rows."""
-    if isinstance(part, Monotone):
-        return _bounded_order(part.increasing, lower, upper)
-    if isinstance(part, Product):
-        blocks = [
-            intersect([s], lower[place], upper[place], size) for s, place, size in part._blocks
-        ]
-        return Product(blocks, [size for _, _, size in part._blocks])
-    return None
-
-
-def _special(lower: Array, upper: Array, A: Array, low: Array, high: Array) -> Set | None:
+def special(lower: Array, upper: Array, A: Array, low: Array, high: Array) -> Set | None:
     """`recognise`, with ValueError for a set that is found to be empty."""
     entries = np.count_nonzero(A, axis=1)
     if np.any(low > high) or np.any((entries == 0) & ((low > 0) | (high < 0))):
@@ -152,13 +99,13 @@ def _ordering(lower: Array, upper: Array, A: Array, low: Array, high: Array) -> 
         return None
     floors, ceilings = _divided(low, high, A[rows, first + 1])
     if np.all(floors == 0) and np.all(ceilings == INF):
-        return _bounded_order(True, lower, upper)
+        return bounded_order(True, lower, upper)
     if np.all(floors == -INF) and np.all(ceilings == 0):
-        return _bounded_order(False, lower, upper)
+        return bounded_order(False, lower, upper)
     return None
 
 
-def _bounded_order(increasing: bool, lower: Array, upper: Array) -> Set | None:
+def bounded_order(increasing: bool, lower: Array, upper: Array) -> Set | None:
     """`Monotone`, if the bounds on its two ends imply all the others."""
     floor, ceiling = (lower[0], upper[-1]) if increasing else (lower[-1], upper[0])
     if floor == lower.max() and ceiling == upper.min():

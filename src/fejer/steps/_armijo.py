@@ -1,6 +1,8 @@
 """Backtracking to a sufficient decrease."""
 
 from fejer._descent.line import Line
+from fejer._descent.paths import Path, path_of
+from fejer._problem.constants import INF
 from fejer._problem.spec import between, positive, spec
 from fejer.steps._base import Step, backtrack
 
@@ -11,7 +13,7 @@ class Armijo(Step):
 
     Every iteration starts from ``initial``. Cluster points are stationary. If the gradient is
     L-Lipschitz, every ``t <= 2 (1 - sigma) (-g·d) / (L |d|^2)`` passes. Where the values differ
-    only by rounding, the slope judges the first trial, so that Newton keeps its last digits.
+    only by rounding, gradients judge the step, so that a method keeps its last digits.
 
     Parameters
     ----------
@@ -31,12 +33,15 @@ class Armijo(Step):
         )
 
     def search(self, line: Line) -> float:
+        path = path_of(line)
+
         def enough(t: float) -> float:
-            return line.start_value + self.sigma * line.predicted(t)
+            bound = path.start_value + self.sigma * path.predicted(t)
+            return -INF if path.value(t) <= bound and path.overshoots(t) else bound
 
-        if line._settles(self.initial):
+        if path.is_near_bottom(self.initial):
             return self.initial
-        return backtrack(line, self.initial, self.shrink, enough)
+        return backtrack(path, self.initial, self.shrink, enough)
 
-    def _opening(self, line: Line) -> float:
+    def _opening(self, path: Path) -> float:
         return self.initial

@@ -1,12 +1,12 @@
 """The spectral step."""
 
-from fejer._descent.line import REMEMBERED, Line
+from fejer._descent.line import Line
+from fejer._descent.paths import REMEMBERED, Path, path_of
+from fejer._problem.constants import CONCAVE_GROWTH, SUFFICIENT_DECREASE
 from fejer._problem.spec import positive, spec, whole
 from fejer.steps._base import Step, backtrack
 
-_SIGMA = 1e-4
-# After a step along which the function bends down, the next is this much longer.
-_GROWTH = 4.0
+_SHRINK = 0.25  # a spectral step that fails is usually far too long
 
 
 @spec
@@ -35,12 +35,16 @@ class BarzilaiBorwein(Step):
         if self.memory > REMEMBERED:
             raise ValueError(f"memory must lie in [1, {REMEMBERED}], not {self.memory}")
 
-    def _opening(self, line: Line) -> float:
-        if line.iteration == 0:
+    def _opening(self, path: Path) -> float:
+        if path.iteration == 0:
             return self.initial or 0.0
-        return line._spectral or _GROWTH * line.previous
+        return path.state.spectral or CONCAVE_GROWTH * path.previous
 
     def search(self, line: Line) -> float:
-        highest = line._highest(self.memory) + 2 * line._noise
-        first = self._opening(line) or line.first
-        return backtrack(line, first, 0.25, lambda t: highest + _SIGMA * line.predicted(t))
+        path = path_of(line)
+        highest = path.highest(self.memory) + 2 * path.state.noise
+
+        def enough(t: float) -> float:
+            return highest + SUFFICIENT_DECREASE * path.predicted(t)
+
+        return backtrack(path, self._opening(path) or path.first, _SHRINK, enough)

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-from fejer._descent.line import Line, Search
+from fejer._descent.line import Line
+from fejer._descent.paths import Path, Search
 from fejer._problem.spec import Spec, positive
 
 Schedule = float | Callable[[int], float]
+
+_LOST = 0.01  # steps that predict less than this share of the noise only sample rounding
 
 
 class Step(Spec):
@@ -41,9 +44,9 @@ class Step(Spec):
         raise NotImplementedError(f"{type(self).__name__} must define search(self, line)")
 
     def _searcher(self) -> Search:
-        return Search(self)
+        return Search(self, self._searches)
 
-    def _opening(self, line: Line) -> float:
+    def _opening(self, path: Path) -> float:
         """The first step that `search` will try, or 0 if unknown; it saves an arc a projection."""
         return 0.0
 
@@ -57,12 +60,12 @@ def scheduled(name: str, schedule: Schedule, k: int) -> float:
     return positive(f"{name}({k})", schedule(k)) if callable(schedule) else schedule
 
 
-def backtrack(line: Line, t: float, shrink: float, enough: Callable[[float], float]) -> float:
+def backtrack(path: Path, t: float, shrink: float, enough: Callable[[float], float]) -> float:
     """The first of ``t * shrink**j`` at which the value is at most ``enough`` of it."""
-    while t > 0 and line.moves(t):
-        if line.value(t) <= enough(t):
+    while t > 0 and path.moves(t):
+        if path.value(t) <= enough(t):
             return t
-        if abs(line.predicted(t)) < 0.01 * line._noise:  # shorter steps only sample rounding
+        if abs(path.predicted(t)) < _LOST * path.state.noise:
             break
         t *= shrink
     return 0.0

@@ -1,8 +1,9 @@
 """Steps that minimize along the ray: the function itself, or with a proximal term."""
 
 from fejer._descent.line import Line
+from fejer._descent.paths import path_of
+from fejer._problem.constants import EPS, INF, NAN, NOISE_SPREAD, ULPS
 from fejer._problem.spec import spec
-from fejer._problem.types import EPS, INF, NAN
 from fejer.steps._base import Schedule, Step, check_schedule, scheduled
 
 _TRIALS = 200
@@ -58,31 +59,29 @@ def _minimize(line: Line, stiffness: float) -> float:
     low, low_value, high = 0.0, line.start_value, INF
     last, last_slope, stride = 0.0, line.start_slope, INF
     t = min(line.first, line.longest(), -last_slope / stiffness if stiffness else INF)
-    rounding = _rounding(line)
+    state = path_of(line).state
+    rounding = NOISE_SPREAD * state.objective.noise_at(state.base)
     for _ in range(_TRIALS):
         value = line.value(t) + 0.5 * stiffness * t * t
         slope = line.slope(t) + stiffness * t
         secant = t - slope * (t - last) / (slope - last_slope) if slope != last_slope else NAN
         level = value <= low_value + rounding
-        if level and (abs(secant - t) <= 4 * EPS * t or slope == 0):
+        if level and (abs(secant - t) <= ULPS * EPS * t or slope == 0):
             return t
         if level and slope < 0:
             low, low_value = t, value
         else:
             high = t
-        if high - low <= 4 * EPS * low or low >= min(line.longest(), _FURTHEST * line.first):
+        if high - low <= ULPS * EPS * low or low >= min(line.longest(), _FURTHEST * line.first):
             break
+        if not state.objective.exact and (high - low) * abs(slope) <= rounding / NOISE_SPREAD:
+            return t if level else low  # differences know no more than the values
         if not line.moves(t) and high < INF and low == 0:
             break
         last, last_slope = t, slope
         t = _next_trial(line, t, secant, low, high, stride)
         stride = abs(t - last)
     return low
-
-
-def _rounding(line: Line) -> float:
-    """How far rounding alone may raise a value: its own noise, and that of the point."""
-    return 4 * (line._noise + EPS * line._base.gradient.abs_dot(line._base.x))
 
 
 def _next_trial(
@@ -92,4 +91,4 @@ def _next_trial(
         return min(secant if t < secant < _GROWTH * t else _GROWTH * t, line.longest())
     if low < secant < high and abs(secant - t) < stride:
         return secant
-    return 0.5 * (low + high) if low else 0.25 * high
+    return 0.5 * (low + high) if low else high / _GROWTH

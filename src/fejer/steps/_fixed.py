@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fejer._descent.line import Line
+from fejer._descent.paths import Path
 from fejer._problem.spec import positive, spec
 from fejer.steps._base import Step, scheduled
 
@@ -24,7 +25,8 @@ class Fixed(Step):
     def search(self, line: Line) -> float:
         return self.size
 
-    _opening = search
+    def _opening(self, path: Path) -> float:
+        return self.size
 
 
 @spec
@@ -48,4 +50,5 @@ class Diminishing(Step):
     def search(self, line: Line) -> float:
         return scheduled("lengths", self.lengths, line.iteration) / (line.length or 1.0)
 
-    _opening = search
+    def _opening(self, path: Path) -> float:
+        return self.search(path)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from fejer._descent.line import Line
+from fejer._descent.paths import path_of
 from fejer._problem.spec import positive, real, spec
 from fejer.steps._base import Step, backtrack
 
@@ -10,6 +11,7 @@ from fejer.steps._base import Step, backtrack
 _SMALL, _SMALLER = 1e-3, 1e-6
 # A psi with a large curvature shows its slope at 0 only here.
 _TINY = 2.0**-50
+_VANISHING = 0.1  # psi(u) / u**2 tends to 0 if it falls by this factor between the two
 
 
 @spec
@@ -44,11 +46,11 @@ class Forcing(Step):
                 f"psi must be positive with psi'(0) in [0, 1), but psi(u) / u is "
                 f"{smaller / _SMALLER:g} near 0"
             )
-        if smaller / _SMALLER**2 < 0.1 * small / _SMALL**2:
+        if smaller / _SMALLER**2 < _VANISHING * small / _SMALL**2:
             raise ValueError("psi(u) / u**2 must have a limit in (0, inf] at 0, but it tends to 0")
 
     def search(self, line: Line) -> float:
         def enough(t: float) -> float:
             return line.start_value + self.psi(t) * line.start_slope
 
-        return backtrack(line, self.initial, 0.5, enough)
+        return backtrack(path_of(line), self.initial, 0.5, enough)

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from fejer._descent.line import Line
+from fejer._descent.paths import Path, path_of
+from fejer._problem import reasons
+from fejer._problem.constants import EPS
 from fejer._problem.spec import between, positive, spec
-from fejer._problem.types import EPS
+from fejer._problem.stop import Stop
 from fejer.steps._base import Step
 
 # Only changes this far above rounding are evidence against the constant.
@@ -73,30 +76,27 @@ class Lipschitz(Step):
             return self._checked(self.step(k))
         return self._checked(1 / self.constant if self.step is None else self.step)
 
-    def _opening(self, line: Line) -> float:
-        return self._size(line.iteration)
+    def _opening(self, path: Path) -> float:
+        return self._size(path.iteration)
 
     def search(self, line: Line) -> float:
-        t = self._size(line.iteration)
-        change = line.value(t) - line.start_value
-        shown = self._least_constant(line, t, change)
-        if shown > _MARGIN * self.constant:
-            line._remark = (
-                f" The run disproves the Lipschitz constant L = {self.constant:g}: "
-                f"one step shows at least {shown:.3g}. Raise it, or use Armijo()."
-            )
+        path, t = path_of(line), self._size(line.iteration)
+        change = path.value(t) - path.start_value
+        least = self._least_constant(path, t, change)
+        if least > _MARGIN * self.constant:
+            path.remark = Stop(reasons.WRONG_LIPSCHITZ, constant=self.constant, least=least)
             if change > 0:
-                line._obstacle = "the step raises the value"
+                path.obstacle = reasons.STEP_TOO_LONG
                 return 0.0
         return t
 
-    def _least_constant(self, line: Line, t: float, change: float) -> float:
+    def _least_constant(self, path: Path, t: float, change: float) -> float:
         """The least L that this step allows, or 0 if rounding could explain it."""
-        if not line.moves(t):
+        if not path.moves(t):
             return 0.0
-        squared = line._squared_move(t)
-        if squared < (_CLEAR * EPS * line._base.x.norm()) ** 2:
+        squared, state = path.squared_move(t), path.state
+        if squared < (_CLEAR * EPS * state.base.x.norm()) ** 2:
             return 0.0
-        excess = change - line.predicted(t)
-        by_values = 2 * excess / squared if excess > _CLEAR * line._noise else 0.0
-        return max(by_values, line._gradient_change(t)) if line._objective.exact else by_values
+        excess = change - path.predicted(t)
+        by_values = 2 * excess / squared if excess > _CLEAR * state.noise else 0.0
+        return max(by_values, path.gradient_change(t)) if state.objective.exact else by_values

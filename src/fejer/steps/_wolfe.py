@@ -1,6 +1,7 @@
 """The strong Wolfe conditions."""
 
-from fejer._descent.line import Line, Search
+from fejer._descent.line import Line
+from fejer._descent.paths import Search, path_of
 from fejer._descent.wolfe import WolfeSearch
 from fejer._problem.spec import between, spec
 from fejer.steps._base import Step
@@ -28,9 +29,9 @@ class Wolfe(Step):
         self._settle(c1=between("c1 (which must be below c2)", self.c1, 0, self.c2))
 
     def search(self, line: Line) -> float:
-        return WolfeSearch(self, self.c1, self.c2).find(line)
+        return WolfeSearch(self, self.c1, self.c2).find(path_of(line))
 
     def _searcher(self) -> Search:
         if type(self).search is not Wolfe.search:
-            return Search(self)
+            return super()._searcher()
         return WolfeSearch(self, self.c1, self.c2)

@@ -8,7 +8,8 @@ import numpy as np
 from fejer._cli.answer import Answer, Run, number
 from fejer._cli.formula import Function
 from fejer._cli.reading.space import Space
-from fejer._problem.types import NAN, Array
+from fejer._problem.constants import NAN
+from fejer._problem.types import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,4 +56,5 @@ def _multipliers(run: Run, space: Space) -> Array:
     found = result.get("constraint_multipliers", result.get("multipliers"))
     if not result.success or space.sets or found is None or len(found) != count:
         return np.full(count, NAN)
-    return abs(run.scale) * np.asarray(found, dtype=float)
+    multipliers: Array = np.asarray(found, dtype=float)
+    return multipliers * abs(run.scale)

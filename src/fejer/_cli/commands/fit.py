@@ -16,9 +16,10 @@ from fejer._cli.output import pictures
 from fejer._cli.reading.method import Chosen, read_choice
 from fejer._cli.reading.model import Model
 from fejer._cli.running import run
+from fejer._problem.constants import NAN
 from fejer._problem.result import Result
 from fejer._problem.spec import unknown
-from fejer._problem.types import NAN, Array
+from fejer._problem.types import Array
 
 _QUANTITIES = {"squares": "sum of squares", "worst": "largest error"}
 _SHOWN = 10  # worst rows in the report

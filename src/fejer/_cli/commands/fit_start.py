@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 import fejer
 from fejer._cli.formula import Function
 from fejer._cli.reading.model import Model
 from fejer._cli.start import Domain, pick_start
-from fejer._problem.types import INF, Array
+from fejer._problem.constants import INF
+from fejer._problem.types import Array
 
 _ROWS = 300  # enough to rank starts
 _TRIALS = 40
@@ -54,7 +56,7 @@ def pick_fit_start(model: Model) -> Array:
     return best
 
 
-def _sample(model: Model) -> Array:
+def _sample(model: Model) -> NDArray[np.intp]:
     """Rows from all over the file, with the extremes of each predictor, which bound the domain."""
     count = len(model.observed)
     some = np.random.default_rng(0).choice(count, min(count, _ROWS), replace=False)

@@ -1,6 +1,5 @@
 """``fejer minimax``."""
 
-import re
 from functools import partial, reduce
 from itertools import product
 from typing import Any
@@ -22,7 +21,6 @@ from fejer._cli.start import pick_start
 from fejer._problem.types import Array
 
 _SAMPLES = 9  # on each axis of --over, to see whether a start lies in the domain
-_PLACE = re.compile(r"(?<=for )t = \[+([-+.,\de\s]+)\]+")  # as the library writes one
 
 _Ranges = dict[str, tuple[float, float]]
 
@@ -107,8 +105,8 @@ def minimax(
         problem = _Pieces(formulas, space.names, absolute)
     arguments = {"method": chosen.method, **problem.arguments, **space.restrictions()}
     call = partial(fejer.minimax, problem.fun, start, **arguments)
-    found = run(call, chosen.label, space.names, limits, scale=-1.0 if maximize else 1.0)
-    found.message = _PLACE.sub(lambda m: _place(over, m[1]), found.message)
+    scale = -1.0 if maximize else 1.0
+    found = run(call, chosen.label, space.names, limits, scale=scale, over=list(over))
 
     draw = partial(
         pictures.worst_case, fun=problem.fun, absolute=absolute, over=over, space=space, run=found
@@ -125,10 +123,6 @@ def _read_over(texts: Texts) -> _Ranges:
         if len(over) > 3 or not np.isfinite(list(over.values())).all():
             raise ValueError("expected up to three ranges, each with two finite ends")
     return over
-
-
-def _place(over: _Ranges, written: str) -> str:
-    return assignments(list(over), [float(part) for part in written.replace(",", " ").split()])
 
 
 def _weighted(weight: float) -> str:

@@ -13,7 +13,7 @@ from typing import Any, Union, get_args, get_origin
 from fejer._cli.formula import Function, parse_expression, parse_number
 from fejer._cli.reading.catalog import KINDS, Kind, key, parameters, signature
 from fejer._cli.reading.lists import about, name_and_value, split
-from fejer._cli.wording import reword
+from fejer._cli.wording import command_terms
 
 _CALL = re.compile(r"\s*([\w -]+?)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -58,9 +58,10 @@ def read_object(kind: Kind, text: str, variables: Sequence[str] = ()) -> Any:
         if field.name not in values and field.default is dataclasses.MISSING:
             raise ValueError(f"{name} needs a value for {field.name}: write {signature(cls)}")
     try:
-        return cls(**values)
+        with command_terms(variables):
+            return cls(**values)
     except (ValueError, TypeError) as error:
-        raise ValueError(reword(str(error), variables)) from None
+        raise ValueError(str(error)) from None
 
 
 def read_plain(text: str) -> Any:

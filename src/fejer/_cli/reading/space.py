@@ -20,7 +20,8 @@ from fejer._cli.reading.lists import (
     read_range,
 )
 from fejer._cli.reading.objects import read_object
-from fejer._problem.types import INF, Array
+from fejer._problem.constants import INF
+from fejer._problem.types import Array
 
 
 class Declared:

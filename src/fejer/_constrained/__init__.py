@@ -1,0 +1,1 @@
+"""Solvers for smooth pieces and constraints: minimax and nonlinear programs."""

@@ -1,0 +1,124 @@
+"""An answer with pieces or constraints as the check sees it.
+
+The screen probes the Lagrangian along the active manifold's tangents. Whatever it flags is
+followed on the manifold itself, where only true, feasible values count.
+"""
+
+import numpy as np
+
+from fejer._constrained.hessian import DampedBFGS
+from fejer._constrained.manifold import ActiveManifold, Iterate
+from fejer._constrained.subproblem import QPStep, lagrangian
+from fejer._kernels.vector import Vector, view
+from fejer._problem.constants import ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT
+from fejer._problem.neighborhood import Neighborhood
+from fejer._problem.objective import Objective, Point
+from fejer._problem.region import EVERYWHERE, Region
+from fejer._problem.types import Array
+from fejer._problem.vector_function import LastValues, VectorFunction
+from fejer._verdict.candidate import Candidate
+
+_NEAR = 1e-6  # the relative length of the probe of the derivatives
+
+
+class _Row(Objective):
+    """One value of the objective or of one constraint."""
+
+    def __init__(self, function: VectorFunction, row: int, region: Region) -> None:
+        super().__init__(function.monitor, region, True)
+        self.function, self.row = function, row
+
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        return self.function.values(x).get(self.row)
+
+    def fill_gradient(self, point: Point) -> None:
+        jacobian = self.function.jacobian(point.x, self.function.values(point.x))
+        point.gradient.load(jacobian.dense()[self.row])
+
+
+class _Lagrangian(Objective):
+    """With the step's multipliers, and shifted to equal the largest piece at the answer."""
+
+    def __init__(self, at: Iterate, step: QPStep, last: LastValues, region: Region) -> None:
+        super().__init__(at.stack.objective.monitor, region, at.stack.is_exact())
+        self.at, self.step, self.last = at, step, last
+        self.top = self.lowest = at.form.pieces.largest(at.values)
+
+    def noise_at(self, point: Point) -> float:
+        return max(super().noise_at(point), self.at.noise)
+
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        changes = (self.last.at(x).array - self.at.values)[:, np.newaxis]
+        return self.top + float(lagrangian(self.at.form.constraints, self.step, changes)[0])
+
+    def fill_gradient(self, point: Point) -> None:
+        # Given derivatives need values only for their magnitudes, which are the same nearby.
+        values = self.at.values if self.exact else self.last.at(point.x).array
+        jacobian = self.at.stack.jacobian(point.x.array, values)
+        point.gradient.load(lagrangian(self.at.form.constraints, self.step, jacobian))
+
+
+class _OnManifold(_Lagrangian):
+    """The largest piece itself, at points that were retracted."""
+
+    def compute(self, x: Vector, gradient: Vector | None) -> float:
+        at, values = self.at, self.last.at(x).array
+        if at.violation is not None and not at.violation(values) <= 1:
+            return INF
+        # What the retraction leaves of a violation must not pass for a gain.
+        drift = at.form.constraints.pick(values) - at.form.constraints.pick(at.values)
+        value = at.form.pieces.largest(values) - float(self.step.solution.multipliers @ drift)
+        # Nor must rounding, which grows with the distance.
+        error = ABOVE_NOISE * at.noise * at.sizes.span(view(x.array - at.x.array))
+        self.lowest = min(self.lowest, value + error)
+        return max(value, self.lowest)
+
+
+class ConstrainedCandidate(Candidate):
+    """Only a ``stationary`` iterate has a manifold. Any other can still be found to be a pole, the
+    edge of a domain, or the work of a wrong derivative."""
+
+    def __init__(self, at: Iterate, step: QPStep, hessian: DampedBFGS, stationary: bool) -> None:
+        self.at, self.step, box = at, step, at.region.box
+        self.last = LastValues(lambda x: view(at.stack.values(x.array)), at.x, view(at.values))
+        objective = _Lagrangian(at, step, self.last, EVERYWHERE if box is None else Region(box))
+        point = Point.known(at.x, objective.top, lagrangian(at.form.constraints, step, at.jacobian))
+        super().__init__(objective, point, at.sizes, objective.top + at.total_reduction, None)
+        self.expects_kinks = True
+        self.manifold: ActiveManifold | None = None
+        if stationary and (step.solution.binding < at.x.size or at.form.constraints.equalities):
+            self.model = self.manifold = ActiveManifold(at, step, hessian, self.last)
+            self.trial, self.heading = Point(at.x.size), Vector(at.x.size)
+            self.manifold.precondition(view(-self.manifold.gradient), self.heading)
+
+    def neighborhood(self) -> Neighborhood:
+        if self.manifold is None:
+            return super().neighborhood()
+        region = Region(self.at.region.box, self.manifold.retract)
+        objective = _OnManifold(self.at, self.step, self.last, region)
+        objective.exact = False
+        return Neighborhood(objective, self.point, self.sizes, self.total_reduction)
+
+    def suspect_rows(self) -> list[tuple[str, Neighborhood]]:
+        """One nearby point shows which rows may have a wrong derivative: the two worst."""
+        at, stack = self.at, self.at.stack
+        if not any(function.exact for function in stack.functions):
+            return []
+        near = at.region.probe_vector(at.sizes, 2)
+        near.assign_moved(at.x, _NEAR, near)
+        at.region.project(near)
+        step, values = near.array - at.x.array, stack.values(near.array)
+        start, end = at.jacobian @ step, stack.jacobian(near.array, values) @ step
+        allowed = TRAPEZOID_AGREEMENT * (np.abs(start) + np.abs(end))
+        allowed += 2 * NOISE_SPREAD * stack.noise(near.array)
+        with np.errstate(all="ignore"):
+            excess: Array = np.abs(values - at.values - (start + end) / 2) / allowed
+        rows = np.flatnonzero(stack.given() & (excess > 1))
+        return [self._row(int(row)) for row in rows[np.argsort(-excess[rows])][:2]]
+
+    def _row(self, row: int) -> tuple[str, Neighborhood]:
+        at = self.at
+        name, function, place = at.stack.locate(row)
+        point = Point.known(at.x, at.values[row], at.jacobian[row])
+        objective = _Row(function, place, at.region)
+        return name, Neighborhood(objective, point, at.sizes, at.total_reduction)

@@ -1,0 +1,31 @@
+"""The fields of a result that show why a constrained or minimax answer is stationary."""
+
+from typing import Any
+
+import numpy as np
+
+from fejer._constrained.subproblem import QPStep
+from fejer._problem.constants import NAN
+from fejer._problem.stack import Stack
+from fejer._problem.types import Array
+
+
+def certificate(stack: Stack, values: Array, qp: QPStep | None, tie: float) -> dict[str, Any]:
+    """Without a step the multipliers are NaN. Pieces within ``tie`` of the top count as active."""
+    rows = stack.form.constraints
+    multipliers = np.full(rows.count, NAN) if qp is None else qp.solution.multipliers
+    fields: dict[str, Any] = {"violation": rows.violation(values)} if stack.blocks else {}
+    if stack.objective.scalar:
+        active = np.flatnonzero((multipliers != 0) | (np.arange(rows.count) < rows.equalities))
+        return fields | {"multipliers": multipliers, "active": active}
+    if stack.blocks:
+        fields["constraint_multipliers"] = multipliers
+    count, pieces = stack.starts[1], stack.form.pieces
+    if qp is None:
+        weights = np.full(count, NAN)
+    else:
+        weights = np.bincount(qp.pieces.index, qp.solution.weights, count)
+    binding = weights > 0
+    binding[pieces.index[pieces.pick(values) >= pieces.largest(values) - tie]] = True
+    (active,) = binding.nonzero()
+    return fields | {"pieces": values[:count], "active": active, "multipliers": weights[active]}

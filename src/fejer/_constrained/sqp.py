@@ -1,0 +1,327 @@
+"""The prox-linear method, for the largest of smooth pieces under smooth constraints.
+
+Pieces and constraints are linearised, and the maximum plus an exact penalty on the largest
+violation is minimized in a quasi-Newton metric. With one piece this is sequential quadratic
+programming. Where the constraints cannot be approached along with the objective, the same
+method minimizes the violation alone (restoration); if that stays positive, there is no answer.
+"""
+
+import numpy as np
+
+from fejer._constrained.candidate import ConstrainedCandidate
+from fejer._constrained.certificate import certificate
+from fejer._constrained.hessian import DampedBFGS
+from fejer._constrained.manifold import Iterate
+from fejer._constrained.merit import ExactPenalty
+from fejer._constrained.search import MeritSearch
+from fejer._constrained.subproblem import Linearised, QPStep, lagrangian
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector, difference, view
+from fejer._problem import reasons
+from fejer._problem.constants import (
+    ABOVE_NOISE,
+    CLEAR_OF_NOISE,
+    EPS,
+    FAR_ABOVE_NOISE,
+    INF,
+    NOISE_SPREAD,
+)
+from fejer._problem.region import Region
+from fejer._problem.result import Result
+from fejer._problem.stack import Form, Stack
+from fejer._problem.stop import Stop
+from fejer._problem.types import Array
+from fejer._run.model_loop import ModelSolver
+from fejer._run.stopping import StoppingTest
+from fejer._verdict.candidate import Candidate
+from fejer._verdict.verdict import LowerPoint
+
+TOLERANCE, MAXITER = 1e-8, 3000
+LINEAR_SHARE = 1e-4  # see `StoppingTest`
+# A predicted reduction below these shares of the bound on the error of differences is that error.
+FORWARD_FLOOR, CENTRAL_FLOOR = 0.1, 1e-2
+# A predicted reduction between these shares of the value, the first in units of the tolerance,
+# means that the value has digits to gain. Above them it is on its way to zero.
+DIGITS_LEFT, TO_ZERO = 1e-2, 1e-3
+# A constraint is met when a relative move of x by this much would meet it, or by this share of
+# the tolerance. A tolerance as loose as the last asks for no feasibility before the stop.
+FEASIBLE, FEASIBLE_SHARE, LOOSE = 1e-11, 1e-3, 1e-5
+# Restoration begins after this many steps in a row, each shorter than this share, at this scaled
+# violation or more. It ends once it has cut the violation to the last share.
+SHORT_STEPS, SHORT, VIOLATED, RESTORED = 2, 0.02, 1e-3, 0.05
+VERTEX_DIGITS = 1e-10  # at a vertex, forward differences will do if this share is left to gain
+SAME_STALL = 1e-8  # a stall within this share of the total reduction of the last is the same one
+FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
+
+
+class SQP(ModelSolver):
+    """``form`` is the stack's own, or during restoration that of its violation."""
+
+    def __init__(self, stack: Stack, region: Region) -> None:
+        ModelSolver.__init__(self, stack.objective.monitor, region, MAXITER)
+        self.stack = stack
+        self.hessian = DampedBFGS(self.monitor.best.size)
+        self.search = MeritSearch(stack, region)
+        self.plain_sizes = Sizes()
+        self.test = StoppingTest(0.5, LINEAR_SHARE)
+        asked = self.monitor.options.x_tolerance()
+        self.tolerance = max(asked, EPS) if asked >= 0 else TOLERANCE
+
+    def evaluate_start(self) -> Stop | None:
+        self.qp: QPStep | None = None
+        self.test.tolerance = self.tolerance
+        self.plain_sizes.begin(self.sizes.start)
+        self.values = self.stack.begin(self.x)
+        self.form = self.stack.form
+        self.value = self.form.pieces.largest(self.values)
+        if not view(self.values).is_finite():
+            return Stop(reasons.NOT_FINITE_START, what="value of the function or of a constraint")
+        if not self._differentiate():
+            what = "derivative of the function or of a constraint"
+            return Stop(reasons.NOT_FINITE_START, what=what)
+        self.floor = EPS * EPS * min(abs(self.value), 1.0)
+        self.reset_at = self.measured_at = INF
+        self._pursue(self.form)
+        return None
+
+    def _differentiate(self) -> bool:
+        jacobian = self.stack.jacobian(self.x.array, self.values)
+        if view(jacobian).is_finite():
+            self.jacobian = jacobian
+        return view(jacobian).is_finite()
+
+    def is_restoring(self) -> bool:
+        return self.form is not self.stack.form
+
+    def _pursue(self, form: Form) -> None:
+        """Turn to the problem itself, or to its violation."""
+        self.form = form
+        self.first_top = form.pieces.largest(self.values)
+        self._forget()
+
+    def _forget(self) -> None:
+        self.qp = None
+        self.penalty = ExactPenalty(self.form)
+        self.short_steps = 0
+        self.test.reset()
+        pieces = self.form.pieces
+        self.hessian.reset(self.x, self.jacobian[pieces.index[pieces.pick(self.values).argmax()]])
+
+    def iterate(self) -> Stop:
+        self.test.reset()
+        stop = ModelSolver.iterate(self)
+        if stop.reason.final:
+            return stop
+        self.stalled = not stop.reason.success
+        self.sizes.locate(self.x, self.hessian.lengths())
+        self.stationary = self._is_stationary()
+        restoring = self.is_restoring()
+        if self.stationary and restoring:
+            return Stop(reasons.INFEASIBLE, violation=self.form.pieces.largest(self.values))
+        if self.stationary:
+            gain = max(self.test.predicted, 0.0)
+            return (
+                Stop(reasons.ROUNDING, noise=self.test.noise, gain=gain) if self.stalled else stop
+            )
+        if self.qp is None and not restoring:
+            return Stop(reasons.ILL_CONDITIONED)
+        reason = reasons.NO_DESCENT_INFEASIBLE if restoring else reasons.NO_DESCENT
+        return Stop(reason, slope=self.residual_norm())
+
+    def _is_stationary(self) -> bool:
+        test = self.test
+        if self.qp is None or not (self.is_restoring() or self.is_feasible()):
+            return False
+        distance = self.sizes.span(view(self.qp.move))
+        noise = NOISE_SPREAD * test.noise
+        return not (
+            self.stalled and self.run.matters(test.predicted, distance, test.total_reduction, noise)
+        )
+
+    def compute_step(self) -> Stop | None:
+        if self.is_restoring():
+            restored = self.form.pieces.largest(self.values) <= RESTORED * self.first_top
+            if restored or self.is_feasible():
+                self._pursue(self.stack.form)
+        qp = self._solve_subproblem()
+        if (qp is None or self.short_steps > SHORT_STEPS) and self._starts_restoration():
+            qp = self._solve_subproblem()
+        self.qp = qp
+        if qp is None:
+            return None
+        self._measure(qp)
+        self.search.begin(self.model, qp, self.penalty, self.test)
+        if self.stack.is_overdue(self.monitor.nit):
+            return Stop(reasons.NO_PROGRESS)
+        stop = self.test.conclude(self)
+        if stop is not None and self._hides_top(qp) and self.hessian.stiffen():
+            self.test.reset()
+            return self.compute_step()
+        return stop
+
+    def _starts_restoration(self) -> bool:
+        if self.is_restoring() or self.is_feasible():
+            return False
+        self._pursue(self.stack.restoration())
+        return True
+
+    def _solve_subproblem(self) -> QPStep | None:
+        basis, scales = self.hessian.factor.inverse_root(), self.penalty.scales
+        self.model = Linearised(
+            self.x.array, self.jacobian, self.form, basis, self.region.box, scales
+        )
+        if self.form.constraints.count:
+            return self.penalty.update(self.model, self.values, self.qp, self.hessian)
+        return self.model.solve(self.values, self.qp, INF)
+
+    def _measure(self, qp: QPStep) -> None:
+        test, errors = self.test, self.stack.noise(self.x.array)
+        test.value = self.penalty.merit(self.values)
+        test.predicted = test.value - (qp.top + self.penalty.parameter * qp.violation)
+        test.total_reduction = abs(self.first_top - test.value)
+        test.noise = max(qp.pieces.error(qp.solution.weights, errors), self.floor)
+        test.noise += self.penalty.noise(qp, errors)
+        share = FORWARD_FLOOR if self.stack.is_forward() else CENTRAL_FLOOR
+        magnified = share * test.noise * self.stack.magnification(view(qp.move))
+        test.floor = max(self.floor, magnified)
+        test.forward = self.stack.is_forward() and not qp.is_at_vertex()
+
+    def relative_step(self, tolerance: float, zero: float) -> float:
+        assert self.qp is not None
+        test, size = self.test, abs(self.test.value)
+        digits_left = test.predicted > max(DIGITS_LEFT * tolerance * size, test.noise)
+        if digits_left and test.predicted <= TO_ZERO * size:
+            return INF
+        if tolerance < LOOSE and not (self.is_restoring() or self.is_feasible()):
+            return INF
+        self.sizes.locate(self.x, self.hessian.lengths())
+        return self.sizes.error(view(self.qp.move), zero) / (DIGITS_LEFT if digits_left else 1.0)
+
+    def _hides_top(self, qp: QPStep) -> bool:
+        """In far too soft a metric, the program's rounding hides which piece is the largest."""
+        test = self.test
+        slack = test.value - view(qp.solution.weights).dot(view(qp.pieces.pick(self.values)))
+        return slack > ABOVE_NOISE * (
+            max(test.predicted, 0.0) + test.noise + self.penalty.at(self.values)
+        )
+
+    def is_feasible(self) -> bool:
+        return self.violation(self.values) <= 1
+
+    def violation(self, values: Array) -> float:
+        """The largest, in units of what each constraint may be violated by."""
+        rows = self.stack.form.constraints
+        if not rows.count or not rows.violation(values):
+            return 0.0
+        self.plain_sizes.locate(self.x, None)
+        reach = np.abs(self.jacobian[rows.index]) @ self.plain_sizes.to_array()
+        allowed = max(FEASIBLE, FEASIBLE_SHARE * self.tolerance) * reach
+        allowed += ABOVE_NOISE * self.stack.noise(self.x.array)[rows.index]
+        return rows.violation(values, allowed)
+
+    def try_step(self) -> bool:
+        return self.qp is not None and self.search.try_step(self.values)
+
+    def reject_step(self) -> bool:
+        if self.qp is None:
+            return False
+        if (
+            self.search.rejections >= FORWARD_REJECTIONS
+            and self.hessian.updates
+            and self.stack.is_forward()
+        ):
+            return False
+        return self.search.shorten(self.hessian.units)
+
+    def accept_step(self) -> None:
+        qp, rows, search = self.qp, self.form.constraints, self.search
+        assert qp is not None
+        change = difference(
+            lagrangian(rows, qp, search.jacobian), lagrangian(rows, qp, self.jacobian)
+        )
+        step = difference(search.trial.array, self.x.array)
+        error = self.test.noise * self.stack.magnification(view(step))
+        if search.length < SHORT:
+            self.hessian.raise_scale(step, change, 1 / search.length)
+        self.hessian.update(step, change, qp.is_at_vertex(), error)
+        self.step = search.length
+        far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > VIOLATED
+        self.short_steps = self.short_steps + 1 if far and self.step < SHORT else 0
+        self._move(search.trial, search.values, search.jacobian)
+
+    def _move(self, x: Vector, values: Array, jacobian: Array) -> None:
+        self.x, self.values, self.jacobian = x, values, jacobian
+        self.value = self.stack.form.pieces.largest(values)
+
+    def refine(self, stop: Stop) -> bool:
+        test = self.test
+        exact = self.qp is not None and self.qp.is_at_vertex() and stop.reason.success
+        exact = exact and test.predicted <= ABOVE_NOISE * test.noise + VERTEX_DIGITS * abs(
+            test.value
+        )
+        if exact and not self.stalled:
+            return False
+        return self.stack.use_central_differences() and self._differentiate()
+
+    def candidate(self, stop: Stop) -> Candidate | None:
+        if self.qp is None:
+            return None
+        restoring, test, solution = self.is_restoring(), self.test, self.qp.solution
+        errors = self.stack.noise(self.x.array)
+        noise = max(self.qp.pieces.error(solution.weights, errors), self.floor)
+        noise += self.form.constraints.error(solution.multipliers, errors)
+        at = Iterate(
+            self.stack, self.form, self.region, self.x, self.values, self.jacobian, self.sizes,
+            noise, test.total_reduction, None if restoring else self.violation,
+        )  # fmt: skip
+        return ConstrainedCandidate(at, self.qp, self.hessian, self.stationary)
+
+    def restart(self) -> bool:
+        """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
+        if self.stationary:
+            return False
+        top, failed = self.form.pieces.largest(self.values), self.qp is None
+        if self.measured_at != top:
+            self.measured_at = top
+            if self.stack.estimate_noise(self.x, self.sizes) and self._differentiate():
+                self._forget()  # what it learned was noise
+                return True
+        same = SAME_STALL * abs(self.first_top - top) + FAR_ABOVE_NOISE * EPS * abs(top)
+        if abs(self.reset_at - top) <= same:
+            return self._starts_restoration()
+        self.reset_at = top
+        self._forget()
+        if self.form.pieces.count > self.x.size and failed:
+            self.hessian.whiten(self.jacobian[self.form.pieces.index], top)
+        return True
+
+    def tighten(self) -> bool:
+        return self.test.tighten()
+
+    def move_to(self, lower: LowerPoint) -> bool:
+        values = self.stack.values(lower.x)
+        jacobian = self.stack.jacobian(lower.x, values)
+        if not (view(values).is_finite() and view(jacobian).is_finite()):
+            return False
+        self.begin_jump()
+        self._move(Vector.of(lower.x), values, jacobian)
+        self._forget()
+        return True
+
+    def residual_norm(self) -> float:
+        if self.qp is None:
+            return INF
+        residual = lagrangian(self.form.constraints, self.qp, self.jacobian)
+        residual[self.qp.solution.held] = 0.0
+        return view(residual).max_abs()
+
+    def describe(self, result: Result, at_iterate: bool) -> None:
+        if self.value != self.value:
+            return
+        stack, test = self.stack, self.test
+        if self.is_current:
+            rows = self.jacobian[: stack.starts[1]]
+            result["jac"] = rows[0].copy() if stack.objective.scalar else rows
+        qp = self.qp if self.is_current and not self.is_restoring() else None
+        tie = 0.0 if qp is None else CLEAR_OF_NOISE * (test.noise + abs(test.predicted))
+        result.update(certificate(stack, self.values, qp, tie))

@@ -1,0 +1,1 @@
+"""Solvers for functions with kinks: the bundle and proximal point methods."""

@@ -1,0 +1,282 @@
+"""The proximal bundle method, for a function with kinks of which one subgradient is known.
+
+The model is the maximum of the tangent planes met so far. A trial that gains too little still
+adds its plane (a null step). Where planes pass above the function, which shows that it is not
+convex, each is lowered by a multiple of its squared distance.
+"""
+
+import numpy as np
+
+from fejer._kernels.program import Program, Step
+from fejer._kernels.rows import Rows
+from fejer._kernels.vector import view
+from fejer._nonsmooth.cuts import Cuts
+from fejer._nonsmooth.subgradients import Plane, Subgradients
+from fejer._problem import reasons
+from fejer._problem.constants import (
+    CLEAR_OF_NOISE,
+    EPS,
+    FAR_ABOVE_NOISE,
+    FIRST_MOVE,
+    INF,
+    NOISE_SPREAD,
+)
+from fejer._problem.constraints import Block, standard_rows
+from fejer._problem.objective import Objective, Point
+from fejer._problem.problem import Polyhedron
+from fejer._problem.result import Result
+from fejer._problem.stop import Stop
+from fejer._problem.types import Array
+from fejer._run.model_loop import ModelSolver
+from fejer._verdict.candidate import Candidate, ModelFree
+from fejer._verdict.verdict import LowerPoint
+
+_TOLERANCE, _MAXITER = 1e-12, 10_000  # the tolerance is on the value, relative to its steepness
+_ALONG_KINK = 1e4  # there the error of the value is this many times the square of that of x
+_SERIOUS = 0.1  # the share of its predicted reduction that makes a trial the iterate
+_SLACK = 0.3  # the share by which a plane from differences may pass below its point
+_WEIGHT_STEP = 10.0  # the weight changes by at most this factor at once
+_NOT_EXCLUDED = 4.0  # and by this one if a lowered plane does not exclude its trial
+_STREAK = 3  # more steps of one kind in a row than this change the weight
+_FURTHEST = 10.0  # at the lightest weight that can end a run, a subgradient moves this many sizes
+_BELOW_LIGHTEST = 1e-3  # serious steps may take the weight to this share of that
+_LEAST_EXTENT = 0.1  # of x, in its units
+_OF_REDUCTION = 1e-2  # where all pieces are flat, this share of the total reduction gives a scale
+_DIFFERENCE_FLOOR = 1e8  # near a zero of the value, their steps limit differences to this multiple
+# Rounding and inexact planes may keep the prediction this many times above the tolerance: early,
+# at the end, and at the end with differences. It must still be below the last share of the value.
+_EARLY_LEEWAY, _LEEWAY, _DIFFERENCE_LEEWAY, _OF_VALUE = 1e2, 1e4, 1e6, 1e-7
+# Null steps before giving up: a number, and more for each variable. A share of them is "early".
+_PATIENCE, _PATIENCE_PER_VARIABLE, _EARLY = 200, 20, 10
+# A move by one unit should change the value by this multiple of its noise. Otherwise units between
+# the next two are tiny by accident, and grow by the inverse of the larger.
+_VISIBLE, _TINIEST, _TINY = 1e8, 1e-44, 1e-4
+_UNEVEN = 0.01  # effects this much below those of equal units show that the units differ
+_OUTGROWN = 30.0  # the units are chosen anew when x has grown to this many of them
+_RESTARTS = 3
+
+
+class Bundle(ModelSolver):
+    """``rows`` are linear constraints ``(A, low, high)`` that the start meets. The function is
+    known to hold the term ``(convexity / 2) |x|^2``, which the model then holds exactly."""
+
+    def __init__(self, objective: Objective, rows: Polyhedron | None, convexity: float) -> None:
+        super().__init__(objective.monitor, objective.region, _MAXITER)
+        self.objective = objective
+        self.convexity = convexity
+        self.matrix = None if rows is None else rows[0]
+        if rows is not None:
+            self.rows = standard_rows([Block("", rows[1], rows[2])], [len(rows[0])])
+        tol = self.monitor.options.tol
+        self.tolerance = min(tol, _ALONG_KINK * tol * tol) if tol >= 0 else _TOLERANCE
+        self.patience = _PATIENCE + _PATIENCE_PER_VARIABLE * self.monitor.best.size
+
+    def evaluate_start(self) -> Stop | None:
+        self.objective.begin(self.x)
+        self.subgradients = Subgradients(self.objective)
+        self.solution: Step | None = None
+        self.restarts = self.all_nulls = 0
+        self.spread = NOISE_SPREAD  # a prediction within this multiple of the noise is none
+        if not self._restart(self.x.array):
+            return Stop(reasons.NOT_FINITE_START, what="value or the subgradient")
+        self.objective.set_floor(max(self.value, self.run.first_value))
+        return None
+
+    def _restart(self, x: Array) -> bool:
+        self.sizes.locate(view(x), None)
+        size = self.sizes.to_array()
+        plane = self.subgradients.at(x, 0 * x, size)
+        while plane and _TINIEST < size.max() < _TINY and not self._is_visible(plane, size):
+            size = np.full(len(x), size.max() / _TINY)
+            plane = self.subgradients.at(x, 0 * x, size)
+        if plane is None:
+            return False
+        slopes = np.abs(plane.slope)
+        # Chance must not make a variable's unit tiny: planes cannot learn units as BFGS does.
+        uneven = (slopes * size).max() < _UNEVEN * slopes.max() * size.max()
+        self.units = size if uneven else np.full(len(x), size.max())
+        self.cuts = Cuts(plane, self.units, self.convexity)
+        self.weight = self.cuts.steepness() / FIRST_MOVE or 1.0
+        self.streak = 0
+        self._move(plane)
+        return True
+
+    def _is_visible(self, plane: Plane, size: Array) -> bool:
+        return bool(np.abs(plane.slope) @ size >= _VISIBLE * self.objective.noise(plane.value))
+
+    def iterate(self) -> Stop:
+        stop = super().iterate()
+        self.settled = False
+        if stop.reason.final:
+            return stop
+        near = self._is_within(_DIFFERENCE_LEEWAY if self.objective.differenced else _LEEWAY)
+        scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
+        self.settled = near and self.predicted <= _OF_VALUE * scale + FAR_ABOVE_NOISE * self.noise
+        stop = Stop(
+            reasons.CUTTING_PLANES if self.settled else reasons.NULL_STEPS, gain=self.predicted
+        )
+        self.unresolved = CLEAR_OF_NOISE * self.negligible + (
+            self.predicted if self.settled else 0.0
+        )
+        if self.settled:
+            stop.notes = (Stop(reasons.HAS_KINK),) if self.run.adaptive else ()
+            self._polish()
+        return stop
+
+    def compute_step(self) -> Stop | None:
+        self.nulls = 0
+        if np.max(np.abs(self.x.array) / self.units) > _OUTGROWN:
+            self._restart(self.x.array)
+        self.sizes.locate(self.x, None)
+        extent = max(float(np.max(np.abs(self.x.array) / self.units)), _LEAST_EXTENT)
+        scale = min(_OF_REDUCTION * (self.run.first_value - self.value), abs(self.value))
+        self.steepness = max(self.cuts.steepness(), scale / extent)
+        self.noise = self.objective.noise(self.value)
+        self.noise += EPS * float(np.abs(self.cuts.center.slope) @ np.abs(self.x.array))
+        self.subgradients.tune(self.noise, self.steepness)
+        self.negligible = max(self.tolerance * self.steepness * extent, self.spread * self.noise)
+        if self.objective.differenced:
+            self.negligible += _DIFFERENCE_FLOOR * self.objective.floor
+        self.lightest = self.steepness / (_FURTHEST * extent)
+        self.weight = max(self.weight, _BELOW_LIGHTEST * self.lightest)
+        return Stop(reasons.CUTTING_PLANES) if self._settles() else None
+
+    def _settles(self) -> bool:
+        """Solve, lowering the weight while the prediction is negligible; True if it stays so."""
+        planes = self.cuts.look(self.noise)
+        while self._solves(planes) and self.predicted <= self.negligible:
+            if self.weight <= self.lightest or self.steepness == 0:
+                return True
+            self.weight = max(self.weight * (1 / _WEIGHT_STEP), self.lightest)
+        return False
+
+    def _solves(self, planes: Rows) -> bool:
+        x, gaps = self.x.array, self.cuts.gaps
+        metric = self.weight / self.units**2 + self.convexity
+        program = Program(x, np.diag(metric**-0.5), self.region.box)
+        program.set_pieces(planes, self.cuts.slopes, gaps)
+        if self.matrix is not None:
+            scales = np.ones(self.rows.count)
+            program.set_constraints(self.rows, self.matrix, self.matrix @ x, scales)
+        self.solution = solution = program.solve()
+        if solution is None:
+            self.predicted = INF
+            return False
+        self.move = solution.target - x
+        # The dual form of the model's decrease, which is never negative.
+        self.predicted = solution.squared - float(solution.weights @ gaps)
+        self.predicted -= 0.5 * self.convexity * float(self.move @ self.move)
+        self.residual = float(np.abs(self.move * metric).max())
+        return True
+
+    def try_step(self) -> bool:
+        if self.solution is None:
+            return False
+        slack = _SLACK * self.predicted
+        self.trial = self.subgradients.at(self.solution.target, self.move, self.units, slack)
+        self.change = INF if self.trial is None else self.trial.value - self.value
+        return self.change < -_SERIOUS * self.predicted
+
+    def _interpolated(self) -> float:
+        """The weight that a parabola through the trial suggests (Kiwiel)."""
+        return 2 * self.weight * (1 + self.change / self.predicted)
+
+    def reject_step(self) -> bool:
+        self.nulls += 1
+        self.all_nulls += 1
+        self.streak = min(self.streak, 0) - 1
+        if self.solution is None:
+            self.cuts.thin()
+            self.weight *= _WEIGHT_STEP
+        elif self.trial is None:
+            self.weight *= _WEIGHT_STEP
+        else:
+            self.cuts.add(self.trial, self.solution.weights)
+            self.cuts.look(self.noise)
+            gap = self.cuts.gaps[-1]
+            if gap + self.cuts.slopes[-1] @ self.move < -0.5 * self.predicted:
+                self.weight *= _NOT_EXCLUDED
+            elif gap < -_WEIGHT_STEP * self.predicted and self.streak < -_STREAK:
+                self.weight = min(self._interpolated(), _WEIGHT_STEP * self.weight)
+                self.streak = -1
+        # To differences, unknown noise looks like kinks, which cost many calls each.
+        due = self.objective.differenced and self.all_nulls % (self.patience // _EARLY) == 0
+        if due and self._finds_noise():
+            return self.compute_step() is None
+        if self.nulls > self.patience // _EARLY and self._is_within(_EARLY_LEEWAY):
+            return False
+        hopeless = self.nulls >= self.patience or self.weight * EPS > self.steepness
+        return not hopeless and not self._settles()
+
+    def _is_within(self, leeway: float) -> bool:
+        """Whether the prediction is nearly negligible even at the lightest weight."""
+        weight, self.weight = self.weight, min(self.weight, self.lightest or INF)
+        self._solves(self.cuts.look(self.noise))
+        self.weight = weight
+        return self.predicted <= leeway * max(self.negligible, _TOLERANCE * self.steepness)
+
+    def accept_step(self) -> None:
+        assert self.solution is not None
+        assert self.trial is not None
+        self.step = 1 / self.weight
+        if self.change < -0.5 * self.predicted and self.streak > 0:
+            self.weight = max(self._interpolated(), self.weight * (1 / _WEIGHT_STEP))
+        elif self.streak > _STREAK:
+            self.weight /= 2
+        self.streak = max(self.streak, 0) + 1
+        self.cuts.add(self.trial, self.solution.weights)
+        self._move(self.trial)
+
+    def _move(self, plane: Plane) -> None:
+        self.cuts.center, self.x, self.value = plane, view(plane.x), plane.value
+
+    def _point(self) -> Point:
+        return Point.known(self.x, self.value, self.cuts.center.slope)
+
+    def _finds_noise(self) -> bool:
+        noisier = self.objective.estimate_noise(self._point(), self.sizes)
+        if noisier and self.objective.differenced:
+            self.spread = CLEAR_OF_NOISE
+        return noisier
+
+    def refine(self, stop: Stop) -> bool:
+        if self.settled:
+            return False
+        if self._finds_noise():
+            return True
+        self.restarts += 1  # old planes may have spoiled the model
+        return self.restarts <= _RESTARTS and self._restart(self.x.array)
+
+    def candidate(self, stop: Stop) -> Candidate | None:
+        candidate = ModelFree(self.objective, self._point(), self.sizes, self.run)
+        candidate.tolerance = self.unresolved
+        return candidate
+
+    def move_to(self, lower: LowerPoint) -> bool:
+        self.monitor.check_limit()
+        moved = self._restart(lower.x)
+        if moved:
+            self.begin_jump()
+        return moved
+
+    def _polish(self) -> None:
+        """With known curvature the model's minimizer is more exact than values can confirm."""
+        if not self.convexity or self.monitor.nit >= self.monitor.maxiter:
+            return
+        self.weight = 0.0
+        if self._solves(self.cuts.look(self.noise)):
+            self.try_step()
+            if self.trial is not None and self.change <= _LEEWAY * self.noise:
+                self.begin_jump()
+                self._move(self.trial)
+                self.update_model()
+
+    def residual_norm(self) -> float:
+        return INF if self.solution is None else self.residual
+
+    def holds_best(self, halted: bool) -> bool:
+        return not self.monitor.best_value < self.value  # a null step may be lower
+
+    def describe(self, result: Result, at_iterate: bool) -> None:
+        if at_iterate and self.value == self.value:
+            result["jac"] = self.cuts.center.slope

@@ -1,0 +1,137 @@
+"""Tangent planes of a function with kinks, from a subgradient or from values alone.
+
+Differences that straddle a kink mix two pieces into a slope that belongs to neither. So there
+the gradient is taken at two points on a ray that leads off the kink, and extrapolated back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fejer._kernels.vector import view
+from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NAN
+from fejer._problem.objective import Objective, Point
+from fejer._problem.types import Array
+
+# Relative steps of the differences, and how many of them away the ray is sampled.
+_SHORTEST, _LONGEST = 2e-7, 1e-4
+_NEAREST, _FURTHEST = 300.0, 1e4
+# Slopes on the two sides that differ by this share of the steepest mean a kink. Beside the tip of
+# a cone the function curves sharply, so the ray is allowed more.
+_KINK, _KINK_ON_RAY = 1e-4, 1e-2
+_RAYS, _FURTHER_RAYS = 6, 3  # along the heading, and then at random
+_NEARER = 0.8  # after a ray that worked, the next is sampled this much nearer
+_ASIDE = (0.05, 0.2)  # a ray leans off its heading, which may itself run along the kink
+_TURN = 30.0  # within a piece, the gradient turns by less than this many lengths of the ray
+_STEP_PER_NOISE = 5.0  # times the step at which noise and curvature err alike
+# Differences this much shorter lose digits, but may fit between x and the kink.
+_FINER = 3e-3
+
+
+class Plane(NamedTuple):
+    """The function has ``value`` at ``x``. The plane has ``height`` there, which may be less."""
+
+    x: Array
+    value: float
+    height: float
+    slope: Array
+
+
+class Subgradients:
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        self.box = objective.region.box
+        self.share = _SHORTEST
+        self.steepness = 0.0
+        self.away = _NEAREST
+        self.random = np.random.default_rng(0)
+
+    def at(self, x: Array, heading: Array, units: Array, slack: float = INF) -> Plane | None:
+        """None if something is not finite. Of several pieces, prefer the one along ``heading``,
+        unless it passes more than ``slack`` below the function."""
+        point = Point(len(x))
+        point.x.load(x)
+        self.objective.evaluate(point)
+        if not abs(point.value) < INF:
+            return None
+        if not self.objective.differenced:
+            self.objective.differentiate(point)
+            usable = self.objective.tame(point)
+            return Plane(x, point.value, point.value, point.gradient.array) if usable else None
+        steps = self.share * np.maximum(units, np.abs(x))
+        slope, smooth = self._differences(x, point.value, steps, _KINK)
+        plane = Plane(x, point.value, point.value, slope)
+        beside = plane if smooth else self._off_kink(plane, heading, steps)
+        if beside is None or beside.height < point.value - slack:
+            slope, smooth = self._differences(x, point.value, _FINER * steps, _KINK)
+            beside = plane._replace(slope=slope) if smooth else self._higher(plane, beside, steps)
+        return beside if np.isfinite(beside.slope).all() else None
+
+    def _higher(self, plane: Plane, best: Plane | None, steps: Array) -> Plane:
+        """The highest of ``best`` and the pieces that a few more rays find; or else ``plane``."""
+        uphill = np.nan_to_num(plane.slope * steps)
+        for lead in (uphill, *self.random.normal(size=(_FURTHER_RAYS, len(steps)))):
+            other = self._beside(plane, lead * steps, steps)
+            if other is not None and (best is None or other.height > best.height):
+                best = other
+        return best or plane
+
+    def _off_kink(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
+        for _ in range(_RAYS):
+            if beside := self._beside(plane, heading, steps):
+                self.away = max(_NEARER * self.away, _NEAREST)
+                return beside
+            self.away = min(2 * self.away, _FURTHEST)  # many pieces leave little room for each
+        return None
+
+    def tune(self, noise: float, steepness: float) -> None:
+        """More noise needs longer steps."""
+        self.steepness = steepness
+        if steepness > 0:
+            self.share = min(max(_STEP_PER_NOISE * (noise / steepness) ** 0.5, _SHORTEST), _LONGEST)
+
+    def _value(self, x: Array) -> float:
+        return self.objective.sample(view(x))
+
+    def _differences(self, x: Array, value: float, steps: Array, kink: float) -> tuple[Array, bool]:
+        """The gradient, and whether it is that of one smooth piece."""
+        self.objective.monitor.njev += 1
+        places = np.array([self._clipped(x - steps), self._clipped(x + steps)])
+        changes, moved = np.zeros_like(places), x.copy()
+        for side, i in zip(*np.nonzero(places != x), strict=True):
+            moved[i] = places[side, i]
+            changes[side, i] = self._value(moved) - value
+            moved[i] = x[i]
+        with np.errstate(all="ignore"):
+            widths = places[1] - places[0]
+            slope = np.where(widths > 0, (changes[1] - changes[0]) / widths, 0.0)
+            seconds = np.abs(changes[1] - slope * (places[1] - x))
+            noise = self.objective.noise(value) + EPS * float(np.abs(slope) @ np.abs(x))
+            return slope, bool(
+                seconds.max() <= ABOVE_NOISE * noise + kink * np.abs(changes).max() < INF
+            )
+
+    def _clipped(self, x: Array) -> Array:
+        return x if self.box is None else np.clip(x, self.box.lower.array, self.box.upper.array)
+
+    def _beside(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
+        x = plane.x
+        lead = heading / (np.abs(heading / steps).max() or INF)
+        aside = self.random.uniform(*_ASIDE, len(x)) * self.random.choice((-1, 1), len(x))
+        ray = self.away * (lead + aside * steps)
+        ray = (self._clipped(x + 2 * ray) - x) / 2
+        values, slopes = [NAN, NAN], [plane.slope, plane.slope]
+        for k in (0, 1):
+            y = self._clipped(x + (k + 1) * ray)
+            values[k] = self._value(y)
+            if not abs(values[k]) < INF:
+                return None
+            slopes[k], smooth = self._differences(y, values[k], steps, _KINK_ON_RAY)
+            if not smooth:
+                return None
+        turn = slopes[1] - slopes[0]
+        scale = max(np.abs(slopes[0] * steps).max(), self.steepness * self.share)
+        if np.abs(turn * steps).max() > _TURN * self.away * self.share * scale:
+            return None
+        height = values[0] - float((slopes[0] - turn / 2) @ ray)
+        return Plane(x, plane.value, min(height, plane.value), slopes[0] - turn)

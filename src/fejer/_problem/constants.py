@@ -1,0 +1,25 @@
+"""The limits of double precision, and thresholds that several parts share."""
+
+import sys
+
+EPS, TINY = sys.float_info.epsilon, sys.float_info.min
+INF, NAN = float("inf"), float("nan")
+
+# How a change in value compares with the noise, which is a standard deviation.
+NOISE_SPREAD = 4.0  # two values can differ by this many times the noise with no change behind it
+ABOVE_NOISE = 10.0  # a change this large is real
+CLEAR_OF_NOISE = 100.0  # this large, its size can be trusted to a few percent
+FAR_ABOVE_NOISE = 1e3  # this large, it survives being differenced or extrapolated
+
+ULPS = 4.0  # numbers within this many times EPS of each other may differ by rounding alone
+# A product or quotient of numbers beyond these is likely to leave the range of a double.
+NEAR_UNDERFLOW, NEAR_OVERFLOW = 1e-300, 1e300
+
+FIRST_MOVE = 0.5  # with no curvature known, the first trial moves x by this share of its size
+CONCAVE_GROWTH = 4.0  # after a step that met negative curvature, the next is this much longer
+FINAL_WIDTH = 2.5  # Brent's method ends when its interval reaches this many shortest steps from x
+SUFFICIENT_DECREASE = 1e-4  # the usual share of its predicted reduction that a step must achieve
+# The trapezoid rule over a short probe is far more exact than this share of the slopes.
+TRAPEZOID_AGREEMENT = 1e-3
+# A relative move that leaves the rounding of an answer behind, but not its neighborhood.
+SMALL_MOVE = 1e-3

@@ -1,0 +1,1 @@
+"""Where derivatives come from: the user, JAX, the complex step, or differences."""

@@ -1,0 +1,138 @@
+"""Exact derivatives that the user need not write: the complex step, and JAX."""
+
+from typing import Any
+
+import numpy as np
+
+from fejer._problem.monitor import Monitor
+from fejer._problem.types import Array, Function
+
+# Relative to the variable. Nothing is subtracted, so the step can be far below rounding.
+_COMPLEX_STEP = 1e-30
+_LEAST_SIZE = 1e-100  # stands in for a variable at zero, and keeps the step from underflowing
+_SHORTEST_PADDED, _PADDING_GROWTH = 64, 4  # few lengths of t, so few compilations
+
+
+def complex_step(fun: Function, monitor: Monitor | None) -> Function:
+    """The derivative of an analytic ``fun``, scalar or vector, with the variables last."""
+
+    def derivative(x: Array, *args: Any) -> Array:
+        columns = []
+        for i, entry in enumerate(x):
+            step = _COMPLEX_STEP * max(abs(entry), _LEAST_SIZE)
+            shifted = x.astype(complex)
+            shifted[i] += 1j * step
+            if monitor is not None:
+                monitor.count_call()
+            value = np.asarray(fun(shifted, *args))
+            if value.dtype.kind != "c":
+                raise TypeError("jac='cs' needs a fun that returns complex values for complex x")
+            columns.append(value.imag.reshape(-1) / step)
+        return np.stack(columns, axis=-1)
+
+    return derivative
+
+
+def with_jax(fun: Function, kind: str) -> Function:
+    """``fun`` or a derivative of it, compiled by JAX and evaluated in double precision.
+
+    ``kind`` is "value", "value_and_gradient", "jacobian", "hessian", or "product" for a ``hessp``.
+    """
+    try:
+        import jax
+    except ImportError as error:
+        raise ImportError("jac='jax' needs JAX: install fejer with the extra 'jax'") from error
+    transformed = _transformed(jax, fun, kind)
+    compiled: dict[tuple[int, ...], tuple[Function, list[Any]]] = {}
+    errors = jax.errors
+    needs_values = (
+        errors.ConcretizationTypeError,
+        errors.NonConcreteBooleanIndexError,
+        errors.TracerArrayConversionError,
+        errors.TracerIntegerConversionError,
+    )
+
+    def evaluate(inputs: tuple[Any, ...]) -> Any:
+        # Arrays and floats are traced, so that new data needs no new compilation. Any other
+        # argument may steer Python code, and is built in.
+        traced = [v if _is_data(jax, v) else None for v in inputs]
+        fixed = [v if t is None else None for v, t in zip(inputs, traced, strict=True)]
+
+        def merged(*values: Any) -> Any:
+            return transformed(*(f if v is None else v for v, f in zip(values, fixed, strict=True)))
+
+        key = tuple(map(id, fixed))
+        if key not in compiled:
+            compiled[key] = jax.jit(merged), fixed  # keeping `fixed` keeps its ids unique
+        try:
+            return compiled[key][0](*traced)
+        except needs_values:  # such as a branch on x, or NumPy on the data: no compiling
+            compiled[key] = merged, fixed
+        return merged(*traced)
+
+    def call(*inputs: Any) -> Any:
+        try:
+            with _doubles():
+                return jax.tree.map(np.asarray, evaluate(inputs))
+        except needs_values as error:
+            raise TypeError(
+                "jac='jax' cannot differentiate this function: compute with x through jax.numpy, "
+                "not through NumPy, math or float()"
+            ) from error
+
+    return call
+
+
+def _doubles() -> Any:
+    import jax.experimental
+
+    return (jax if hasattr(jax, "enable_x64") else jax.experimental).enable_x64(True)
+
+
+def in_doubles(fun: Function) -> Function:
+    """``fun`` with JAX in double precision, in case it is written with ``jax.numpy``."""
+
+    def call(*inputs: Any) -> Any:
+        with _doubles():
+            return fun(*inputs)
+
+    return call
+
+
+def with_jax_over(fun: Function, kind: str) -> Function:
+    """`with_jax` for ``fun(x, t)``. Each length of ``t`` costs a compilation, so it is padded."""
+    compiled = with_jax(fun, kind)
+
+    def call(x: Array, t: Array, *args: Any) -> Any:
+        length = _SHORTEST_PADDED
+        while length < len(t):
+            length *= _PADDING_GROWTH
+        return compiled(x, np.resize(t, (length, *t.shape[1:])), *args)[: len(t)]
+
+    return call
+
+
+def _is_data(jax: Any, value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "fiubc"
+    return isinstance(value, jax.Array | float)
+
+
+def _transformed(jax: Any, fun: Function, kind: str) -> Function:
+    def scalar(*inputs: Any) -> Any:
+        return jax.numpy.reshape(fun(*inputs), ())
+
+    def vector(*inputs: Any) -> Any:
+        return jax.numpy.atleast_1d(jax.numpy.asarray(fun(*inputs)))
+
+    def product(x: Array, p: Array, *args: Any) -> Any:
+        return jax.jvp(lambda y: jax.grad(scalar)(y, *args), (x,), (p,))[1]
+
+    kinds: dict[str, Function] = {
+        "value": vector,
+        "value_and_gradient": jax.value_and_grad(scalar),
+        "jacobian": jax.jacfwd(vector),
+        "hessian": jax.hessian(scalar),
+        "product": product,
+    }
+    return kinds[kind]

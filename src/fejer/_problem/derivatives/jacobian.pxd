@@ -1,0 +1,19 @@
+cimport cython
+
+from fejer._kernels.matrix cimport Matrix
+from fejer._kernels.vector cimport Vector
+
+
+@cython.final
+cdef class Jacobian:
+    cdef public Matrix matrix
+
+    cpdef object dense(self)
+    cpdef bint is_finite(self) except -1
+    cpdef object matvec(self, Vector v, Vector out)
+    cpdef object rmatvec(self, Vector w, Vector out)
+    cpdef object add_magnitudes(self, Vector v, Vector out)
+    cpdef object add_outer(self, Vector u, Vector v)
+    cpdef object column_norms(self)
+    cpdef Jacobian with_scaled_rows(self, weights)
+    cpdef bint solve(self, Vector vector) except -1

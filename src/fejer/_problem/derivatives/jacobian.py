@@ -1,0 +1,52 @@
+"""A Jacobian as the solvers use it. They never look at how it is stored."""
+
+import numpy as np
+
+from fejer._kernels.matrix import Matrix
+from fejer._kernels.vector import Vector
+from fejer._problem.types import Array
+
+
+class Jacobian:
+    """The dense form. Another form overrides these methods."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+
+    def dense(self) -> Array:
+        """For results and for dense factorizations; it may share this one's memory."""
+        return self.matrix.array
+
+    def is_finite(self) -> bool:
+        return self.matrix.is_finite()
+
+    def matvec(self, v: Vector, out: Vector) -> None:
+        self.matrix.multiply(v, out)
+
+    def rmatvec(self, w: Vector, out: Vector) -> None:
+        self.matrix.multiply_transposed(w, out)
+
+    def add_magnitudes(self, v: Vector, out: Vector) -> None:
+        """``out += |J| |v|``."""
+        self.matrix.add_magnitudes(v, out)
+
+    def add_outer(self, u: Vector, v: Vector) -> None:
+        self.matrix.add_outer(u, v)
+
+    def column_norms(self) -> Array:
+        squares: Array = np.einsum("ij,ij->j", self.matrix.array, self.matrix.array)
+        return np.sqrt(squares)
+
+    def with_scaled_rows(self, weights: Array) -> "Jacobian":
+        matrix = Matrix(self.matrix.rows, self.matrix.columns)
+        np.multiply(self.matrix.array, weights[:, np.newaxis], out=matrix.array)
+        return Jacobian(matrix)
+
+    def solve(self, vector: Vector) -> bool:
+        """Replace ``vector`` by the solution of a square system; False if it is singular."""
+        factors = Matrix(self.matrix.rows, self.matrix.columns)
+        factors.assign_shifted(self.matrix, 0.0, None, None)
+        if not factors.lu():
+            return False
+        factors.solve(vector)
+        return vector.is_finite()

@@ -1,0 +1,76 @@
+"""A point and its surroundings, in plain arrays."""
+
+import numpy as np
+
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector, view
+from fejer._problem.constants import INF, NAN
+from fejer._problem.objective import Objective, Point
+from fejer._problem.types import Array
+
+
+class Neighborhood:
+    """The point ``x`` with its ``value``, ``gradient`` and the ``sizes`` of its variables.
+
+    ``total_reduction`` is how far the value has fallen since the start.
+    """
+
+    def __init__(
+        self, objective: Objective, point: Point, sizes: Sizes, total_reduction: float = NAN
+    ) -> None:
+        self.objective = objective
+        self.region = objective.region
+        self.point = point
+        self.measure = sizes
+        self.x = point.x.array
+        self.gradient = point.gradient.array
+        self.value = point.value
+        self.sizes = sizes.to_array()
+        self.total_reduction = total_reduction
+        box = self.region.box
+        self.lower = np.broadcast_to(-INF, self.x.shape) if box is None else box.lower.array
+        self.upper = np.broadcast_to(INF, self.x.shape) if box is None else box.upper.array
+
+    @property
+    def noise(self) -> float:
+        return self.objective.noise_at(self.point)
+
+    def estimate_noise(self) -> None:
+        self.objective.estimate_noise(self.point, self.measure)
+
+    def free(self) -> Array:
+        """1 for each variable that the gradient does not hold against a bound, else 0."""
+        active = (self.x <= self.lower) & (self.gradient > 0)
+        active |= (self.x >= self.upper) & (self.gradient < 0)
+        return np.where(active | (self.lower == self.upper), 0.0, 1.0)
+
+    def fits(self, step: Array) -> Array:
+        """1 for each variable that ``step`` leaves within its bounds, else 0."""
+        return np.where((self.lower <= self.x + step) & (self.x + step <= self.upper), 1.0, 0.0)
+
+    def span(self, step: Array) -> float:
+        """The length of ``step`` relative to the sizes."""
+        return float(np.max(np.abs(step) / self.sizes))
+
+    def probe_vector(self, seed: int) -> Array:
+        return self.region.probe_vector(self.measure, seed).array
+
+    def project(self, x: Array) -> Array:
+        vector = Vector.of(x)
+        self.region.project(vector)
+        return vector.array
+
+    def smooth_at(self, x: Array) -> float:
+        """The function without the penalty."""
+        return self.objective.value(view(x))
+
+    def value_at(self, x: Array) -> float:
+        """The function with the penalty; ``inf`` where it is NaN."""
+        value = self.smooth_at(x)
+        return INF if np.isnan(value) else value + self.region.penalty_at(view(x))
+
+    def gradient_at(self, x: Array) -> Array:
+        point = Point(len(x))
+        point.x.load(x)
+        self.objective.gradient_only(point)
+        return point.gradient.array

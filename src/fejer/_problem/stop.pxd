@@ -1,0 +1,14 @@
+cimport cython
+
+
+@cython.final
+cdef class Reason:
+    cdef public object status
+    cdef readonly str sentence
+    cdef public bint final, undecided, success
+
+
+cdef class Stop:
+    cdef public Reason reason
+    cdef public dict numbers
+    cdef public object notes

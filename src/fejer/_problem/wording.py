@@ -1,0 +1,88 @@
+"""Make a sentence from its template and its numbers, in the terms of whoever will read it.
+
+In a template, ``{name}`` is a number, and ``$word`` is a word that depends on the reader: the
+command writes its own flags for Python's arguments, and "rises" for "falls" when it maximizes.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
+from string import Template
+from typing import Any
+
+_PYTHON = {
+    "a_set": "a fejer.sets object",
+    "as_x_grows": "as x grows",
+    "check_jac": "Correct jac, or leave it out.",
+    "false": "False",
+    "fun_gives": "fun gives",
+    "method_none": "method=None",
+    "methods": "methods.",
+    "minimax": "fejer.minimax",
+    "minus_inf": "-inf",
+    "or_none": "; None gives the default",
+    "over": "over=",
+    "own_prox": "; supply it with penalties.Prox if you know it",
+    "penalty": "penalty=",
+    "problem": "x0",
+    "size_of_x": "|x| =",
+    "start": "x0",
+    "true": "True",
+    "variables": "x",
+}
+
+
+class Terms:
+    """A Python programmer's terms."""
+
+    def __init__(self) -> None:
+        self.templates: dict[str, str] = {}
+
+    def __getitem__(self, word: str) -> str:
+        """``$Armijo`` stands for a call of that class, and an unlisted word for itself."""
+        return _PYTHON.get(word, f"{word}()" if word[0].isupper() else word.replace("_", " "))
+
+    def say(self, sentence: str, numbers: Mapping[str, Any]) -> str:
+        template = self.templates.get(sentence)
+        if template is None:
+            template = self.templates[sentence] = Template(sentence).substitute(self)  # type: ignore[arg-type]
+        return template.format_map(numbers)
+
+    def class_name(self, name: str) -> str:
+        return name
+
+    def option(self, name: str) -> str:
+        return name if name == "tol" else f"option {name!r}"
+
+    def variable(self, index: int) -> str:
+        return f"x[{index}]"
+
+    def slope(self, index: int) -> str:
+        return f"jac[{index}]"
+
+    def component(self, index: int) -> str:
+        return f"component {index}"
+
+    def parameter(self, t: Sequence[float]) -> str:
+        return f"t = {t}"
+
+
+TERMS = ContextVar("TERMS", default=Terms())  # noqa: B039 - it only caches
+
+
+class Named:
+    """Things that the reader has names for; ``{item:variable}`` calls that method of `Terms`."""
+
+    def __init__(self, *items: Any) -> None:
+        self.items = items
+
+    def __format__(self, kind: str) -> str:
+        return ", ".join(map(getattr(TERMS.get(), kind), self.items))
+
+
+def say(sentence: str, **numbers: Any) -> str:
+    return TERMS.get().say(sentence, numbers)
+
+
+def name_of(described: object) -> str:
+    """The name of a method, step rule, set or penalty."""
+    return TERMS.get().class_name(type(described).__name__)

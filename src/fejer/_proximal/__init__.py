@@ -1,1 +1,0 @@
-"""The proximal loop: minimize a model plus a proximal term, then update the weight."""

@@ -1,0 +1,1 @@
+"""Solvers for residuals: least squares and equations."""

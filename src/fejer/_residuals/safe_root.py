@@ -1,0 +1,99 @@
+"""Roots where Newton's steps fail: minimize the residual, and accept only where it vanishes."""
+
+import numpy as np
+
+from fejer._kernels.vector import Vector, view
+from fejer._problem import reasons
+from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
+from fejer._problem.result import Result
+from fejer._problem.stop import Stop
+from fejer._residuals.levenberg_marquardt import LevenbergMarquardt
+from fejer._verdict.candidate import Candidate
+from fejer._verdict.vanishing import NARROW, vanishes
+from fejer._verdict.verdict import LowerPoint
+
+_TOLERANCE = 1e-12  # the residual must fall far below what a small move changes
+_ESCAPES = 8  # from a least residual that is not zero, this many restarts try for another valley
+_IMPROVED = 0.999  # another valley is lower if its residual is below this share of the least
+_VANISHED = 1e-3  # and may hold a root below this share: far off, any residual looks small
+_WIDE = 100.0  # rounding blurs a multiple root, so a residual at that level may take a longer move
+
+
+class SafeRoot(LevenbergMarquardt):
+    """The watchers see the norm of the residual, as they did before this took over."""
+
+    def evaluate_start(self) -> Stop | None:
+        self.sizes.begin(self.run.start)  # which gives the sizes of variables near zero
+        self.run.first_value = 0.0  # that was a norm, and this is a cost
+        self.escapes = 0
+        self.least, self.least_x = INF, self.x
+        stop = super().evaluate_start()
+        self.test.tolerance = min(self.test.tolerance, max(self.monitor.options.tol, _TOLERANCE))
+        if stop is None and self.residuals.size == self.x.size:
+            self._balance()
+        return stop
+
+    def _balance(self) -> None:
+        """Weigh the equations by their size, so that their units do not matter."""
+        self.sizes.locate(self.x, None)
+        scales = view(np.abs(self.residuals.array))
+        self.jacobian.add_magnitudes(view(self.sizes.to_array()), scales)
+        self.cost.weights = 1 / np.where(scales.array > NEAR_UNDERFLOW, scales.array, 1.0)
+        self.weighted = self.cost.weighted_rows(self.jacobian)
+        self._move(self.x, self.residuals)
+        self.cost.set_floor(self.value)
+        self.test.floor = (EPS * EPS) ** 2 * self.value
+
+    def shown(self) -> float:
+        return self.residuals.norm()
+
+    def iterate(self) -> Stop:
+        stop = super().iterate()
+        if stop.reason.final:
+            return stop
+        self.certified = self._vanishes()
+        if self.certified or self.residuals.max_abs() == 0:  # which may be an asymptote's zero
+            return Stop(reasons.ROOT, residual=self.residuals.max_abs())
+        return Stop(reasons.NO_ROOT, residual=self.shown())
+
+    def _vanishes(self) -> bool:
+        function = self.function
+        if self.shown() > _VANISHED * self.least:
+            return False
+        rounded = self.residuals.max_ratio(function.magnitudes) <= ULPS * function.precision
+        tol = self.monitor.options.tol
+        return vanishes(function, self.residuals, self.sizes, tol, _WIDE if rounded else NARROW)
+
+    def refine(self, stop: Stop) -> bool:
+        if self.certified:
+            return False
+        return super().refine(stop) or self.function.estimate_noise(self.x, self.sizes)
+
+    def candidate(self, stop: Stop) -> Candidate | None:
+        return None if self.certified else super().candidate(stop)
+
+    def restart(self) -> bool:
+        """Ever further off, on either side along the flattest direction; then at the least."""
+        if self.shown() < _IMPROVED * self.least:
+            self.least, self.least_x = self.shown(), self.x
+        flattest = self.system.flattest()
+        direction = flattest if flattest.any() else np.ones(self.x.size)
+        direction = direction / self.sizes.span(Vector.of(direction))
+        while self.escapes < _ESCAPES and self.residuals.size <= self.x.size:
+            self.escapes += 1
+            trial = Vector.of(self.least_x.array + (-2.0) ** self.escapes / 2 * direction)
+            self.region.project(trial)
+            if self.move_to(LowerPoint(trial.array)):
+                return True
+        return self.least < _IMPROVED * self.shown() and self.move_to(
+            LowerPoint(self.least_x.array)
+        )
+
+    def residual_norm(self) -> float:
+        return self.residuals.max_abs()
+
+    def describe(self, result: Result, at_iterate: bool) -> None:
+        if self.value == self.value:
+            result["fun"] = self.residuals.array
+        if self.is_current:
+            result["jac"] = self.jacobian.dense()

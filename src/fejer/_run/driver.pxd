@@ -1,0 +1,34 @@
+cimport cython
+
+from fejer._kernels.vector cimport Vector
+from fejer._problem.monitor cimport Monitor
+from fejer._problem.options cimport Options
+from fejer._problem.run cimport Run
+from fejer._problem.stop cimport Stop
+from fejer._run.policy cimport Decision, Policy
+from fejer._run.solver cimport Solver
+from fejer._verdict.check cimport check
+from fejer._verdict.verdict cimport Verdict, upheld
+
+cdef double INF, NAN
+
+
+@cython.final
+cdef class Driver:
+    cdef public Solver first, solver
+    cdef public Policy policy
+    cdef public object problem
+    cdef public Monitor monitor
+    cdef public Run run
+    cdef readonly bint halted
+
+    cpdef Verdict drive(self, Vector x0, double earlier_value)
+    cdef Stop _start(self, Solver solver, Vector x)
+    cdef bint _adjust(self, Decision decision) except -1
+    cpdef Verdict attempt(self, Vector x0)
+    cpdef str explain(self, Stop ending)
+    cpdef object report(self, Stop ending)
+    cpdef object solve(self, Vector x0)
+
+
+cpdef object solve_subproblem(problem, method, Vector start, Options options, watcher)

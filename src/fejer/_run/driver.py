@@ -1,0 +1,151 @@
+"""The only loop of rounds: a solver iterates, the check judges, and the policy decides."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from fejer._kernels.vector import Vector
+from fejer._problem import reasons
+from fejer._problem.constants import INF, NAN
+from fejer._problem.monitor import Halt, Monitor
+from fejer._problem.options import Options
+from fejer._problem.problem import Problem
+from fejer._problem.result import Result
+from fejer._problem.run import Run
+from fejer._problem.status import Status
+from fejer._problem.stop import Stop
+from fejer._problem.watchers import Watcher
+from fejer._run.policy import Decision, Policy
+from fejer._run.solver import Solver
+from fejer._verdict.check import check
+from fejer._verdict.verdict import Verdict, upheld
+
+
+class Driver:
+    """One configured method on one problem; it can solve from any number of starts.
+
+    ``solver`` is the one at work, which is ``first`` until a hand-over.
+    """
+
+    def __init__(self, first: Solver, policy: Policy, problem: Problem | None) -> None:
+        self.first = self.solver = first
+        self.policy = policy
+        self.problem = problem
+        self.monitor = first.monitor
+        self.run = Run(first.monitor, policy.hand_over is not None)
+        self.halted = False
+
+    def drive(self, x0: Vector, earlier_value: float) -> Verdict:
+        """Run to a verdict, within the monitor's present counts. A limit ends this with `Halt`.
+
+        ``earlier_value`` is the first of a run that this one is part of.
+        """
+        run = self.run
+        run.begin(x0, earlier_value)
+        stop = self._start(self.first, x0)
+        while True:
+            solver = self.solver
+            stop = stop or solver.iterate()
+            run.rounds -= 1
+            if run.rounds > 0 and not stop.reason.final and solver.refine(stop):
+                stop = None
+                continue
+            verdict = check(None if stop.reason.final else solver.candidate(stop), stop, run)
+            if verdict.reason.success or run.rounds <= 0:
+                return verdict
+            if verdict.reason is stop.reason and not stop.reason.final and solver.restart():
+                stop = None
+                continue
+            decision = self.policy.decide(solver, stop, verdict, self.problem)
+            if decision is None:
+                return verdict
+            stop = decision.successor and self._start(decision.successor, solver.x.copy())
+            if stop is None and not self._adjust(decision):
+                return verdict
+
+    def _start(self, solver: Solver, x: Vector) -> Stop | None:
+        self.solver = solver
+        solver.run = self.run
+        return solver.start(x)
+
+    def _adjust(self, decision: Decision) -> bool:
+        """Return whether the solver could do what was decided."""
+        run, possible = self.run, True
+        if decision.tighten:
+            run.tightenings += 1
+            run.tightened_at = self.monitor.nit
+            possible = self.solver.tighten()
+        return possible if decision.move is None else self.solver.move_to(decision.move)
+
+    def attempt(self, x0: Vector) -> Verdict:
+        """A whole run. An exception passes through, with the best result so far attached."""
+        self.halted = False
+        try:
+            self.solver = self.first
+            self.first.region.project(x0)
+            self.monitor.start(x0, self.first.maxiter)
+            verdict = self.drive(x0, -INF)
+        except Halt as halt:
+            if halt.monitor is not self.monitor:
+                raise
+            self.halted = True
+            return upheld(halt.stop)
+        except BaseException as error:
+            self.halted = True
+            stop = Stop(reasons.INTERRUPTED, what=f"Interrupted by {type(error).__name__}")
+            with suppress(AttributeError, TypeError):  # the exception may be a frozen object
+                error.fejer_result = self.monitor.finish(self.report(stop))  # type: ignore[attr-defined]
+            raise
+        if verdict.lower is not None and not self.run.adaptive:
+            verdict.notes += (Stop(reasons.GOES_ON),)
+        return verdict
+
+    def explain(self, ending: Stop) -> str:
+        remark = self.solver.remark
+        return str(ending) if remark is None else f"{ending} {remark}"
+
+    def report(self, ending: Stop) -> Result:
+        solver, monitor, reason = self.solver, self.monitor, ending.reason
+        stationary = not self.halted and (reason.success or reason.status is Status.SADDLE)
+        at_iterate = stationary or solver.holds_best(self.halted)
+        best = monitor.best_value if monitor.best_value < INF else NAN
+        result = Result(
+            x=solver.x.array if at_iterate else monitor.best.to_array(),
+            fun=solver.value if at_iterate else best,
+            jac=None,
+            success=reason.success,
+            status=reason.status,
+            message=self.explain(ending),
+            optimality=solver.optimality() if at_iterate else NAN,
+            nit=monitor.nit,
+            nfev=monitor.nfev,
+            njev=monitor.njev,
+            nhev=monitor.nhev,
+            trace=None,
+        )
+        solver.describe(result, at_iterate)
+        if self.problem is not None and self.run.adaptive and not self.first.region.is_box:
+            self.problem.add_multipliers(result)
+        return result
+
+    def solve(self, x0: Vector) -> Result:
+        return self.monitor.finish(self.report(self.attempt(x0)))
+
+
+def solve_subproblem(
+    problem: Problem,
+    method: Callable[[Problem], Driver],
+    start: Vector,
+    options: Options,
+    watcher: Watcher | None,
+) -> Result:
+    """Solve a changed copy of a problem, whose run pays for the calls. It has a ``verdict`` too."""
+    outer, problem.monitor = problem.monitor, Monitor(problem.size, options, watcher, False)
+    problem.monitor.outer = outer
+    try:
+        driver = method(problem)
+        verdict = driver.attempt(start)
+        result = driver.report(verdict)
+    finally:
+        outer.njev += problem.monitor.njev
+    result["verdict"] = verdict
+    return result

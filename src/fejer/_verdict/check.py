@@ -1,0 +1,85 @@
+"""The one check of every solver's answer.
+
+Most answers end at their certificate or at the screen. One that the screen flags goes through
+`STAGES`, in the order in which one fault would spoil the search for the next. To add a check,
+write a function of the `Examination` that returns a `Verdict` or None, and list it there.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fejer._problem import reasons
+from fejer._problem.run import Run
+from fejer._problem.status import Status
+from fejer._problem.stop import Stop
+from fejer._verdict import curvature, flat, gradient, kink, remainder
+from fejer._verdict.candidate import Candidate
+from fejer._verdict.examination import Examination
+from fejer._verdict.screen import Screen
+from fejer._verdict.verdict import Verdict, upheld
+
+# A tighter tolerance costs less than an examination, so it is tried this often first.
+TIGHTENINGS = 2
+
+Stage = Callable[[Examination], Verdict | None]
+# Each stage, with the state in which it runs. A smooth function is "suspect" once values and
+# model disagree, and until then merely "flat"; "kinked" is any whose solver expects kinks.
+STAGES: list[tuple[Stage, set[str]]] = [
+    (gradient.wrong_row, {"kinked"}),
+    (flat.follow_screened, {"flat", "kinked"}),
+    (gradient.wrong_gradient, {"suspect"}),
+    (kink.pole, {"suspect", "kinked"}),
+    (kink.kink, {"suspect"}),
+    (curvature.measure_model, {"suspect"}),
+    (curvature.narrow_valley, {"suspect"}),
+    (curvature.newton_step, {"suspect"}),
+    (flat.follow_measured, {"suspect"}),
+    (remainder.unexplained_gradient, {"suspect"}),
+    (remainder.domain_edge, {"kinked"}),
+    (flat.plateau, {"flat", "suspect", "kinked"}),
+    (remainder.nothing_lower, {"flat", "suspect"}),
+]
+
+
+def check(candidate: Candidate | None, stop: Stop, run: Run) -> Verdict:
+    """The verdict on a solver that stopped. Without a candidate, its own account stands."""
+    if candidate is None:
+        return upheld(stop)
+    verdict = candidate.certify(stop, run)
+    if verdict is not None:
+        return verdict
+    requested = stop.reason is reasons.GTOL or stop.reason is reasons.FTOL
+    model = candidate.model if run.tightenings < TIGHTENINGS and not run.loose else None
+    if model is not None and not requested and model.is_badly_scaled():
+        return Verdict(reasons.BADLY_SCALED)
+    if stop.reason.success and not run.monitor.options.verify:
+        return upheld(stop)
+    screen = Screen(candidate, run)
+    if not screen.probe(requested) or (candidate.expects_kinks and not stop.reason.success):
+        return _cheap_remedy(screen, stop, run) or _examine(Examination(screen, stop, requested))
+    if stop.reason.undecided:
+        return Verdict(reasons.ROUNDING, noise=screen.noise, gain=screen.gain)
+    return upheld(stop)
+
+
+def _cheap_remedy(screen: Screen, stop: Stop, run: Run) -> Verdict | None:
+    """A hasty stop, or more noise than was assumed, explains most of what the screen flags."""
+    if screen.candidate.expects_kinks or not (screen.unfinished or screen.disagrees):
+        return None
+    hasty = stop.reason.success and not screen.disagrees and not screen.flat
+    if hasty and run.tightenings < TIGHTENINGS:
+        return Verdict(reasons.PREMATURE)
+    noisier = screen.objective.estimate_noise(screen.here, screen.sizes)
+    return Verdict(reasons.NOISIER) if noisier else None
+
+
+def _examine(exam: Examination) -> Verdict:
+    with np.errstate(all="ignore"):  # far probes overflow as a matter of course
+        for stage, states in STAGES:
+            if exam.state in states and (verdict := stage(exam)) is not None:
+                if verdict.lower is not None and exam.model is not None:
+                    verdict.lower.hessian_root = exam.model.root
+                exam.run.stopped_short = verdict.reason.status is Status.STALLED
+                return verdict
+    return upheld(exam.stop)

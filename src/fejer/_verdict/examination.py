@@ -1,0 +1,58 @@
+"""What the stages of the check share: the point, what is known of it, and how a fall is judged."""
+
+import numpy as np
+
+from fejer._problem import reasons
+from fejer._problem.stop import Stop
+from fejer._problem.types import Array
+from fejer._verdict.quadratic import Quadratic
+from fejer._verdict.ray import Ray
+from fejer._verdict.screen import Screen
+from fejer._verdict.verdict import LowerPoint, Verdict
+
+# What a relative move this short could gain is the solver's own inexactness, not a discovery.
+INEXACTNESS = 1e-6
+# For a narrow feature far from zero even that move is large, so the gain is also held to these
+# shares of the value and of the total reduction.
+_OF_VALUE, _OF_REDUCTION = 1e-9, 1e-14
+_FAR_OUT = 0.1  # a fall that lasts to this relative distance is more than a short stop
+
+
+class Examination:
+    """``requested`` means that the run met the caller's own criterion, such as gtol.
+
+    Changes of the value within ``tolerance`` count as none. ``rays`` holds those followed so far.
+    """
+
+    def __init__(self, screen: Screen, stop: Stop, requested: bool) -> None:
+        self.screen, self.stop, self.requested = screen, stop, requested
+        self.candidate, self.run = screen.candidate, screen.run
+        near = self.near = self.candidate.neighborhood()
+        residual = near.gradient if screen.residual is None else screen.residual.array
+        self.residual: Array = residual * near.free() if near.region.is_box else residual
+        self.negligible = _OF_VALUE * abs(near.value)
+        self.negligible += _OF_REDUCTION * min(abs(near.total_reduction), 1.0)
+        inexactness = INEXACTNESS * float(np.abs(self.residual) @ near.sizes)
+        self.tolerance = self.candidate.tolerance or min(inexactness, self.negligible)
+        suspect = screen.unfinished or screen.disagrees or self.run.stopped_short
+        self.state = "kinked" if self.candidate.expects_kinks else "suspect" if suspect else "flat"
+        self.model: Quadratic | None = None
+        self.rays: list[Ray] = []
+        self.cause = stop if stop.reason.undecided else Stop(reasons.NO_PROGRESS)
+
+    def matters(self, gain: float, distance: float, noise: float) -> bool:
+        return self.run.matters(gain, distance, self.near.total_reduction, noise)
+
+    def predicted(self, ray: Ray, length: float) -> float:
+        """The reduction that the gradient predicts along the ray."""
+        return -length * float(self.residual @ ray.direction)
+
+    def refutation(self, ray: Ray) -> Verdict:
+        """Say what kind of point this was, given that ``ray`` leads to a lower one."""
+        reason = reasons.STOPPED_SHORT
+        if -ray.lowest > 2 * self.predicted(ray, ray.lowest_at):
+            reason = reasons.SADDLE
+        elif ray.is_endless() and ray.lowest_at > _FAR_OUT:
+            reason = reasons.STILL_FALLING
+        lower = LowerPoint(ray.point(ray.lowest_at))
+        return Verdict(reason, lower, cause=self.cause, gain=-ray.lowest, distance=ray.lowest_at)

@@ -1,0 +1,150 @@
+"""The stages that follow flat directions by values: to a lower point, an asymptote, or a rise."""
+
+import numpy as np
+
+from fejer._problem import reasons
+from fejer._problem.constants import EPS, INF, SMALL_MOVE
+from fejer._problem.types import Array
+from fejer._verdict.asymptote import Approach
+from fejer._verdict.curvature import follow_floor
+from fejer._verdict.examination import Examination
+from fejer._verdict.ray import Ray
+from fejer._verdict.verdict import Verdict
+
+# Relative lengths on level ground: the factor to the next, and the last. A slope too gentle to
+# show within that means that the sizes are wrong, and is followed further.
+_GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
+_STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
+_SAME = 1e-9  # directions this close are one
+_FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
+_KINK_SLOPE = 1e-3  # a slope that makes this share of the rise beside it is not stationary
+# A start on level ground is left by a finer search, along this many axes and probe vectors.
+_FINE_FIRST, _FINE_GROWTH, _FINE_DIRECTIONS = 0.05, 1.3, 8
+# It goes further if x is tiny, which may be by accident: sizes count as within these.
+_TINIEST, _ORDINARY = 1e-50, 1e-2
+_PLATEAU_SEED = 10  # other stages use the probe vectors below this
+
+
+def follow_screened(exam: Examination) -> Verdict | None:
+    return _follow_all(exam, exam.screen.flat)
+
+
+def follow_measured(exam: Examination) -> Verdict | None:
+    return _follow_all(exam, exam.screen.flat + (exam.model.flat if exam.model else []))
+
+
+def _follow_all(exam: Examination, directions: list[Array]) -> Verdict | None:
+    """Follow each direction both ways, and then the way that the run came."""
+    near = exam.near
+    for direction in directions:
+        if not 0 < (length := near.span(direction)) < INF:
+            continue
+        kept = np.abs(direction) > _STRAY_ENTRY * length * near.sizes
+        direction = direction if near.region.projection else direction * kept
+        if not _followed(exam, direction) and (verdict := _follow(exam, direction)):
+            return verdict
+    level = [ray for ray in exam.rays if ray.is_level()]
+    travel = near.x - exam.run.start.array
+    if directions and travel.any():
+        onward = _ray(exam, travel)
+        if (onward.falls() or onward.rises_at > SMALL_MOVE) and (verdict := _follow(exam, travel)):
+            return verdict
+        level += [onward] * onward.is_endless()
+    # A ray that is level for long may rise only because it has strayed off a falling floor.
+    strayed = [ray for ray in level if _FURTHEST < ray.rises_at < INF][:2]
+    verdict = _look_back(exam, level, travel)
+    if verdict is None and strayed and exam.state != "kinked":
+        return follow_floor(exam, strayed, strayed[0].rises_at)
+    return verdict
+
+
+def _look_back(exam: Examination, level: list[Ray], travel: Array) -> Verdict | None:
+    """The run may have gone so far that a ray back jumps over the rise from which it came."""
+    near = exam.near
+    for ray in level:
+        way = travel * (ray.direction != 0)  # the other variables may have true minima
+        if ray.rises_at == INF and ray.direction @ (way / near.sizes**2) > 0:
+            high = near.project(near.x - way)
+            if Approach(near, high, ray.level()).is_asymptote(near.value_at(high) - near.value):
+                return Verdict(reasons.ASYMPTOTE, value=near.value)
+    return None
+
+
+def _followed(exam: Examination, direction: Array) -> Ray | None:
+    near, unit = exam.near, direction / exam.near.span(direction)
+    same = (ray for ray in exam.rays if near.span(ray.direction - unit) < _SAME)
+    return next((ray for ray in same if ray.noise == near.noise), None)
+
+
+def _ray(exam: Examination, direction: Array) -> Ray:
+    near = exam.near
+    if ray := _followed(exam, direction):
+        return ray
+    sloped = not near.objective.exact or near.gradient @ direction != 0
+    ray = Ray(near, direction, exam.tolerance)
+    ray.follow(SMALL_MOVE, _GROWTH, _FURTHEST_SLOPED if sloped else _FURTHEST)
+    # What soon ends a ray on a manifold is another constraint.
+    ray.blocked |= exam.state == "kinked" and ray.rise == INF and ray.rises_at < _FURTHEST
+    if ray.falls():  # before believing it, make sure that it is not noise
+        near.estimate_noise()
+    exam.rays.append(ray)
+    return ray
+
+
+def _follow(exam: Examination, direction: Array) -> Verdict | None:
+    downhill = _ray(exam, -direction if exam.residual @ direction > 0 else direction)
+    # A fall that never ends and gains next to nothing is not worth following, if it is a tail.
+    trivial = downhill.is_level() and -downhill.lowest < exam.negligible
+    if downhill.falls() and not trivial:
+        return None if _is_allowed(exam, downhill) else exam.refutation(downhill)
+    uphill = _ray(exam, -downhill.direction)
+    steep, gentle = sorted((downhill, uphill), key=lambda ray: (ray.rises_at, -ray.rise))
+    if gentle.rises_at == SMALL_MOVE:  # it rises at once both ways; a dip may lie nearer, or a kink
+        sloped = exam.predicted(downhill, SMALL_MOVE) > _KINK_SLOPE * downhill.rise
+        exam.state = "suspect" if sloped and exam.state == "flat" else exam.state
+        for ray in (downhill, uphill):
+            ray.change(SMALL_MOVE / _GROWTH)
+    # Without a smooth model, only a clear difference between the two ways shows an asymptote.
+    limit = gentle.rises_at if exam.state == "kinked" else INF
+    fades = steep.rises_at < limit and gentle.is_level() and steep.leaves_asymptote()
+    for ray in (uphill,) if fades and trivial else (downhill, uphill):
+        if ray.falls() and not _is_allowed(exam, ray):
+            return exam.refutation(ray)
+    return Verdict(reasons.ASYMPTOTE, value=exam.near.value) if fades else None
+
+
+def _is_allowed(exam: Examination, ray: Ray) -> bool:
+    """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
+    gain = -ray.lowest
+    if ray.is_endless():
+        return False
+    if gain < _FAR_ROUNDING * abs(exam.near.value):
+        return True
+    if gain > 2 * exam.predicted(ray, ray.lowest_at):
+        return False
+    return exam.requested or not exam.matters(gain, ray.lowest_at, 0.0)
+
+
+def plateau(exam: Examination) -> Verdict | None:
+    """With no slope and no rise anywhere, search the surroundings finely for a way down."""
+    near = exam.near
+    level = all(ray.rises_at > 1 for ray in exam.rays) and bool(exam.rays)
+    if (
+        not (level and near.region.is_box)
+        or exam.residual.any()
+        or near.total_reduction > near.noise
+    ):
+        return None
+    furthest = _FURTHEST / min(max(float(near.sizes.max()), _TINIEST), _ORDINARY)
+    count = min(len(near.x), _FINE_DIRECTIONS)
+    directions = [near.x, *(np.eye(count, len(near.x)) * near.sizes)]
+    directions += [near.probe_vector(_PLATEAU_SEED + k) for k in range(count if count > 1 else 0)]
+    for direction in filter(np.any, directions):
+        for sign in (-1, 1):
+            ray = Ray(near, sign * direction, 0.0).follow(_FINE_FIRST, _FINE_GROWTH, furthest)
+            exam.rays.append(ray)
+            if ray.falls():
+                return exam.refutation(ray)
+    if any(ray.rises_at < INF for ray in exam.rays):
+        return None
+    return Verdict(reasons.CONSTANT, value=near.value)

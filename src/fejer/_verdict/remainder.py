@@ -1,0 +1,68 @@
+"""The last stages, when nothing lower was found: is a gradient left, and what holds it back?"""
+
+import numpy as np
+
+from fejer._problem import reasons
+from fejer._problem.constants import ABOVE_NOISE, FAR_ABOVE_NOISE, INF, NOISE_SPREAD, SMALL_MOVE
+from fejer._problem.stop import Stop
+from fejer._verdict.examination import INEXACTNESS, Examination
+from fejer._verdict.quadratic import DENSE
+from fejer._verdict.ray import Ray
+from fejer._verdict.verdict import Verdict
+
+
+def unexplained_gradient(exam: Examination) -> Verdict | None:
+    blocked = _is_blocked(exam)
+    if not (blocked or _predicts_gain(exam)):
+        return None
+    slope = np.max(np.abs(exam.residual))
+    if exam.candidate.saw_minus_inf:
+        return Verdict(reasons.MINUS_INFINITY)
+    if blocked or exam.candidate.hit_domain_edge:
+        return Verdict(reasons.DOMAIN_EDGE, slope=slope)
+    return Verdict(reasons.UNEXPLAINED, cause=exam.cause, slope=slope, noise=exam.near.noise)
+
+
+def domain_edge(exam: Examination) -> Verdict | None:
+    """A solver that expects kinks may have failed at the edge of the domain instead."""
+    if exam.stop.reason.success or not _is_blocked(exam):
+        return None
+    return Verdict(reasons.DOMAIN_EDGE, slope=np.max(np.abs(exam.residual)))
+
+
+def _predicts_gain(exam: Examination) -> bool:
+    near, screen = exam.near, exam.screen
+    if exam.requested or 0 <= near.value <= near.objective.floor:
+        return False
+    if exam.model is not None:
+        step = exam.model.sure_step
+        gain = -0.5 * float(exam.residual @ step)
+        return exam.matters(gain, near.span(step), ABOVE_NOISE * near.noise)
+    if screen.gain == 0:  # perhaps because nothing could be measured
+        return screen.unfinished or exam.candidate.hit_domain_edge
+    # With too many variables for a model, no value can confirm a gain so near the noise.
+    faint = len(near.x) > DENSE and screen.gain < FAR_ABOVE_NOISE * near.noise
+    return screen.unfinished and not faint
+
+
+def _is_blocked(exam: Examination) -> bool:
+    """Whether the function is not finite right where the gradient, or a ray downhill, leads."""
+    if any(ray.is_cut_off() and exam.predicted(ray, 1.0) > 0 for ray in exam.rays):
+        return True
+    downhill = -exam.residual * exam.near.sizes**2
+    if not 0 < exam.near.span(downhill) < INF:
+        return False
+    return not np.isfinite(Ray(exam.near, downhill, 0.0).change(INEXACTNESS))
+
+
+def nothing_lower(exam: Examination) -> Verdict | None:
+    near = exam.near
+    level = NOISE_SPREAD * near.noise + exam.tolerance
+    if not level < INF or not abs(near.value_at(near.x)) < INF:
+        return Verdict(reasons.UNREPEATABLE)
+    if not (exam.stop.reason.success or exam.stop.reason.undecided):
+        return None
+    verdict = Verdict(reasons.NOTHING_LOWER, noise=level)
+    if any(ray.rises_at > SMALL_MOVE and not ray.blocked for ray in exam.rays):
+        verdict.notes = (Stop(reasons.NOT_UNIQUE),)
+    return verdict

@@ -1,0 +1,276 @@
+"""The few calls that every answer must survive. What they flag gets a closer examination.
+
+The main probe is conjugate gradients on the Hessian, whose products are gradients at nearby
+points, preconditioned by the solver's own model. If the model is right, it ends after a step or
+two. Otherwise it heads for the directions that the run never explored, which is where a saddle or
+an unfinished variable hides. The first nearby point also gives a value, to compare with the
+gradients.
+"""
+
+import numpy as np
+
+from fejer._kernels.scalars import isfinite, sqrt
+from fejer._kernels.vector import Vector
+from fejer._problem.constants import (
+    CLEAR_OF_NOISE,
+    INF,
+    NOISE_SPREAD,
+    SMALL_MOVE,
+    TRAPEZOID_AGREEMENT,
+)
+from fejer._problem.run import Run
+from fejer._verdict.candidate import Candidate, LocalModel
+
+STEPS = 7
+# The relative length of a probe: with an exact gradient, without, and the most that noise forces.
+NEAR, NEAR_INEXACT, LONGEST = 1e-5, 1e-4, 1e-2
+RISE = 1e4  # a probe should raise the value by this multiple of the noise
+LONG_MOVE = 0.1  # curvature that a relative move this long does not show is none
+LENT_LENGTHS = 100.0  # a size is at most this many of the moves that double the value
+# The model is confirmed when this share of one direction's part in the residual is left. It is
+# also about the chance that the probe vector had too little of an unexplored direction.
+CONFIRMED = 0.02
+MISLED = 1e-2  # a full matrix this much too stiff somewhere has not seen the way to the minimizer
+FLAT = 1e-4  # below this share of the model's curvature, a direction may hold an inflection
+SIMPSON_ERROR = 0.3  # Simpson's rule may be off by this share of its own correction
+UNRESOLVED = 1e4  # a variable whose slope is this many times its response has hardly been moved
+SLOPED = 1e-7  # a gradient that makes this share of the total reduction may stand at a kink
+
+
+class Screen:
+    """After `probe`, the findings are ``unfinished`` (the measured curvature predicts a ``gain``
+    that matters), ``disagrees`` (values and gradients do not fit one smooth function), the ``flat``
+    directions along which the function was not seen to rise, and the ``suspect_rows``."""
+
+    def __init__(self, candidate: Candidate, run: Run) -> None:
+        self.candidate = candidate
+        self.run = run
+        self.objective = candidate.objective
+        self.here = candidate.point
+        self.sizes = candidate.sizes
+        self.unfinished = self.disagrees = False
+        self.gain = self.distance = 0.0
+        self.residual: Vector | None = None
+
+    def probe(self, requested: bool) -> bool:
+        """Return whether nothing was found. A tolerance that was ``requested`` may leave a gain."""
+        candidate = self.candidate
+        self.suspect_rows = candidate.suspect_rows()
+        self.flat = candidate.flat_directions()
+        self.objective.differentiate(self.here)
+        self.noise = self.objective.noise_at(self.here)
+        if candidate.model is not None:
+            self._use(candidate.model)
+        self.unfinished = (self.unfinished and not requested) or not isfinite(self.noise)
+        return not (self.unfinished or self.disagrees or self.flat or self.suspect_rows)
+
+    def _use(self, model: LocalModel) -> None:
+        candidate = self.candidate
+        self.model, self.trial, self.direction = model, candidate.trial, candidate.heading
+        self.sizes.locate(self.here.x, model.lengths())
+        if model.superlinear and model.has_curvature:  # one length changes the value by 1/2
+            scale = max(abs(self.here.value), min(candidate.total_reduction, 1.0))
+            self.sizes.confine(LENT_LENGTHS * sqrt(scale) or INF)
+        # A function that flattens out without a minimum keeps falling along the last direction.
+        if self.direction.max_abs() == 0 and not candidate.expects_kinks:
+            self.direction.assign_moved(self.here.x, -1.0, self.sizes.start)
+        if not self._rises(SMALL_MOVE):
+            self.flat.append(self.direction.to_array())
+        residual = self.residual = model.residual()
+        self._explore(residual)
+        if candidate.expects_kinks:
+            return
+        if self.objective.exact and not self.disagrees and self._binds():
+            self._press_inward()
+        if not self.disagrees and self._is_sloped(residual):
+            self._press_downhill(residual)
+        self.unfinished |= self._matters(self.gain, self.distance)
+
+    def _matters(self, gain: float, distance: float) -> bool:
+        return self.run.matters(gain, distance, self.candidate.total_reduction, self.noise)
+
+    def _binds(self) -> bool:
+        region = self.objective.region
+        return not region.is_box or (region.box is not None and region.box.holds_any())
+
+    def _place(self, length: float) -> float:
+        """Put the trial at this relative length along the direction; return the multiple."""
+        multiple = length / self.sizes.span(self.direction)
+        if not (isfinite(multiple) and multiple != 0):
+            return 0.0
+        self.trial.x.assign_moved(self.here.x, multiple, self.direction)
+        self.objective.region.project(self.trial.x)
+        return 0.0 if self.trial.x.equals(self.here.x) else multiple
+
+    def _rises(self, length: float) -> bool:
+        if self._place(length) == 0:
+            return True
+        value = self.objective.value(self.trial.x) + self.objective.region.penalty_at(self.trial.x)
+        return value > self.here.value + NOISE_SPREAD * self.noise or value != value
+
+    def _explore(self, residual: Vector) -> None:
+        rest = self.model.workspace(residual.size)
+        image = self.trial.gradient
+        energy = first = self._seed(residual, rest)
+        softest = 1.0
+        by_rows = self.candidate.expects_kinks and self.objective.exact  # those are compared
+        for count in range(min(STEPS, self.model.dimension)):
+            if not CONFIRMED * CONFIRMED * first / self.model.dimension < energy < INF:
+                return
+            compares = count == 0 and not by_rows
+            curvature = self._multiply(residual, energy, compares)
+            if not isfinite(curvature):
+                self.disagrees = True
+                return
+            if count == 0:
+                self._find_overlooked(residual, image)
+            if curvature > 0:
+                rest.add_scaled(-energy / curvature, image)
+            if compares:
+                self._compare()
+            if self._is_flat(curvature, energy):
+                self.flat.append(self.direction.to_array())
+                return
+            softest = min(softest, curvature / energy)
+            self._add_newton_step(residual.dot(self.direction), curvature)
+            self.model.precondition(rest, image)
+            old, energy = energy, rest.dot(image)
+            self.direction.assign_moved(image, energy / old, self.direction)
+        # In a narrow, curved valley the products are too inexact for the estimates to hold.
+        self.unfinished = self.model.superlinear and softest < MISLED and energy > MISLED * first
+
+    def _add_newton_step(self, slope: float, curvature: float) -> None:
+        gain = 0.5 * slope * (slope / curvature)
+        distance = abs(slope / curvature) * self.sizes.span(self.direction)
+        self.gain += gain
+        self.distance += distance
+        if self.candidate.expects_kinks and self._matters(gain, distance):  # values must show it
+            self.flat.append(self.direction.to_array())
+
+    def _seed(self, residual: Vector, rest: Vector) -> float:
+        """Start from equal parts of the residual and of a probe vector."""
+        image = self.trial.gradient
+        self.model.probe_gradient(self.sizes, rest)
+        if self.objective.region.box is not None:
+            self.objective.region.box.turn_inward(self.here.x, rest)
+        self.model.precondition(rest, self.direction)
+        self.model.precondition(residual, image)
+        weight = sqrt(rest.dot(self.direction)) / sqrt(residual.dot(image))
+        if isfinite(weight):
+            weight = weight if rest.dot(image) > 0 else -weight
+            rest.add_scaled(weight, residual)
+            self.direction.add_scaled(weight, image)
+        return rest.dot(self.direction)
+
+    def _multiply(self, residual: Vector, energy: float, with_value: bool) -> float:
+        """Put the Hessian times the direction in the trial's gradient; return the curvature."""
+        trial = self.trial
+        visible = sqrt(RISE * self.noise / energy) * self.sizes.span(self.direction)
+        length = min(max(NEAR if self.objective.exact else NEAR_INEXACT, visible), LONGEST)
+        multiple = self._visit(length, with_value) or self._visit(-length, with_value)
+        if multiple == 0:
+            return INF
+        self.model.to_residual(trial)
+        trial.gradient.add_scaled(-1.0, residual)
+        trial.gradient.assign_scaled(1 / multiple, trial.gradient)
+        return trial.gradient.dot(self.direction)
+
+    def _visit(self, length: float, with_value: bool) -> float:
+        """Get the gradient at a nearby point; return its multiple of the direction, 0 on failure.
+
+        If the region turns the step aside, the direction becomes the step that was taken.
+        """
+        here, trial = self.here, self.trial
+        multiple = self.multiple = self._place(length)
+        if multiple == 0:
+            return 0.0
+        if with_value:
+            self.objective.evaluate(trial)
+            if not isfinite(trial.value):
+                return 0.0
+            self.objective.differentiate(trial)
+        else:
+            self.objective.gradient_only(trial)
+        if not self.objective.tame(trial):
+            return 0.0
+        self.direction.assign_moved(trial.x, -1.0, here.x)
+        self.change = trial.smooth - here.smooth
+        self.start_slope = here.gradient.dot(self.direction)
+        self.end_slope = trial.gradient.dot(self.direction)
+        self.direction.assign_scaled(1 / multiple, self.direction)
+        return multiple
+
+    def _compare(self) -> None:
+        """The change in value over the last visit must be the integral of the slope."""
+        trapezoid = 0.5 * (self.start_slope + self.end_slope)
+        slopes = abs(self.start_slope) + abs(self.end_slope)
+        allowed = TRAPEZOID_AGREEMENT * slopes + 2 * NOISE_SPREAD * self.noise
+        if abs(self.change - trapezoid) <= allowed:
+            return
+        # At a flat minimum the cubic and quartic terms lead, which Simpson's rule integrates.
+        self.trial.x.assign_moved(self.here.x, 0.5 * self.multiple, self.direction)
+        self.objective.region.project(self.trial.x)
+        self.objective.gradient_only(self.trial)
+        middle = self.trial.gradient.dot(self.direction) * self.multiple
+        simpson = (trapezoid + 2 * middle) / 3
+        allowed += SIMPSON_ERROR * abs(simpson - trapezoid)
+        self.disagrees = not abs(self.change - simpson) <= allowed
+
+    def _is_flat(self, curvature: float, energy: float) -> bool:
+        """Whether the curvature is slight, and the function does not rise both ways either."""
+        multiple = LONG_MOVE / self.sizes.span(self.direction)
+        faded = min(curvature, energy) * multiple * multiple < CLEAR_OF_NOISE * self.noise
+        if not (faded or curvature <= FLAT * energy):
+            return False
+        return not (curvature > 0 and self._rises(SMALL_MOVE) and self._rises(-SMALL_MOVE))
+
+    def _find_overlooked(self, residual: Vector, image: Vector) -> None:
+        """A variable in far larger units than the rest is lost in every sum, and one that has run
+        to where it no longer matters may be on an asymptote. So ask each one."""
+        lost = (
+            image.size > STEPS or not self.model.superlinear
+        ) and not self.candidate.expects_kinks
+        unresolved: Vector | None = None
+        insensitive = -1
+        for i in range(image.size):
+            if not self.direction.get(i):
+                continue
+            slope, response = residual.get(i), abs(self.multiple * image.get(i))
+            if lost and abs(slope) > UNRESOLVED * response:
+                unresolved = unresolved or Vector(image.size)
+                unresolved.put(i, -1 / slope)
+            size = self.sizes.size(i)
+            if insensitive < 0 and (abs(slope) + response) * size < CLEAR_OF_NOISE * self.noise:
+                far = abs(self._travel(i)) > size / 2
+                insensitive = i if far and not self.model.is_tied(i) else -1
+        if unresolved is not None and unresolved.is_finite():
+            self.flat.append(unresolved.array)
+        if insensitive >= 0:
+            self.flat.append(np.eye(1, image.size, insensitive)[0] * self._travel(insensitive))
+
+    def _travel(self, i: int) -> float:
+        return self.here.x.get(i) - self.sizes.start.get(i)
+
+    def _is_sloped(self, residual: Vector) -> bool:
+        """Whether more of the gradient is left than a smooth minimum usually leaves."""
+        change = 0.0
+        for i in range(residual.size):
+            change += abs(residual.get(i)) * self.sizes.size(i)
+        visible = change * NEAR > CLEAR_OF_NOISE * self.noise
+        return visible and change > SLOPED * self.candidate.total_reduction
+
+    def _press_downhill(self, residual: Vector) -> None:
+        """At a kink the model is so stiff that its own directions never cross. This one does."""
+        for i in range(residual.size):
+            self.direction.put(i, -residual.get(i) * self.sizes.size(i) ** 2)
+        if self._visit(NEAR, True):
+            self._compare()
+
+    def _press_inward(self) -> None:
+        """Check the slopes that hold the point against the boundary, which no other probe sees."""
+        self.sizes.scatter(self.direction, 2, False)
+        for i in range(self.direction.size):
+            entry = abs(self.direction.get(i))
+            self.direction.put(i, entry if self.here.gradient.get(i) > 0 else -entry)
+        if self._visit(NEAR, True):
+            self._compare()

@@ -1,0 +1,126 @@
+"""Every hand-over: the solver that the default turns to when the one at work does not finish.
+
+To add one, add a row to `HAND_OVERS`. The successor starts where the last solver stopped, and
+carries on its counts, its limits and its budget of rounds.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from fejer._constrained.penalty_bundle import PenaltyBundle
+from fejer._constrained.sqp import SQP
+from fejer._descent.bfgs import DenseBFGS
+from fejer._descent.loop import Descent
+from fejer._descent.orthants import Orthants
+from fejer._descent.paths import Path
+from fejer._problem import reasons
+from fejer._problem.constraints import Block
+from fejer._problem.derivatives.interior import InteriorDifferences
+from fejer._problem.objective import Objective
+from fejer._problem.problem import Problem
+from fejer._problem.status import Status
+from fejer._residuals.newton_root import NewtonRoot
+from fejer._residuals.safe_root import SafeRoot
+from fejer._run.driver import Driver
+from fejer._run.policy import Policy
+from fejer._run.solver import Solver
+from fejer._verdict.verdict import Verdict
+from fejer.methods._proximal import bundling, linearising
+from fejer.methods._quasi_newton import DENSE_IF_COSTLY, quasi_newton, smooth_descent
+
+_MOST_FOR_PENALTY = 200  # variables, for the bundle method on an exact penalty
+
+
+def _at_kink(solver: Descent, verdict: Verdict) -> bool:
+    """A right gradient that leads nowhere may mean many small kinks."""
+    unexplained = verdict.reason is reasons.UNEXPLAINED and solver.state.objective.exact
+    return verdict.reason is reasons.KINK or unexplained
+
+
+def _slow_or_misled(solver: Descent, verdict: Verdict) -> bool:
+    return solver.region.is_box and (verdict.reason is reasons.SLOW or verdict.lower is not None)
+
+
+def _lacks_units(solver: Descent, verdict: Verdict) -> bool:
+    """Gradient steps on a set or with a penalty are cheap, but know no units."""
+    short = verdict.reason.status is Status.STALLED or verdict.reason is reasons.STILL_FALLING
+    return short and not solver.region.is_box
+
+
+def _no_descent(solver: SQP, verdict: Verdict) -> bool:
+    return verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
+
+
+def _newton_fails(solver: NewtonRoot, verdict: Verdict) -> bool:
+    hopeless = (
+        reasons.NOT_FINITE_START,
+        reasons.UNBOUNDED,
+        reasons.UNSTABLE,
+        reasons.RESIDUAL_FADED,
+    )
+    return verdict.reason not in hopeless
+
+
+def _bundle(solver: Descent, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    if problem is None or problem.size > DENSE_IF_COSTLY:
+        return None
+    return bundling(problem) if problem.region.is_box or problem.polyhedron() else None
+
+
+def _full_bfgs(solver: Descent, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    if solver.x.size > DENSE_IF_COSTLY or isinstance(solver.direction, DenseBFGS):
+        return None
+    return solver.redirected(DenseBFGS(solver.path, True))
+
+
+def _orthants(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
+    def method(objective: Objective) -> Driver:
+        return Driver(smooth_descent(quasi_newton(Path(objective, problem.size))), ADAPTIVE, None)
+
+    terms = problem.separable()
+    return terms and Orthants(problem.objective(central=True), *terms, method)
+
+
+def _sqp(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
+    objective = solver.state.objective
+    confined = isinstance(objective, InteriorDifferences) and objective.radii is not None
+    if problem.size > DENSE_IF_COSTLY or (confined and not problem.blocks):
+        return None  # in the second case its differences would leave the set
+    rows = problem.polyhedron()
+    return rows and linearising(problem, [Block("the set", rows[1], rows[2], rows[0])], ADAPTIVE)
+
+
+def _penalty_bundle(solver: SQP, verdict: Verdict, problem: Problem) -> Solver | None:
+    return PenaltyBundle(solver, verdict) if solver.x.size <= _MOST_FOR_PENALTY else None
+
+
+def _safe_root(solver: NewtonRoot, verdict: Verdict, problem: None) -> Solver:
+    return SafeRoot(solver.function, solver.region)
+
+
+class HandOver(NamedTuple):
+    source: type[Solver]
+    when: Callable[[Any, Verdict], bool]
+    successor: Callable[[Any, Verdict, Any], Solver | None]  # None if it does not suit the problem
+
+
+HAND_OVERS = (
+    HandOver(Descent, _at_kink, _bundle),
+    HandOver(Descent, _slow_or_misled, _full_bfgs),
+    HandOver(Descent, _lacks_units, _orthants),
+    HandOver(Descent, _lacks_units, _sqp),
+    HandOver(SQP, _no_descent, _penalty_bundle),
+    HandOver(NewtonRoot, _newton_fails, _safe_root),
+)
+
+
+def hand_over(solver: Solver, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    """The successor from the first row that has one."""
+    for source, when, build in HAND_OVERS:
+        applies = isinstance(solver, source) and when(solver, verdict)
+        if applies and (successor := build(solver, verdict, problem)) is not None:
+            return successor
+    return None
+
+
+ADAPTIVE = Policy(hand_over)
