@@ -139,6 +139,17 @@ def test_pole(name, given):
     assert result.status == (Status.STALLED if early else Status.DIVERGED), result.message
 
 
+def test_single_precision_under_a_constraint_is_no_pole():
+    rng, circle = np.random.default_rng(0), {"type": "eq", "fun": lambda x: 1.5 - x @ x}
+    for a, *start in rng.uniform([0.5, 0.5, 0.5], 1.4, (30, 3)):
+
+        def rounded(x, a=a):
+            return float(np.float32(1 + 5 * (x[1] - x[0] ** 2) ** 2 + (a - x[0]) ** 2))
+
+        result = fejer.minimize(rounded, start, constraints=circle, options={"maxfev": 1000})
+        assert result.status != Status.DIVERGED, result.message
+
+
 @GIVEN
 @entries(without=("root",))
 def test_kink(name, given):

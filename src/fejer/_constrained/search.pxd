@@ -23,6 +23,7 @@ cdef class MeritSearch:
     cdef bint hidden
     cdef public long long rejections
     cdef object correction
+    cdef readonly double attainable
     cdef public Vector trial
     cdef public object values, jacobian
 

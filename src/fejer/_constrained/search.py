@@ -31,6 +31,7 @@ class MeritSearch:
         self.hidden = self.predicted <= ABOVE_NOISE * self.noise
         self.length, self.change, self.rejections = 1.0, 0.0, 0
         self.correction: Array | None = None
+        self.attainable = self.predicted  # the gain on the parabola through the full step's value
 
     def try_step(self, start_values: Array) -> bool:
         if not self.predicted > -self.noise:
@@ -61,6 +62,8 @@ class MeritSearch:
         """False if no shorter step could show a gain."""
         self.rejections += 1
         promised = self.length * self.predicted
+        if self.rejections == 1 and 0 < self.change < INF:
+            self.attainable = 0.25 * promised * promised / (promised + self.change)
         lost = promised <= self.noise and (self.length < 1 or self.change <= 0)
         if lost or self.rejections > REJECTIONS:
             return False

@@ -133,10 +133,10 @@ class SQP(ModelSolver):
         if self.qp is None or not (self.is_restoring() or self.is_feasible()):
             return False
         distance = self.sizes.span(view(self.qp.move))
+        # A matrix that has learned nothing yet promises any gain at all.
+        gain = test.predicted if self.hessian.updates else self.search.attainable
         noise = NOISE_SPREAD * test.noise
-        return not (
-            self.stalled and self.run.matters(test.predicted, distance, test.total_reduction, noise)
-        )
+        return not (self.stalled and self.run.matters(gain, distance, test.total_reduction, noise))
 
     def compute_step(self) -> Stop | None:
         if self.is_restoring():

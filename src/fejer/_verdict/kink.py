@@ -12,6 +12,7 @@ from fejer._verdict.verdict import Verdict
 _POLE_SEED, _KINK_SEED = 8, 7  # of the probe vectors
 _POLE_LENGTHS = (1e-3, 1e-6, 1e-9)
 _UNDIMINISHED = 0.7  # toward a pole, each of those gains at least this share of the one before
+_LAST_SHARE = 1e-2  # the move to x itself gains this much, where a plain slope gains 1e-3
 _KINK_LENGTHS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 # A step 10 times shorter leaves the second difference of noise as it is, divides that of a kink by
 # 10, and that of a smooth function by 100. These ratios part them; above the last, it collapsed.
@@ -28,17 +29,17 @@ def pole(exam: Examination) -> Verdict | None:
         way = way * near.fits(_POLE_LENGTHS[0] * way)
         values = [near.value_at(near.project(near.x + length * way)) for length in _POLE_LENGTHS]
         gains = -np.diff([*values, near.value])
-        if gains[1] > _UNDIMINISHED * gains[0] > 0 and _is_clear(near, gains.min()):
+        steepens = gains[1] > _UNDIMINISHED * gains[0] > 0 and gains[2] > _LAST_SHARE * gains[1]
+        if steepens and _is_clear(near, gains.min()):
             return Verdict(reasons.POLE)
     return None
 
 
 def _is_clear(near: Neighborhood, gain: float) -> bool:
     """Values that are rounded coarsely, as in single precision, also fall in equal steps."""
-    if not gain > CLEAR_OF_NOISE * near.objective.noise(near.value):
-        return False
-    near.estimate_noise()
-    return gain > ABOVE_NOISE * near.objective.noise(near.value)
+    if gain > CLEAR_OF_NOISE * near.objective.noise(near.value):
+        near.estimate_noise()
+    return gain > CLEAR_OF_NOISE * near.objective.noise(near.value)
 
 
 def kink(exam: Examination) -> Verdict | None:
