@@ -1,10 +1,10 @@
 """`minimize_scalar` against SciPy's: whole calls, checks on, at equal accuracy."""
 
 import math
-import time
 from functools import partial
 
 from scipy import optimize
+from timing import header, race, require, row, versus
 
 import fejer
 
@@ -21,33 +21,17 @@ EQUAL_ACCURACY = {"xatol": 1e-8}
 ACCURACY = 2e-7
 
 
-def microseconds(call, repeats=9, number=100):
-    """The best of several timings, which is the one least disturbed."""
-    best = math.inf
-    for _ in range(repeats):
-        start = time.process_time()
-        for _ in range(number):
-            call()
-        best = min(best, time.process_time() - start)
-    return 1e6 * best / number
-
-
 def main():
-    print("| Function | Bounds | fejer, µs | SciPy, µs | Ratio | Calls | SciPy's calls |")
-    print("|---|---|---|---|---|---|---|")
+    header("Function", "Bounds", "fejer", "SciPy", "Ratio", "Calls", "SciPy's calls")
     for name, fun, answer, interval in PROBLEMS:
         for bounds in (None, interval):
             options = EQUAL_ACCURACY if bounds else None
             ours = partial(fejer.minimize_scalar, fun, bounds=bounds)
             theirs = partial(optimize.minimize_scalar, fun, bounds=bounds, options=options)
             results = ours(), theirs()
-            if not all(r.success and abs(r.x - answer) < ACCURACY for r in results):
-                raise RuntimeError(f"{name} was not solved to {ACCURACY}: {results}")
-            fast, slow = microseconds(ours), microseconds(theirs)
-            print(
-                f"| {name} | {'yes' if bounds else 'no'} | {fast:.1f} | {slow:.0f} "
-                f"| {slow / fast:.1f}x | {results[0].nfev} | {results[1].nfev} |"
-            )
+            require(all(r.success and abs(r.x - answer) < ACCURACY for r in results), name)
+            times = versus(*race(ours, theirs))
+            row(name, "yes" if bounds else "no", *times, *(r.nfev for r in results))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """Project a million generated entries on the simplex, against the sort-based NumPy formula."""
 
-import timeit
 from functools import partial
 
 import numpy as np
+from timing import header, race, require, row, versus
 
 from fejer import sets
 
 SIZE = 10**6
-REPEATS = 9
 
 
 def by_sorting(x):
@@ -28,16 +27,12 @@ def inputs():
 
 
 def main():
-    print("| Input | Nonzeros | fejer | NumPy sort | Ratio |\n|---|--:|--:|--:|--:|")
+    header("Input", "Nonzeros", "fejer", "NumPy sort", "Ratio")
     project = sets.Simplex().project
     for name, x in inputs():
-        np.testing.assert_allclose(project(x), by_sorting(x), rtol=0, atol=1e-12)
-        ours, theirs = (
-            1e3 * min(timeit.repeat(partial(method, x), number=1, repeat=REPEATS))
-            for method in (project, by_sorting)
-        )
-        nonzeros = np.count_nonzero(project(x))
-        print(f"| {name} | {nonzeros:,} | {ours:.1f} ms | {theirs:.1f} ms | {theirs / ours:.1f}x |")
+        require(np.abs(project(x) - by_sorting(x)).max() <= 1e-12, name)
+        times = versus(*race(partial(project, x), partial(by_sorting, x)))
+        row(name, f"{np.count_nonzero(project(x)):,}", *times)
 
 
 if __name__ == "__main__":

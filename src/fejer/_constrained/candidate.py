@@ -9,7 +9,7 @@ import numpy as np
 from fejer._constrained.hessian import DampedBFGS
 from fejer._constrained.manifold import ActiveManifold, Iterate
 from fejer._constrained.subproblem import QPStep, lagrangian
-from fejer._kernels.vector import Vector, view
+from fejer._kernels.vector import Vector, difference, view
 from fejer._problem.constants import ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT
 from fejer._problem.neighborhood import Neighborhood
 from fejer._problem.objective import Objective, Point
@@ -25,7 +25,7 @@ class _Row(Objective):
     """One value of the objective or of one constraint."""
 
     def __init__(self, function: VectorFunction, row: int, region: Region) -> None:
-        super().__init__(function.monitor, region, True)
+        Objective.__init__(self, function.monitor, region, True)
         self.function, self.row = function, row
 
     def compute(self, x: Vector, gradient: Vector | None) -> float:
@@ -40,15 +40,15 @@ class _Lagrangian(Objective):
     """With the step's multipliers, and shifted to equal the largest piece at the answer."""
 
     def __init__(self, at: Iterate, step: QPStep, last: LastValues, region: Region) -> None:
-        super().__init__(at.stack.objective.monitor, region, at.stack.is_exact())
+        Objective.__init__(self, at.stack.objective.monitor, region, at.stack.is_exact())
         self.at, self.step, self.last = at, step, last
         self.top = self.lowest = at.form.pieces.largest(at.values)
 
     def noise_at(self, point: Point) -> float:
-        return max(super().noise_at(point), self.at.noise)
+        return max(Objective.noise_at(self, point), self.at.noise)
 
     def compute(self, x: Vector, gradient: Vector | None) -> float:
-        changes = (self.last.at(x).array - self.at.values)[:, np.newaxis]
+        changes = difference(self.last.at(x).array, self.at.values)[:, np.newaxis]
         return self.top + float(lagrangian(self.at.form.constraints, self.step, changes)[0])
 
     def fill_gradient(self, point: Point) -> None:
@@ -66,10 +66,12 @@ class _OnManifold(_Lagrangian):
         if at.violation is not None and not at.violation(values) <= 1:
             return INF
         # What the retraction leaves of a violation must not pass for a gain.
-        drift = at.form.constraints.pick(values) - at.form.constraints.pick(at.values)
-        value = at.form.pieces.largest(values) - float(self.step.solution.multipliers @ drift)
+        drift = difference(at.form.constraints.pick(values), at.form.constraints.pick(at.values))
+        value = at.form.pieces.largest(values) - view(drift).dot(
+            view(self.step.solution.multipliers)
+        )
         # Nor must rounding, which grows with the distance.
-        error = ABOVE_NOISE * at.noise * at.sizes.span(view(x.array - at.x.array))
+        error = ABOVE_NOISE * at.noise * at.sizes.span(view(difference(x.array, at.x.array)))
         self.lowest = min(self.lowest, value + error)
         return max(value, self.lowest)
 
@@ -83,17 +85,20 @@ class ConstrainedCandidate(Candidate):
         self.last = LastValues(lambda x: view(at.stack.values(x.array)), at.x, view(at.values))
         objective = _Lagrangian(at, step, self.last, EVERYWHERE if box is None else Region(box))
         point = Point.known(at.x, objective.top, lagrangian(at.form.constraints, step, at.jacobian))
-        super().__init__(objective, point, at.sizes, objective.top + at.total_reduction, None)
+        Candidate.__init__(
+            self, objective, point, at.sizes, objective.top + at.total_reduction, None
+        )
         self.expects_kinks = True
         self.manifold: ActiveManifold | None = None
         if stationary and (step.solution.binding < at.x.size or at.form.constraints.equalities):
             self.model = self.manifold = ActiveManifold(at, step, hessian, self.last)
             self.trial, self.heading = Point(at.x.size), Vector(at.x.size)
-            self.manifold.precondition(view(-self.manifold.gradient), self.heading)
+            self.manifold.precondition(self.manifold.gradient, self.heading)
+            self.heading.assign_scaled(-1.0, self.heading)
 
     def neighborhood(self) -> Neighborhood:
         if self.manifold is None:
-            return super().neighborhood()
+            return Candidate.neighborhood(self)
         region = Region(self.at.region.box, self.manifold.retract)
         objective = _OnManifold(self.at, self.step, self.last, region)
         objective.exact = False
@@ -102,7 +107,7 @@ class ConstrainedCandidate(Candidate):
     def suspect_rows(self) -> list[tuple[str, Neighborhood]]:
         """One nearby point shows which rows may have a wrong derivative: the two worst."""
         at, stack = self.at, self.at.stack
-        if not any(function.exact for function in stack.functions):
+        if True not in [function.exact for function in stack.functions]:
             return []
         near = at.region.probe_vector(at.sizes, 2)
         near.assign_moved(at.x, _NEAR, near)

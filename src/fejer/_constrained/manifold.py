@@ -11,8 +11,8 @@ import numpy as np
 from fejer._constrained.hessian import DampedBFGS
 from fejer._constrained.subproblem import QPStep, lagrangian
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import EPS, INF, ULPS
+from fejer._kernels.vector import Vector, difference, view
+from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
 from fejer._problem.region import Region
 from fejer._problem.stack import Form, Stack
 from fejer._problem.types import Array
@@ -38,73 +38,102 @@ class Iterate(NamedTuple):
     violation: Callable[[Array], float] | None
 
 
+class Normals:
+    """An orthonormal basis of the rows of a matrix, by Gram-Schmidt."""
+
+    def __init__(self, matrix: Array) -> None:
+        self.basis: list[Vector] = []
+        self.rows: list[tuple[int, Vector, float]] = []  # behind each: place, row, own part
+        for place in range(len(matrix)):
+            row = view(matrix[place])
+            normal = row.copy()
+            self.remove(normal)
+            length = normal.norm()
+            if length > _REPEATED * row.norm() + NEAR_UNDERFLOW:
+                normal.assign_scaled(1 / length, normal)
+                self.basis.append(normal)
+                self.rows.append((place, row, length))
+
+    def remove(self, vector: Vector) -> None:
+        """Twice, since one pass leaves rounding of the size of what it removed."""
+        for normal in self.basis * 2:
+            vector.add_scaled(-vector.dot(normal), normal)
+
+    def solve(self, changes: Vector, step: Vector) -> None:
+        """Set ``step`` to the shortest one that changes the rows by these amounts."""
+        step.fill(0.0)
+        for k in range(len(self.basis)):
+            place, row, length = self.rows[k]
+            step.add_scaled((changes.get(place) - step.dot(row)) / length, self.basis[k])
+
+
 class ActiveManifold(LocalModel):
-    """Its model is the solver's matrix on the ``tangents``, in which those are orthonormal."""
+    """Its model is the solver's matrix, which is the identity for steps ``root @ u``."""
 
     def __init__(self, at: Iterate, step: QPStep, hessian: DampedBFGS, last: LastValues) -> None:
         self.at, self.hessian, self.last = at, hessian, last
         rows, solution, box = at.form.constraints, step.solution, at.region.box
-        self.held = (
-            solution.held if box is None else solution.held | (box.lower.array == box.upper.array)
+        held = solution.held
+        self.held = held if box is None else held | (box.lower.array == box.upper.array)
+        self.free = view(np.logical_not(self.held).astype(float))
+        self.gradient = view(lagrangian(rows, step, at.jacobian))
+        self.gradient.multiply(self.free)
+        self.tied = step.pieces.subset(solution.weights.nonzero()[0])
+        self.active = rows
+        if rows.count:
+            equality = np.arange(rows.count) < rows.equalities
+            self.active = rows.subset(((solution.multipliers != 0) | equality).nonzero()[0])
+        self.jacobian = self._equations(at.jacobian)
+        self.root = hessian.factor.inverse_root()
+        normals = self.jacobian @ self.root
+        self.normals = Normals(
+            normals if box is None else np.vstack([self.root[self.held], normals])
         )
-        self.gradient = np.where(self.held, 0.0, lagrangian(rows, step, at.jacobian))
-        (tied,) = solution.weights.nonzero()
-        active = rows.index[(solution.multipliers != 0) | (np.arange(rows.count) < rows.equalities)]
-        self.index, self.signs = np.append(step.pieces.index[tied], active), step.pieces.signs[tied]
-        self.tangents = self._split(hessian.factor.inverse_root())[0]
-        self.tangents[self.held] = 0.0
-        self.dimension = self.tangents.shape[1]
+        self.dimension = self.free.size - len(self.normals.basis)
         self.superlinear = self.has_curvature = False
-        self.corrector: Array | None = None
+        self.corrector: Normals | None = None
 
     def _equations(self, array: Array) -> Array:
         """From values or a Jacobian: each tied piece less the first, and each active constraint."""
-        rows, tied = array[self.index], len(self.signs)
-        rows[:tied] = (rows[:tied].T * self.signs).T
-        rows[1:tied] -= rows[0]
-        return rows[1:]
-
-    def _split(self, basis: Array) -> tuple[Array, Array]:
-        """In the metric of ``basis``: the tangents, and the least steps that change equations."""
-        normals = np.concatenate([self._equations(self.at.jacobian) @ basis, basis[self.held]])
-        if not len(normals):
-            return basis, basis[:, :0]
-        norms = np.maximum(np.abs(normals).max(axis=1), np.finfo(float).tiny)
-        left, singular, right = np.linalg.svd(normals / norms[:, np.newaxis])
-        rank, count = np.count_nonzero(singular > _REPEATED), len(self.index) - 1
-        inverse = (right[:rank].T / singular[:rank]) @ (left[:count, :rank].T / norms[:count])
-        return basis @ right[rank:].T, basis @ inverse
+        tied = array.take(self.tied.index, 0).T * self.tied.signs
+        tied = tied.T[1:] - tied.T[0]
+        return np.concatenate([tied, array[self.active.index]]) if self.active.count else tied
 
     def is_tied(self, i: int) -> bool:
-        effects = np.abs(self._equations(self.at.jacobian)) * self.at.sizes.to_array()
+        effects = np.abs(self.jacobian) * self.at.sizes.to_array()
         return bool(np.any(effects[:, i] > _REPEATED * effects.max(axis=1, initial=0.0)))
 
     def lengths(self) -> Vector | None:
         return self.hessian.lengths()
 
     def residual(self) -> Vector:
-        return view(self.gradient)
+        return self.gradient
 
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         self.hessian.factor.scatter(out)
 
     def precondition(self, vector: Vector, out: Vector) -> None:
-        out.load(self.tangents @ (vector.array @ self.tangents))
+        tangent = view(vector.array.dot(self.root))
+        self.normals.remove(tangent)
+        out.assign_scaled(1.0 if self.dimension else 0.0, view(self.root.dot(tangent.array)))
+        out.multiply(self.free)
 
     def retract(self, x: Array) -> Array:
         """Newton steps back onto the manifold, with the Jacobian of the answer."""
         at = self.at
         if self.corrector is None:
-            self.corrector = self._split(np.diag(at.sizes.to_array()))[1]
-            self.corrector[self.held] = 0.0
-        point, previous = Vector.of(x), INF
+            self.units = view(at.sizes.to_array() * self.free.array)
+            self.corrector = Normals(np.ascontiguousarray(self.jacobian * self.units.array))
+        point, step, previous = Vector.of(x), Vector(len(x)), INF
         for _ in range(_CORRECTIONS):
             if at.region.box is not None:
                 at.region.box.clip(point)
-            step = view(self.corrector @ self._equations(self.last.at(point).array - at.values))
-            length = at.sizes.span(step)
+            changes = self._equations(difference(self.last.at(point).array, at.values))
+            self.corrector.solve(view(changes), step)
+            length = step.max_abs()
             if not ULPS * EPS < length < 0.5 * previous:
                 break
+            step.multiply(self.units)
             point.add_scaled(-1.0, step)
             previous = length
         return self.last.x.to_array()

@@ -1,3 +1,4 @@
+from fejer._constrained.candidate cimport ConstrainedCandidate
 from fejer._constrained.hessian cimport DampedBFGS
 from fejer._constrained.merit cimport ExactPenalty
 from fejer._constrained.search cimport MeritSearch

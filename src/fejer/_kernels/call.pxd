@@ -34,5 +34,6 @@ cdef class NativeCall(Call):
     cdef double invoke(self, Vector x, double* gradient) except? -1
 
 
+cpdef object numpy_scalar(double value)
 cpdef double read_value(object value, str name) except? -1
 cpdef int read_array(object values, Vector out, str name) except -1

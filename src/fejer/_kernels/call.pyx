@@ -18,9 +18,18 @@ cnp.import_array()
 cdef extern from "Python.h":
     Py_ssize_t references "Py_REFCNT"(PyObject* value)
 
+cdef extern from "numpy/arrayobject.h":
+    object PyArray_Scalar(void* data, cnp.dtype descr, PyObject* base)
+
+cdef cnp.dtype DOUBLE = cnp.PyArray_DescrFromType(cnp.NPY_DOUBLE)
+
 cdef enum:
     # A light native function keeps the GIL, and offers it to other threads this often.
     YIELD_EVERY = 64
+
+
+cpdef object numpy_scalar(double value):
+    return PyArray_Scalar(&value, DOUBLE, NULL)
 
 
 cpdef double read_value(object value, str name) except? -1:

@@ -50,7 +50,7 @@ class Neighborhood:
 
     def span(self, step: Array) -> float:
         """The length of ``step`` relative to the sizes."""
-        return float(np.max(np.abs(step) / self.sizes))
+        return float((np.abs(step) / self.sizes).max())
 
     def probe_vector(self, seed: int) -> Array:
         return self.region.probe_vector(self.measure, seed).array
@@ -67,7 +67,7 @@ class Neighborhood:
     def value_at(self, x: Array) -> float:
         """The function with the penalty; ``inf`` where it is NaN."""
         value = self.smooth_at(x)
-        return INF if np.isnan(value) else value + self.region.penalty_at(view(x))
+        return INF if value != value else value + self.region.penalty_at(view(x))
 
     def gradient_at(self, x: Array) -> Array:
         point = Point(len(x))

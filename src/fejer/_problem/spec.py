@@ -125,7 +125,9 @@ def whole(name: str, value: object, least: int) -> int:
 def flag(name: str, value: object) -> bool:
     """``value`` as a bool; a string such as "False" is refused, since it would count as true."""
     if not isinstance(value, (int, np.bool_, numbers.Integral)):
-        raise TypeError(say("{name} must be $true or $false, not {got!r}", name=name, got=value))
+        raise TypeError(
+            say("{name} must be $true or $false, not {got}", name=name, got=repr(value))
+        )
     return bool(value)
 
 

@@ -16,8 +16,9 @@ cdef class Form:
 @cython.final
 cdef class Stack:
     cdef public VectorFunction objective
-    cdef public list blocks, parts, functions, starts
+    cdef public list blocks, parts, starts
     cdef public bint absolute
+    cdef readonly list functions
     cdef public Form form
 
     cdef object _part(self, block)

@@ -1,4 +1,4 @@
-from fejer._kernels.call cimport read_value
+from fejer._kernels.call cimport numpy_scalar, read_value
 from fejer._kernels.vector cimport Vector
 from fejer._problem.curve cimport Curve
 from fejer._problem.monitor cimport Monitor

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from fejer._kernels.call import read_value
+from fejer._kernels.call import numpy_scalar, read_value
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import INF, NAN
 from fejer._problem.curve import Curve
 from fejer._problem.monitor import Monitor
 from fejer._problem.types import Function
 
-# As in SciPy, the function gets a NumPy scalar, so that 1 / 0 and (-1) ** 0.5 do not raise.
-ONE = np.float64(1.0)
 # If three calls in ten fail, two of this many agree in all but one case in 7,000.
 VOTES = 10
 
@@ -53,7 +51,7 @@ class Univariate(Curve):
 
     def call(self, t: float) -> float:
         self.monitor.count_call()
-        x = ONE * t
+        x = numpy_scalar(t)  # as in SciPy, so that 1 / 0 and (-1) ** 0.5 do not raise
         try:
             returned = self.function(x, *self.args) if self.args else self.function(x)
         except OverflowError:  # how the math module says inf

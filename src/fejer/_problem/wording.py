@@ -6,7 +6,7 @@ command writes its own flags for Python's arguments, and "rises" for "falls" whe
 
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
-from string import Template
+from string import Formatter, Template
 from typing import Any
 
 _PYTHON = {
@@ -35,7 +35,7 @@ class Terms:
     """A Python programmer's terms."""
 
     def __init__(self) -> None:
-        self.templates: dict[str, str] = {}
+        self.templates: dict[str, list[Any]] = {}  # parsed once, since a small solve feels it
 
     def __getitem__(self, word: str) -> str:
         """``$Armijo`` stands for a call of that class, and an unlisted word for itself."""
@@ -44,8 +44,12 @@ class Terms:
     def say(self, sentence: str, numbers: Mapping[str, Any]) -> str:
         template = self.templates.get(sentence)
         if template is None:
-            template = self.templates[sentence] = Template(sentence).substitute(self)  # type: ignore[arg-type]
-        return template.format_map(numbers)
+            text = Template(sentence).substitute(self)  # type: ignore[arg-type]
+            template = self.templates[sentence] = list(Formatter().parse(text))
+        text = ""
+        for words, name, spec, _ in template:
+            text += words + format(numbers[name], spec) if name else words
+        return text
 
     def class_name(self, name: str) -> str:
         return name

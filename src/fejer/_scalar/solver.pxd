@@ -1,3 +1,4 @@
+from fejer._kernels.call cimport numpy_scalar
 from fejer._kernels.scalars cimport isfinite
 from fejer._kernels.vector cimport Vector
 from fejer._problem.curve cimport height

@@ -1,7 +1,6 @@
 """What the solvers of `minimize_scalar` share: the start, the bracket, the trace and the result."""
 
-import numpy as np
-
+from fejer._kernels.call import numpy_scalar
 from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
@@ -14,7 +13,6 @@ from fejer._problem.univariate import Univariate
 from fejer._run.solver import Solver
 from fejer._scalar.brackets import Brackets
 
-ONE = np.float64(1.0)
 MAXITER = 5000  # enough for golden section to cross the whole range of the floats
 FIRST_FRACTION = (3.0 - 5.0**0.5) / 2.0  # where Brent's method starts between two bounds
 LEAST_STRIDE = 1e-6  # the first stride from a single bound is at least this share of it
@@ -112,5 +110,5 @@ class ScalarSolver(Solver):
         return self.high - self.low
 
     def describe(self, result: Result, at_iterate: bool) -> None:
-        result["x"] = ONE * (self.t if at_iterate else self.monitor.best.get(0))
-        result["fun"] = ONE * result["fun"]
+        result["x"] = numpy_scalar(self.t if at_iterate else self.monitor.best.get(0))
+        result["fun"] = numpy_scalar(result["fun"])

@@ -1,0 +1,44 @@
+from fejer._constrained.hessian cimport DampedBFGS
+from fejer._constrained.manifold cimport ActiveManifold
+from fejer._constrained.subproblem cimport QPStep, lagrangian
+from fejer._kernels.vector cimport Vector, difference, view
+from fejer._problem.objective cimport Objective, Point
+from fejer._problem.region cimport Region
+from fejer._problem.vector_function cimport LastValues, VectorFunction
+from fejer._verdict.candidate cimport Candidate
+
+cdef double ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT, _NEAR
+
+
+cdef class _Row(Objective):
+    cdef public VectorFunction function
+    cdef long long row
+
+    cpdef double compute(self, Vector x, Vector gradient) except? -1
+    cpdef object fill_gradient(self, Point point)
+
+
+cdef class _Lagrangian(Objective):
+    cdef public object at
+    cdef public QPStep step
+    cdef public LastValues last
+    cdef public double top, lowest
+
+    cpdef double noise_at(self, Point point) except? -1
+    cpdef double compute(self, Vector x, Vector gradient) except? -1
+    cpdef object fill_gradient(self, Point point)
+
+
+cdef class _OnManifold(_Lagrangian):
+    cpdef double compute(self, Vector x, Vector gradient) except? -1
+
+
+cdef class ConstrainedCandidate(Candidate):
+    cdef public object at
+    cdef public QPStep step
+    cdef public LastValues last
+    cdef readonly ActiveManifold manifold
+
+    cpdef object neighborhood(self)
+    cpdef list suspect_rows(self)
+    cdef object _row(self, Py_ssize_t row)

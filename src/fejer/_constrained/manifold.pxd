@@ -1,0 +1,40 @@
+cimport cython
+
+from fejer._constrained.hessian cimport DampedBFGS
+from fejer._constrained.subproblem cimport QPStep, lagrangian
+from fejer._kernels.rows cimport Rows
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector, difference, view
+from fejer._problem.region cimport Region
+from fejer._problem.stack cimport Form, Stack
+from fejer._problem.vector_function cimport LastValues
+from fejer._verdict.candidate cimport LocalModel
+
+cdef double EPS, INF, NEAR_UNDERFLOW, ULPS, _REPEATED
+cdef long long _CORRECTIONS
+
+
+@cython.final
+cdef class Normals:
+    cdef public list basis, rows
+
+    cpdef object remove(self, Vector vector)
+    cpdef object solve(self, Vector changes, Vector step)
+
+
+cdef class ActiveManifold(LocalModel):
+    cdef public object at, held, jacobian, root
+    cdef public DampedBFGS hessian
+    cdef public LastValues last
+    cdef public Vector free, gradient, units
+    cdef Rows tied
+    cdef public Rows active
+    cdef Normals normals, corrector
+
+    cdef object _equations(self, array)
+    cpdef bint is_tied(self, Py_ssize_t i) except -1
+    cpdef Vector lengths(self)
+    cpdef Vector residual(self)
+    cpdef object probe_gradient(self, Sizes sizes, Vector out)
+    cpdef object precondition(self, Vector vector, Vector out)
+    cpdef object retract(self, x)
