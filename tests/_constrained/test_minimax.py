@@ -146,12 +146,17 @@ def test_semi_infinite_problem_from_values(case):
 
 
 @pytest.mark.parametrize("degree", [1, 2, 4, 9])
-def test_error_of_the_best_polynomial_peaks_at_the_chebyshev_points(degree):
+@pytest.mark.parametrize("seed", range(5))
+def test_error_of_the_best_polynomial_peaks_at_the_chebyshev_points(degree, seed):
+    """Half of the coefficients are zero, and what rounding leaves of those states no units."""
+
     def error(x, t):
         return t ** (degree + 1) - np.polyval(x, t)
 
-    result = fejer.minimax(error, np.zeros(degree + 1), over=[(-1, 1)], absolute=True)
+    start = np.random.default_rng(seed).normal(size=degree + 1) * (seed > 0)
+    result = fejer.minimax(error, start, over=[(-1, 1)], absolute=True)
     assert result.success
+    assert result.optimality < 1e-5
     assert result.fun == pytest.approx(2.0**-degree, rel=1e-9)
     assert_allclose(result.active, np.cos(np.linspace(np.pi, 0, degree + 2)), atol=1e-5)
 
@@ -214,3 +219,25 @@ def test_rounding_does_not_lead_along_a_line_of_minimizers(seed):
     assert result.success
     assert abs(result.fun) < 1e-10
     assert np.abs(result.x).max() < 100
+
+
+def test_small_variable_at_its_best_is_not_taken_for_zero():
+    def error(x, t):
+        return (np.exp(t) - x[0] - x[1] * t) ** 2 + np.log(x[2] / 1e-9) ** 2
+
+    result = fejer.minimax(error, [1, 1, 3e-9], over=[(0, 1)])
+    assert result.success, result.message
+    assert result.x[1:] == pytest.approx([np.e - 1, 1e-9], rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_proximal_point_takes_the_jacobian_of_the_pieces(joint):
+    sites = np.array([[0, 0], [6, 0], [2, 4], [3, 2]])
+
+    def both(x):
+        return ((x - sites) ** 2).sum(axis=1), 2 * (x - sites)
+
+    fun, jac = (both, True) if joint else (lambda x: both(x)[0], lambda x: both(x)[1])
+    result = fejer.minimax(fun, [5, 5], jac=jac, method=fejer.methods.ProximalPoint())
+    assert result.success, result.message
+    assert_allclose(result.x, [3, 1])

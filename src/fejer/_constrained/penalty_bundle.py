@@ -54,7 +54,7 @@ class PenaltyBundle(Bundle):
         return stop if solved else self.stall
 
     def refine(self, stop: Stop) -> bool:
-        if stop is not self.stall or not self.settled or self.raises == _RAISES:
+        if stop is not self.stall or not self.converged or self.raises == _RAISES:
             return super().refine(stop)
         self.raises += 1
         self.merit.penalty.parameter *= GROWTH

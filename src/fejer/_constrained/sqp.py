@@ -280,7 +280,7 @@ class SQP(ModelSolver):
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
         if self.stationary:
             return False
-        top, failed = self.form.pieces.largest(self.values), self.qp is None
+        top = self.form.pieces.largest(self.values)
         if self.measured_at != top:
             self.measured_at = top
             if self.stack.estimate_noise(self.x, self.sizes) and self._differentiate():
@@ -291,8 +291,6 @@ class SQP(ModelSolver):
             return self._starts_restoration()
         self.reset_at = top
         self._forget()
-        if self.form.pieces.count > self.x.size and failed:
-            self.hessian.whiten(self.jacobian[self.form.pieces.index], top)
         return True
 
     def tighten(self) -> bool:

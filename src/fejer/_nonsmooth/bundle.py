@@ -106,19 +106,19 @@ class Bundle(ModelSolver):
 
     def iterate(self) -> Stop:
         stop = super().iterate()
-        self.settled = False
+        self.converged = False
         if stop.reason.final:
             return stop
         near = self._is_within(_DIFFERENCE_LEEWAY if self.objective.differenced else _LEEWAY)
         scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
-        self.settled = near and self.predicted <= _OF_VALUE * scale + FAR_ABOVE_NOISE * self.noise
+        self.converged = near and self.predicted <= _OF_VALUE * scale + FAR_ABOVE_NOISE * self.noise
         stop = Stop(
-            reasons.CUTTING_PLANES if self.settled else reasons.NULL_STEPS, gain=self.predicted
+            reasons.CUTTING_PLANES if self.converged else reasons.NULL_STEPS, gain=self.predicted
         )
         self.unresolved = CLEAR_OF_NOISE * self.negligible + (
-            self.predicted if self.settled else 0.0
+            self.predicted if self.converged else 0.0
         )
-        if self.settled:
+        if self.converged:
             stop.notes = (Stop(reasons.HAS_KINK),) if self.run.adaptive else ()
             self._polish()
         return stop
@@ -240,7 +240,7 @@ class Bundle(ModelSolver):
         return noisier
 
     def refine(self, stop: Stop) -> bool:
-        if self.settled:
+        if self.converged:
             return False
         if self._finds_noise():
             return True

@@ -110,7 +110,7 @@ NO_DESCENT_INFEASIBLE = Reason(
     Status.INFEASIBLE, "No step makes progress, and the constraints are violated. " + _SMOOTH
 )
 NULL_STEPS = _stalled(
-    "The bundle method makes no progress, though its planes promise {gain:.1e}. The function may "
+    "The bundle method makes no progress, though its planes predict {gain:.1e}. The function may "
     "have jumps, noise, or an edge of its domain here. " + _ADVICE
 )
 NOT_SQUARE = _stalled("Newton's method needs as many equations as unknowns.", final=True)

@@ -12,7 +12,7 @@ from fejer.diagnostics._inputs import Sentence, Subject, read_point
 
 # The first step, relative to the variable, or to 1 if the variable is zero.
 FIRST_STEP = 1e-3
-# The size of a variable need not be its scale, so doubt is settled with these multiples.
+# The size of a variable need not be its scale, so a disagreement is tested at these multiples.
 OTHER_STEPS = (1e-6, 1e-12, 1e-18, 1e2, 1e6, 1e12)
 # A smaller relative difference is no fault: a gradient may come from single precision.
 AGREEMENT = 1e-6

@@ -68,15 +68,15 @@ class Stretch:
         largest = -np.inf
         for _ in range(steps):
             shift = SEPARATION * direction / np.abs(direction / self.width).max()
-            (ahead, blur), (behind, more) = self.gradient(x + shift), self.gradient(x - shift)
+            (ahead, rounding), (behind, more) = self.gradient(x + shift), self.gradient(x - shift)
             change = ahead - behind
             if not np.isfinite(change).all():
                 break
-            certain = np.maximum(np.abs(change) - blur - more, 0.0)
+            certain = np.maximum(np.abs(change) - rounding - more, 0.0)
             stretch = float(lengths(certain) / lengths((x + shift) - (x - shift)))
-            settled = stretch <= largest * (1.0 + 1e-7)
+            converged = stretch <= largest * (1.0 + 1e-7)
             largest = max(largest, stretch)
-            if settled or stretch == 0:
+            if converged or stretch == 0:
                 break
             direction = change / np.abs(change).max()
         return largest, direction

@@ -22,7 +22,7 @@ from fejer.diagnostics._inputs import Sentence, Subject, read_point, written
 RUNGS = 30
 RATIO = 3.4
 # A step is kept once the curvature at the next two agrees with its own this well.
-SETTLED = 1e-4
+AGREEMENT = 1e-4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,12 +94,12 @@ def stationary_point(
         steps = _balance(
             subject, point, [_choose_step(subject, point, i) for i in range(point.size)]
         )
-        gradient, doubt = _gradient(subject, point, steps)
+        gradient, uncertainty = _gradient(subject, point, steps)
         hessian, error = _hessian(subject, hess, point, steps)
         if not np.isfinite([*gradient, *hessian.flat, *error.flat]).all():
             raise ValueError("fun and its derivatives must be finite on all sides of x")
-        doubt = doubt + EPS * (np.abs(np.diag(hessian)) + np.diag(error)) * steps
-        certain = np.where(np.abs(gradient) > doubt, gradient, 0.0)
+        uncertainty = uncertainty + EPS * (np.abs(np.diag(hessian)) + np.diag(error)) * steps
+        certain = np.where(np.abs(gradient) > uncertainty, gradient, 0.0)
         newton = _newton_step(certain, hessian, error, steps)
         # No search by values can get closer than where the gain is lost in rounding.
         lost = not subject.has_gradient and np.abs(certain * newton).sum() <= 32 * EPS * abs(value)
@@ -108,8 +108,8 @@ def stationary_point(
             # Near a degenerate point the Hessian is definite, but not the same a step closer.
             closer, _ = _hessian(subject, hess, point + newton, steps)
             error = error + 3.0 * np.nan_to_num(np.abs(closer - hessian))
-        _, values, _, blur = _spectrum(hessian, error, steps)
-    up, down = int((values > blur).sum()), int((values < -blur).sum())
+        _, values, _, margin = _spectrum(hessian, error, steps)
+    up, down = int((values > margin).sum()), int((values < -margin).sum())
     kind = {(point.size, 0): "minimum", (0, point.size): "maximum"}.get(
         (up, down), "saddle" if up and down else "inconclusive"
     )
@@ -117,7 +117,7 @@ def stationary_point(
     return StationaryPoint(kind if stationary else "not stationary", gradient, hessian, inertia)
 
 
-def _bend(subject: Subject, x: Array, shift: Array) -> tuple[float, float]:
+def _second_difference(subject: Subject, x: Array, shift: Array) -> tuple[float, float]:
     """The second difference along ``shift``, and its rounding error."""
     ahead, here, behind = (subject.probe(point) for point in (x + shift, x, x - shift))
     return (ahead - here) + (behind - here), 2.0 * EPS * (abs(ahead) + abs(here) + abs(behind))
@@ -140,8 +140,8 @@ def _curvature(subject: Subject, x: Array, index: int, step: float) -> tuple[flo
     if subject.has_gradient:
         change, rounding = _turn(subject, x, shift)
         return change[index] / step, rounding[index] / step
-    bend, blur = np.array(_bend(subject, x, shift)) / step / step
-    return bend, blur
+    second, margin = np.array(_second_difference(subject, x, shift)) / step / step
+    return second, margin
 
 
 def _balance(subject: Subject, x: Array, chosen: list[float]) -> Array:
@@ -154,7 +154,7 @@ def _balance(subject: Subject, x: Array, chosen: list[float]) -> Array:
         for i in curved:
             step = np.sqrt(change / abs(curvatures[i]))
             value, rounding = _curvature(subject, x, int(i), step)
-            if abs(value - curvatures[i]) + rounding < SETTLED * abs(value):
+            if abs(value - curvatures[i]) + rounding < AGREEMENT * abs(value):
                 steps[i] = step
     return steps
 
@@ -170,10 +170,10 @@ def _choose_step(subject: Subject, x: Array, index: int) -> float:
     best, least = 0, 0.3  # with no agreement better than this, the curvature is zero
     for rung in (*range(0, -RUNGS, -1), *range(1, RUNGS)):
         (value, _), (finer, _), (finest, rounding) = (curvature(rung - k) for k in range(3))
-        doubt = (abs(value - finer) + abs(value - finest) + rounding) / np.abs(value)
-        if doubt < least:
-            best, least = rung, doubt
-        if least < SETTLED:
+        uncertainty = (abs(value - finer) + abs(value - finest) + rounding) / np.abs(value)
+        if uncertainty < least:
+            best, least = rung, uncertainty
+        if least < AGREEMENT:
             break
     return float(first * RATIO**best)
 
@@ -193,13 +193,15 @@ def _differences(subject: Subject, x: Array, steps: Array) -> tuple[Array, Array
     if subject.has_gradient:
         turns = np.array([_turn(subject, x, shift) for shift in shifts])
         return turns[:, 0] / steps[:, None], turns[:, 1] / steps[:, None]
-    bends, rounding = np.empty((2, x.size, x.size))
+    seconds, rounding = np.empty((2, x.size, x.size))
     for i, j in itertools.combinations_with_replacement(range(x.size), 2):
-        plus, blur = _bend(subject, x, (shifts[i] + shifts[j]) / (1 + (i == j)))
-        minus, more = (0.0, 0.0) if i == j else _bend(subject, x, shifts[i] - shifts[j])
-        bends[i, j] = bends[j, i] = (plus - minus) / (1 if i == j else 4)
-        rounding[i, j] = rounding[j, i] = blur + more
-    return bends / np.outer(steps, steps), rounding / np.outer(steps, steps)
+        plus, margin = _second_difference(subject, x, (shifts[i] + shifts[j]) / (1 + (i == j)))
+        minus, more = (
+            (0.0, 0.0) if i == j else _second_difference(subject, x, shifts[i] - shifts[j])
+        )
+        seconds[i, j] = seconds[j, i] = (plus - minus) / (1 if i == j else 4)
+        rounding[i, j] = rounding[j, i] = margin + more
+    return seconds / np.outer(steps, steps), rounding / np.outer(steps, steps)
 
 
 def _hessian(
@@ -231,20 +233,20 @@ def _spectrum(hessian: Array, error: Array, steps: Array) -> tuple[Array, Array,
         scales /= np.sqrt(np.where(largest > 0, largest, 1.0))
     outer = np.outer(scales, scales)
     values, vectors = np.linalg.eigh(hessian * outer)
-    blur = (np.abs(vectors).T @ (error * outer) @ np.abs(vectors)).sum(axis=1)  # Gershgorin
-    return scales, values, vectors, blur + 8.0 * EPS * len(values)
+    margin = (np.abs(vectors).T @ (error * outer) @ np.abs(vectors)).sum(axis=1)  # Gershgorin
+    return scales, values, vectors, margin + 8.0 * EPS * len(values)
 
 
 def _newton_step(gradient: Array, hessian: Array, error: Array, steps: Array) -> Array:
     """The step to the stationary point; along a level direction, a lower bound on it."""
     if gradient[~(hessian.any(axis=1) | error.any(axis=1))].any():
         return np.full(gradient.size, INF)  # the function is linear in a variable
-    scales, values, vectors, blur = _spectrum(hessian, error, steps)
+    scales, values, vectors, margin = _spectrum(hessian, error, steps)
     slopes = vectors.T @ (scales * gradient)
-    level = np.abs(values) <= blur
+    level = np.abs(values) <= margin
     # An error in a level direction lets in some of the slope across it.
-    slopes[level & (np.abs(slopes) <= np.sqrt(blur.clip(max=1e-4)) * np.abs(slopes).max())] = 0.0
-    return np.asarray(-scales * (vectors @ (slopes / np.where(level, blur, values))))
+    slopes[level & (np.abs(slopes) <= np.sqrt(margin.clip(max=1e-4)) * np.abs(slopes).max())] = 0.0
+    return np.asarray(-scales * (vectors @ (slopes / np.where(level, margin, values))))
 
 
 def _is_short(newton: Array, x: Array, hessian: Array, tol: float) -> bool:
