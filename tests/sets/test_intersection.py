@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fejer import sets
-from fejer.sets._planes import BoxSlab
 from fejer.sets._intersection import intersect
+from fejer.sets._planes import BoxSlab
 from fejer.sets._recognise import recognise
 
 INF = np.inf

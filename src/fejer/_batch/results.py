@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fejer._kernels.returned import as_reals
 from fejer._problem.constants import NAN
-from fejer._problem.result import Result
+from fejer._problem.result import Result, table_rows
 from fejer._problem.status import Status
 from fejer._problem.types import Array
 
@@ -91,7 +91,7 @@ class Results(Result):
         if not self.success.all():
             i = int(np.argmin(self.success))
             rows.append(("failure", f"The first is problem {i}. {self.message[i]}"))
-        rows += Result(fun=self.fun, x=self.x)._rows()
+        rows += table_rows({"fun": self.fun, "x": self.x})
         return [*rows, ("in all", ", ".join(f"{name}={self[name].sum()}" for name in COUNTS))]
 
 

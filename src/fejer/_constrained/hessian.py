@@ -33,7 +33,7 @@ class DampedBFGS:
         return self.stiffenings <= _STIFFENINGS
 
     def raise_scale(self, step: Array, change: Array, most: float) -> None:
-        """While directions are unexplored, a step that was far too long shows all to be too soft."""
+        """While directions are unexplored, a step far too long shows all to be too soft."""
         s = view(step)
         ratio = s.dot(view(change)) / self.factor.curvature(s)
         if self.updates <= s.size and ratio > 1:

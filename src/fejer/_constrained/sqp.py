@@ -225,11 +225,8 @@ class SQP(ModelSolver):
     def reject_step(self) -> bool:
         if self.qp is None:
             return False
-        if (
-            self.search.rejections >= FORWARD_REJECTIONS
-            and self.hessian.updates
-            and self.stack.is_forward()
-        ):
+        many = self.search.rejections >= FORWARD_REJECTIONS
+        if many and self.hessian.updates and self.stack.is_forward():
             return False
         return self.search.shorten(self.hessian.units)
 
@@ -256,10 +253,8 @@ class SQP(ModelSolver):
     def refine(self, stop: Stop) -> bool:
         test = self.test
         exact = self.qp is not None and self.qp.is_at_vertex() and stop.reason.success
-        exact = exact and test.predicted <= ABOVE_NOISE * test.noise + VERTEX_DIGITS * abs(
-            test.value
-        )
-        if exact and not self.stalled:
+        left = ABOVE_NOISE * test.noise + VERTEX_DIGITS * abs(test.value)
+        if exact and test.predicted <= left and not self.stalled:
             return False
         return self.stack.use_central_differences() and self._differentiate()
 

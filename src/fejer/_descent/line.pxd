@@ -19,3 +19,4 @@ cdef class Line(Curve):
     cpdef double longest(self) except? -1
     cdef object _reach(self, double t)
     cdef object _place(self, double t)
+    cdef object _place_straight(self, double t)

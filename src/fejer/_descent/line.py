@@ -88,6 +88,9 @@ class Line(Curve):
             self._slope = NAN
 
     def _place(self, t: float) -> None:
+        self._place_straight(t)
+
+    def _place_straight(self, t: float) -> None:
         state = self._state
         if state.region.box is None:
             state.trial.x.assign_moved(state.base.x, t, state.direction)

@@ -98,7 +98,7 @@ class Segment(Path):
         return 1.0
 
     def _place(self, t: float) -> None:
-        Line._place(self, min(t, 1.0))
+        self._place_straight(min(t, 1.0))
 
 
 class Arc(Path):

@@ -112,14 +112,12 @@ class Bundle(ModelSolver):
         near = self._is_within(_DIFFERENCE_LEEWAY if self.objective.differenced else _LEEWAY)
         scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
         self.converged = near and self.predicted <= _OF_VALUE * scale + FAR_ABOVE_NOISE * self.noise
-        stop = Stop(
-            reasons.CUTTING_PLANES if self.converged else reasons.NULL_STEPS, gain=self.predicted
-        )
-        self.unresolved = CLEAR_OF_NOISE * self.negligible + (
-            self.predicted if self.converged else 0.0
-        )
+        reason = reasons.CUTTING_PLANES if self.converged else reasons.NULL_STEPS
+        stop = Stop(reason, gain=self.predicted)
+        self.unresolved = CLEAR_OF_NOISE * self.negligible
         if self.converged:
             stop.notes = (Stop(reasons.HAS_KINK),) if self.run.adaptive else ()
+            self.unresolved += self.predicted
             self._polish()
         return stop
 

@@ -21,9 +21,7 @@ from fejer._run.model_loop import ModelSolver
 from fejer._verdict.candidate import Candidate
 
 _TOLERANCE, _MAXITER = 1e-9, 1000
-_ZERO_SHARE = (
-    1e-3  # a variable that tends to zero is found this far below tolerance times its start
-)
+_ZERO_SHARE = 1e-3  # as in `StoppingTest`
 _SUBPROBLEM_TOLERANCE = 1e-12
 # An adaptive weight falls by this factor an iteration, which gives superlinear convergence.
 _FADING = 5.0

@@ -81,13 +81,7 @@ class Result(OptimizeResult):
     """
 
     def _rows(self) -> list[tuple[str, str]]:
-        rows = []
-        if "status" in self:
-            rows.append(("status", str(getattr(self["status"], "name", self["status"]))))
-        rows += [(key, str(self[key])) for key in ("success", "message") if key in self]
-        rows += [(key, _brief(self[key])) for key in _REPORTED if self.get(key) is not None]
-        counts = ", ".join(f"{key}={self[key]}" for key in _COUNTS if key in self)
-        return [*rows, ("counts", counts)] if counts else rows
+        return table_rows(self)
 
     def __repr__(self) -> str:
         rows = self._rows()
@@ -111,6 +105,17 @@ class Result(OptimizeResult):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         # IPython would otherwise print any dict as a dict.
         printer.text(repr(self))
+
+
+def table_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    """The fields that a result shows, each with its text."""
+    rows = []
+    if "status" in result:
+        rows.append(("status", str(getattr(result["status"], "name", result["status"]))))
+    rows += [(key, str(result[key])) for key in ("success", "message") if key in result]
+    rows += [(key, _brief(result[key])) for key in _REPORTED if result.get(key) is not None]
+    counts = ", ".join(f"{key}={result[key]}" for key in _COUNTS if key in result)
+    return [*rows, ("counts", counts)] if counts else rows
 
 
 def _brief(value: object) -> str:

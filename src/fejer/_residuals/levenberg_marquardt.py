@@ -113,9 +113,8 @@ class LevenbergMarquardt(ModelSolver):
         self.trial_residuals = self.function.values(self.trial)
         self.change = self.cost.of(self.trial_residuals) - self.value
         hidden = self.system.predicted <= ABOVE_NOISE * noise and self.change <= 2 * noise
-        if not (
-            self.change < -SUFFICIENT_DECREASE * self.predicted or (hidden and not self.weight)
-        ):
+        sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
+        if not (sufficient or (hidden and not self.weight)):
             return False
         if not self._differentiate(self.trial, self.trial_residuals):
             self.change = INF

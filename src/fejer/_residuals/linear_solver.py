@@ -61,4 +61,4 @@ class DampedSystem:
         return inside if solution is None else solution.target
 
     def flattest(self) -> Array:
-        return self.basis[:, -1]
+        return np.asarray(self.basis[:, -1])

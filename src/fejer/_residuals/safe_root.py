@@ -16,7 +16,7 @@ _TOLERANCE = 1e-12  # the residual must fall far below what a small move changes
 _ESCAPES = 8  # from a least residual that is not zero, this many restarts try for another valley
 _IMPROVED = 0.999  # another valley is lower if its residual is below this share of the least
 _VANISHED = 1e-3  # and may hold a root below this share: far off, any residual looks small
-_WIDE = 100.0  # rounding blurs a multiple root, so a residual at that level may take a longer move
+_WIDE = 100.0  # rounding hides where a multiple root is, so that level may take a longer move
 
 
 class SafeRoot(LevenbergMarquardt):
@@ -85,9 +85,8 @@ class SafeRoot(LevenbergMarquardt):
             self.region.project(trial)
             if self.move_to(LowerPoint(trial.array)):
                 return True
-        return self.least < _IMPROVED * self.shown() and self.move_to(
-            LowerPoint(self.least_x.array)
-        )
+        worse = self.least < _IMPROVED * self.shown()
+        return worse and self.move_to(LowerPoint(self.least_x.array))
 
     def residual_norm(self) -> float:
         return self.residuals.max_abs()

@@ -58,7 +58,8 @@ class Driver:
             decision = self.policy.decide(solver, stop, verdict, self.problem)
             if decision is None:
                 return verdict
-            stop = decision.successor and self._start(decision.successor, solver.x.copy())
+            successor = decision.successor
+            stop = None if successor is None else self._start(successor, solver.x.copy())
             if stop is None and not self._adjust(decision):
                 return verdict
 

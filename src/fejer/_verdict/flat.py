@@ -129,11 +129,8 @@ def plateau(exam: Examination) -> Verdict | None:
     """With no slope and no rise anywhere, search the surroundings finely for a way down."""
     near = exam.near
     level = all(ray.rises_at > 1 for ray in exam.rays) and bool(exam.rays)
-    if (
-        not (level and near.region.is_box)
-        or exam.residual.any()
-        or near.total_reduction > near.noise
-    ):
+    sloped = exam.residual.any() or near.total_reduction > near.noise
+    if sloped or not (level and near.region.is_box):
         return None
     furthest = _FURTHEST / min(max(float(near.sizes.max()), _TINIEST), _ORDINARY)
     count = min(len(near.x), _FINE_DIRECTIONS)

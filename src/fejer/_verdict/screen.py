@@ -227,9 +227,8 @@ class Screen:
     def _find_overlooked(self, residual: Vector, image: Vector) -> None:
         """A variable in far larger units than the rest is lost in every sum, and one that has run
         to where it no longer matters may be on an asymptote. So ask each one."""
-        lost = (
-            image.size > STEPS or not self.model.superlinear
-        ) and not self.candidate.expects_kinks
+        unexplored = image.size > STEPS or not self.model.superlinear
+        lost = unexplored and not self.candidate.expects_kinks
         unresolved: Vector | None = None
         insensitive = -1
         for i in range(image.size):

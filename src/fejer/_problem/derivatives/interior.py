@@ -38,7 +38,7 @@ class InteriorDifferences(DifferencedObjective):
         steps = EPS**0.5 * self._sizes(x) if self.forward else self.steps.array
         share = 2 * float(np.max(steps / self.radii))
         if not self.forward:  # the way back is this many steps long, and its square is the error
-            share /= max(np.linalg.norm((self.center - x) / self.radii), 1.0) ** (2 / 3)
+            share /= max(float(np.linalg.norm((self.center - x) / self.radii)), 1.0) ** (2 / 3)
         share = min(share, _LARGEST_SHARE)
         self._measure_inside(x, share, self.radii, point.gradient)
         if not self.forward:
