@@ -19,7 +19,6 @@ from fejer._problem.spec import whole
 from fejer._problem.status import Status
 from fejer._problem.stop import Stop
 from fejer._problem.types import Array
-from fejer._problem.units import DUST
 from fejer._problem.wording import Named
 from fejer._run.model_loop import ModelSolver
 
@@ -110,7 +109,9 @@ class Exchange(ModelSolver):
 
     def try_step(self) -> bool:
         points = np.unique(np.vstack([self.base, self.added]), axis=0)
-        trial = self.trial = self.finite(self.problem.sampled(points), self._warm_start())
+        finite, start = self.problem.sampled(points), np.abs(self.run.start.array)
+        finite.least_sizes = np.where(start > 0, start, 1.0)
+        trial = self.trial = self.finite(finite, self.x.copy())
         trial["points"] = points
         if not np.isfinite(trial.fun) or trial.status not in _USABLE:
             return False
@@ -119,21 +120,6 @@ class Exchange(ModelSolver):
         top = self.trial_value = float(heights[0])
         hopeless = not trial.success and top - trial.fun <= _CLOSED * abs(top)
         return abs(top) < INF and trial.status is not Status.DIVERGED and not hopeless
-
-    def _warm_start(self) -> Vector:
-        """A start states the variables' units, so what is left of a zero must be zero again."""
-        if self.inner is None or self.inner.jac is None:
-            return self.x.copy()
-        effects = np.abs(self.inner.jac).max(axis=0) * np.abs(self.x.array)
-        level = DUST * effects.max()
-        start = Vector.of(np.where(effects < level, 0.0, self.x.array))
-        self.region.project(start)
-        # A slope may also be small because the variable is at its best.
-        same = (
-            start.equals(self.x)
-            or self._heights(start.array)(self.found).max() < self.value + level
-        )
-        return start if same else self.x.copy()
 
     def reject_step(self) -> bool:
         """A finite problem may be unbounded only because it lacks points."""

@@ -4,7 +4,7 @@ from fejer._kernels.factor cimport Factor
 from fejer._kernels.vector cimport Vector, view
 from fejer._problem.units cimport starting_lengths
 
-cdef double FIRST_MOVE, INF, NEAR_UNDERFLOW, _DAMPING, _STIFFER
+cdef double FIRST_MOVE, INF, NEAR_UNDERFLOW, _DAMPING, _STIFFER, _RIDGE, _LEAST_RIDGE
 cdef long long _STIFFENINGS
 
 
@@ -16,6 +16,7 @@ cdef class DampedBFGS:
     cdef long long stiffenings
 
     cpdef object reset(self, Vector x, gradient)
+    cpdef object whiten(self, gradients, double value)
     cpdef bint stiffen(self) except -1
     cpdef object raise_scale(self, step, change, double most)
     cpdef object update(self, step, change, bint at_vertex, double error)

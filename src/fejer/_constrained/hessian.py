@@ -1,5 +1,7 @@
 """The quasi-Newton metric of the prox-linear method: BFGS on the Lagrangian."""
 
+import numpy as np
+
 from fejer._kernels.factor import Factor
 from fejer._kernels.vector import Vector, view
 from fejer._problem.constants import FIRST_MOVE, INF, NEAR_UNDERFLOW
@@ -9,6 +11,7 @@ from fejer._problem.units import starting_lengths
 # A Lagrangian need not be convex, so one update lowers a curvature at most to this share (Powell).
 _DAMPING = 0.2
 _STIFFENINGS, _STIFFER = 8, 1e4  # how often, and by what factor, all curvatures may be raised
+_RIDGE, _LEAST_RIDGE = 1e-13, 1e-150  # give a direction that no gradient has some curvature
 
 
 class DampedBFGS:
@@ -24,6 +27,12 @@ class DampedBFGS:
         curvature = slopes.max_abs() / (FIRST_MOVE * x.max_ratio(self.units) or 1.0)
         self.factor.reset(self.units, curvature if NEAR_UNDERFLOW < curvature < INF else 1.0)
         self.updates = self.stiffenings = 0
+
+    def whiten(self, gradients: Array, value: float) -> None:
+        """Take the metric in which these gradients are orthonormal, however alike they are."""
+        ridge = np.diag(_RIDGE * np.abs(gradients).max(axis=0) + _LEAST_RIDGE)
+        self.factor.load(np.asarray(np.linalg.qr(np.vstack([gradients, ridge]), mode="r")))
+        self.factor.scale(1 / (len(gradients) * abs(value) or 1.0))
 
     def stiffen(self) -> bool:
         """Raise all curvatures greatly; False if that has been tried often enough."""

@@ -16,22 +16,23 @@ from fejer._verdict.verdict cimport LowerPoint
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NOISE_SPREAD, TOLERANCE
 cdef double LINEAR_SHARE, FORWARD_FLOOR, CENTRAL_FLOOR, DIGITS_LEFT, TO_ZERO, FEASIBLE
 cdef double FEASIBLE_SHARE, LOOSE, SHORT, VIOLATED, RESTORED, VERTEX_DIGITS, SAME_STALL
-cdef long long MAXITER, SHORT_STEPS, FORWARD_REJECTIONS
+cdef long long MAXITER, SHORT_STEPS, IDLE, FORWARD_REJECTIONS
 
 
 cdef class SQP(ModelSolver):
     cdef public Stack stack
+    cdef public object least_sizes, values, jacobian
     cdef public DampedBFGS hessian
     cdef public MeritSearch search
     cdef Sizes plain_sizes
     cdef public StoppingTest test
     cdef public double tolerance, floor, measured_at
     cdef QPStep qp
-    cdef public object values, jacobian
     cdef public Form form
     cdef double reset_at, first_top
     cdef public ExactPenalty penalty
     cdef long long short_steps
+    cdef public long long idle
     cdef public bint stalled
     cdef bint stationary
     cdef public Linearised model
@@ -41,6 +42,7 @@ cdef class SQP(ModelSolver):
     cpdef bint is_restoring(self) except -1
     cdef object _pursue(self, Form form)
     cdef object _forget(self)
+    cdef Vector _typical(self)
     cpdef Stop iterate(self)
     cdef bint _is_stationary(self) except -1
     cpdef Stop compute_step(self)

@@ -51,15 +51,17 @@ FEASIBLE, FEASIBLE_SHARE, LOOSE = 1e-11, 1e-3, 1e-5
 SHORT_STEPS, SHORT, VIOLATED, RESTORED = 2, 0.02, 1e-3, 0.05
 VERTEX_DIGITS = 1e-10  # at a vertex, forward differences will do if this share is left to gain
 SAME_STALL = 1e-8  # a stall within this share of the total reduction of the last is the same one
+IDLE = 20  # steps in a row that gain nothing beyond the noise may go round for ever
 FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
 
 
 class SQP(ModelSolver):
     """``form`` is the stack's own, or during restoration that of its violation."""
 
-    def __init__(self, stack: Stack, region: Region) -> None:
+    def __init__(self, stack: Stack, region: Region, least_sizes: Array | None) -> None:
         ModelSolver.__init__(self, stack.objective.monitor, region, MAXITER)
         self.stack = stack
+        self.least_sizes = least_sizes
         self.hessian = DampedBFGS(self.monitor.best.size)
         self.search = MeritSearch(stack, region)
         self.plain_sizes = Sizes()
@@ -72,6 +74,8 @@ class SQP(ModelSolver):
         self.test.tolerance = self.tolerance
         self.plain_sizes.begin(self.sizes.start)
         self.values = self.stack.begin(self.x)
+        if self.least_sizes is not None:
+            self.stack.set_sizes(self._typical())
         self.form = self.stack.form
         self.value = self.form.pieces.largest(self.values)
         if not view(self.values).is_finite():
@@ -102,13 +106,19 @@ class SQP(ModelSolver):
     def _forget(self) -> None:
         self.qp = None
         self.penalty = ExactPenalty(self.form)
-        self.short_steps = 0
+        self.short_steps = self.idle = 0
         self.test.reset()
         pieces = self.form.pieces
-        self.hessian.reset(self.x, self.jacobian[pieces.index[pieces.pick(self.values).argmax()]])
+        top = pieces.index[pieces.pick(self.values).argmax()]
+        self.hessian.reset(self._typical(), self.jacobian[top])
+
+    def _typical(self) -> Vector:
+        least = self.least_sizes
+        return self.x if least is None else view(np.maximum(np.abs(self.x.array), least))
 
     def iterate(self) -> Stop:
         self.test.reset()
+        self.idle = 0
         stop = ModelSolver.iterate(self)
         if stop.reason.final:
             return stop
@@ -151,7 +161,7 @@ class SQP(ModelSolver):
             return None
         self._measure(qp)
         self.search.begin(self.model, qp, self.penalty, self.test)
-        if self.stack.is_overdue(self.monitor.nit):
+        if self.idle > IDLE or self.stack.is_overdue(self.monitor.nit):
             return Stop(reasons.NO_PROGRESS)
         stop = self.test.conclude(self)
         if stop is not None and self._hides_top(qp) and self.hessian.stiffen():
@@ -242,6 +252,7 @@ class SQP(ModelSolver):
             self.hessian.raise_scale(step, change, 1 / search.length)
         self.hessian.update(step, change, qp.is_at_vertex(), error)
         self.step = search.length
+        self.idle = 0 if search.change < -ABOVE_NOISE * self.test.noise else self.idle + 1
         far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > VIOLATED
         self.short_steps = self.short_steps + 1 if far and self.step < SHORT else 0
         self._move(search.trial, search.values, search.jacobian)
@@ -275,7 +286,7 @@ class SQP(ModelSolver):
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
         if self.stationary:
             return False
-        top = self.form.pieces.largest(self.values)
+        top, failed = self.form.pieces.largest(self.values), self.qp is None
         if self.measured_at != top:
             self.measured_at = top
             if self.stack.estimate_noise(self.x, self.sizes) and self._differentiate():
@@ -286,6 +297,8 @@ class SQP(ModelSolver):
             return self._starts_restoration()
         self.reset_at = top
         self._forget()
+        if self.form.pieces.count > self.x.size and failed:
+            self.hessian.whiten(self.jacobian[self.form.pieces.index], top)
         return True
 
     def tighten(self) -> bool:

@@ -184,7 +184,7 @@ class DifferencedObjective(UserObjective):
 
     def begin(self, x0: Vector) -> None:
         Objective.begin(self, x0)
-        self._begin_differences(x0)
+        self.begin_differences(x0)
         self.highest = 0.0
 
     def refine_gradient(self, point: Point, sizes: Sizes, stalled: bool) -> bool:

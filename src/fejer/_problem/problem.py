@@ -23,6 +23,9 @@ class Problem:
     """``constraints`` is None unless some remain that ``region`` does not express."""
 
     convexity = 0.0  # the weight of a proximal term that fun is known to hold
+    # A start states the variables' units. A warm start does not, since a zero in the answer is
+    # some tiny number there; so a subproblem gets the magnitudes of the first start too.
+    least_sizes: Array | None = None
     hess: Any = None
     hessp: Function | None = None
     constraints: list[Block] | None = None

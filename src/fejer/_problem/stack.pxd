@@ -28,6 +28,7 @@ cdef class Stack:
     cpdef object jacobian(self, x, values)
     cpdef object noise(self, x)
     cpdef double magnification(self, Vector move) except? -1
+    cpdef object set_sizes(self, Vector typical)
     cpdef bint is_forward(self) except -1
     cpdef bint is_overdue(self, long long iterations) except -1
     cpdef bint is_exact(self) except -1

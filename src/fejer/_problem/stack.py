@@ -111,6 +111,12 @@ class Stack:
             largest = max(largest, move.abs_dot(function.magnification))
         return largest
 
+    def set_sizes(self, typical: Vector) -> None:
+        """Choose the steps of differences as if the run had started from these magnitudes."""
+        for function in self.functions:
+            if not function.exact:
+                function.begin_differences(typical)
+
     def is_forward(self) -> bool:
         return True in [function.forward for function in self.functions]
 

@@ -55,7 +55,7 @@ class VectorFunction(Evaluator):
         """Start a run, and return the first values, which fix their number."""
         self.precision = EPS
         if not self.exact:
-            self._begin_differences(x)
+            self.begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
         first = self._first(self._raw(x))
         if first.size * x.size > MOST_ENTRIES:

@@ -14,6 +14,7 @@ from fejer._verdict.verdict import Verdict
 # Relative lengths on level ground: the factor to the next, and the last. A slope too gentle to
 # show within that means that the sizes are wrong, and is followed further.
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
+_STRAYS = 10.0  # beyond this relative length, the error of a direction may be what rises
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
 _FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
@@ -94,7 +95,8 @@ def _ray(exam: Examination, direction: Array) -> Ray:
 def _follow(exam: Examination, direction: Array) -> Verdict | None:
     downhill = _ray(exam, -direction if exam.residual @ direction > 0 else direction)
     # A fall that never ends and gains next to nothing is not worth following, if it is a tail.
-    trivial = downhill.is_level() and -downhill.lowest < exam.negligible
+    endless = downhill.rises_at > _STRAYS and not downhill.blocked
+    trivial = endless and -downhill.lowest < exam.negligible
     if downhill.falls() and not trivial:
         return None if _is_allowed(exam, downhill) else exam.refutation(downhill)
     uphill = _ray(exam, -downhill.direction)

@@ -58,7 +58,7 @@ def linearising(problem: Problem, blocks: list[Block], policy: Policy) -> Solver
     )
     function.scalar = not isinstance(problem, Pieces)
     stack = Stack(function, blocks, isinstance(problem, Pieces) and problem.absolute)
-    return SQP(stack, problem.region)
+    return SQP(stack, problem.region, problem.least_sizes)
 
 
 @spec

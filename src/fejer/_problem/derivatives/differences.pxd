@@ -22,7 +22,7 @@ cdef class Evaluator:
     cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1
     cpdef bint is_overdue(self, long long iterations) except -1
     cdef object _allocate_differences(self, bint central)
-    cdef object _begin_differences(self, Vector x0)
+    cpdef object begin_differences(self, Vector x0)
     cdef object _difference(self, Vector x, Box box)
     cdef bint _visits(self, Py_ssize_t i, bint far) except -1
     cdef bint _forward(self, Py_ssize_t i) except -1

@@ -48,7 +48,7 @@ class Evaluator:
         self.stencil = Stencil(size, self.monitor.options)
         self.steps, self.shifted = Vector(size), Vector(size)
 
-    def _begin_differences(self, x0: Vector) -> None:
+    def begin_differences(self, x0: Vector) -> None:
         self.forward = not self.starts_central
         self.stencil.begin(x0, self.region.box)
         for i in range(x0.size):
