@@ -180,6 +180,19 @@ def test_other_approximations_equioscillate(phi, x0, over):
     assert_allclose(np.abs(phi(result.x, result.active)), result.fun, rtol=1e-7)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_monomials_fit_as_well_as_an_orthogonal_basis(seed):
+    def best(evaluate, start):
+        def error(x, t):
+            return np.exp(t) * np.sin(5 * t) - evaluate(x, t)
+
+        return fejer.minimax(error, start, over=[(0, 2)], absolute=True).fun
+
+    least = best(lambda x, t: np.polynomial.chebyshev.chebval(t - 1, x), np.zeros(11))
+    start = 0.01 * np.random.default_rng(seed).normal(size=11)
+    assert best(np.polyval, start) == pytest.approx(least, rel=3e-8)
+
+
 def test_exact_fit_is_a_success():
     result = fejer.minimax(
         lambda x, t: x[0] + x[1] * t - (2 + 3 * t), [0, 0], over=[(0, 1)], absolute=True

@@ -105,7 +105,9 @@ def test_feasible_descent_to_a_stationary_point(method, shape, family):
         assert all(x in shape for x in case.fun.points + case.jac.points)
         assert residual(case, shape, result.x) < 3e-6
         if method is not None:
-            assert np.diff(result.trace.fun).max() <= 1e-15 * abs(result.fun)
+            # A value is a sum of eight rounded terms, at a point that is rounded too.
+            rounding = np.finfo(float).eps * (abs(result.fun) + np.abs(result.jac) @ abs(result.x))
+            assert np.diff(result.trace.fun).max() <= 8 * rounding
 
 
 @pytest.mark.parametrize("method", STRATEGIES, ids=short)

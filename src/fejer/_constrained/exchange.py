@@ -31,6 +31,7 @@ _POINTS_PER_VARIABLE = 8
 _COARSER = 8  # and at least one in this many of the search's, on each axis
 _MOST_HINTS = 100  # active points from which the search for peaks starts too
 _CLOSED = 1e-3  # with a relative gap this small, more points cannot mend a failed finite problem
+_BALANCED = 1e-9  # at a vertex, multipliers cancel the gradients to this share with ease
 _NEAR_PEAK = 1e-3  # a point within this share of the range stands for that peak
 _USABLE = (Status.CONVERGED, Status.STALLED, Status.DIVERGED)
 
@@ -78,6 +79,7 @@ class Exchange(ModelSolver):
 
     def evaluate_start(self) -> Stop | None:
         self.count = self.resolution
+        self.careful = False
         self.inner: Result | None = None
         self.best: tuple[float, Vector, Array] | None = None
         self.found, heights = self._search(self.x.array, np.zeros((0, self.dimensions)), self.count)
@@ -109,8 +111,10 @@ class Exchange(ModelSolver):
 
     def try_step(self) -> bool:
         points = np.unique(np.vstack([self.base, self.added]), axis=0)
-        finite, start = self.problem.sampled(points), np.abs(self.run.start.array)
-        finite.least_sizes = np.where(start > 0, start, 1.0)
+        finite = self.problem.sampled(points)
+        if self.careful:
+            start = np.abs(self.run.start.array)
+            finite.least_sizes, finite.derivatives.central = np.where(start > 0, start, 1.0), True
         trial = self.trial = self.finite(finite, self.x.copy())
         trial["points"] = points
         if not np.isfinite(trial.fun) or trial.status not in _USABLE:
@@ -149,8 +153,22 @@ class Exchange(ModelSolver):
         return verdict
 
     def refine(self, stop: Stop) -> bool:
+        if not (stop.reason.success and self.monitor.options.verify):
+            return False
+        return self._distrusts_multipliers() or self._finds_higher_peak()
+
+    def _distrusts_multipliers(self) -> bool:
+        """If they leave a gradient, the finite problem stopped short in a poor metric."""
+        inner = self.inner
+        if self.careful or inner is None or inner.jac is None:
+            return False
+        self.careful = inner.optimality > _BALANCED * np.abs(inner.jac).max()
+        self.inner = None if self.careful else inner
+        return self.careful
+
+    def _finds_higher_peak(self) -> bool:
         """Repeat the search for peaks on a finer grid."""
-        if not (stop.reason.success and self.monitor.options.verify) or self.finer_at is self.x:
+        if self.finer_at is self.x:
             return False
         self.finer_at = self.x
         finer = int(self.count * _FINER ** (1 / self.dimensions)) + 2

@@ -86,6 +86,8 @@ class SQP(ModelSolver):
         self.floor = EPS * EPS * min(abs(self.value), 1.0)
         self.reset_at = self.measured_at = INF
         self._pursue(self.form)
+        if self.least_sizes is not None:  # samples of one function have very similar gradients
+            self.hessian.whiten(self.jacobian[self.form.pieces.index], self.value)
         return None
 
     def _differentiate(self) -> bool:

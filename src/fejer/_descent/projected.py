@@ -46,9 +46,7 @@ class Mapped(Direction):
         self.size = move.max_abs() / step
         slope = -move.dot(move) / step
         self.estimate(slope, step)
-        if (
-            self.has_curvature and self.stretch < 1
-        ):  # a long step may have been cut short by the set
+        if self.has_curvature and self.stretch < 1:  # the set may have cut a long step short
             self.stretch = 1.0
             self.predicted_reduction = -0.5 * slope
         return slope
@@ -160,9 +158,10 @@ class AlongSegment(Mapped):
         if not isfinite(excess):
             self._rescale(BACKOFF * self.scale)
         elif abs(excess) > ABOVE_NOISE * state.objective.noise_at(here):
-            self._rescale(
-                state.direction.dot(state.direction) / (2 * excess) if excess > 0 else INF
-            )
+            squared = state.direction.dot(state.direction)
+            self._rescale(squared / (2 * excess) if excess > 0 else INF)
+        elif state.spectral > 0:  # values no longer show the parabola, but gradients do
+            self._rescale(state.spectral)
 
 
 class AlongArc(Mapped):
