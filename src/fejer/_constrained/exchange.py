@@ -162,7 +162,7 @@ class Exchange(ModelSolver):
         inner = self.inner
         if self.careful or inner is None or inner.jac is None:
             return False
-        self.careful = inner.optimality > _BALANCED * np.abs(inner.jac).max()
+        self.careful = bool(inner.optimality > _BALANCED * np.abs(inner.jac).max())
         self.inner = None if self.careful else inner
         return self.careful
 
