@@ -160,7 +160,9 @@ class AlongSegment(Mapped):
         elif abs(excess) > ABOVE_NOISE * state.objective.noise_at(here):
             squared = state.direction.dot(state.direction)
             self._rescale(squared / (2 * excess) if excess > 0 else INF)
-        elif state.spectral > 0:  # values no longer show the parabola, but gradients do
+        elif not state.objective.exact:  # rounding hides the parabola, and a longer trial shows it
+            self._rescale(2 * self.scale)
+        elif state.spectral > 0:  # so do exact gradients
             self._rescale(state.spectral)
 
 
