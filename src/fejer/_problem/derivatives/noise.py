@@ -83,7 +83,7 @@ def _level(values: Vector) -> float:
     scale = values.max_abs()
     if not isfinite(scale):
         return TOO_COARSE
-    repeats = 0
+    repeats = 0.0  # as floats, these counts stay in C
     for order in range(1, ORDER + 1):
         for k in range(POINTS - order):
             values.put(k, values.get(k + 1) - values.get(k))
@@ -91,7 +91,7 @@ def _level(values: Vector) -> float:
         values.put(POINTS - order, 0.0)
     if 2 * repeats >= POINTS - 1:
         return TOO_FINE
-    alternations = 0
+    alternations = 0.0
     for k in range(POINTS - ORDER - 1):
         alternations += (values.get(k) > 0) != (values.get(k + 1) > 0)
     level = values.norm() / sqrt(VARIANCE * (POINTS - ORDER))
