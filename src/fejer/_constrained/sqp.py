@@ -92,9 +92,10 @@ class SQP(ModelSolver):
 
     def _differentiate(self) -> bool:
         jacobian = self.stack.jacobian(self.x.array, self.values)
-        if view(jacobian).is_finite():
-            self.jacobian = jacobian
-        return view(jacobian).is_finite()
+        if not view(jacobian).is_finite():
+            return False
+        self.jacobian = jacobian
+        return True
 
     def is_restoring(self) -> bool:
         return self.form is not self.stack.form

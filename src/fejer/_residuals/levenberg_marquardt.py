@@ -57,9 +57,10 @@ class LevenbergMarquardt(ModelSolver):
 
     def _differentiate(self, x: Vector, residuals: Vector) -> bool:
         jacobian = self.function.jacobian(x, residuals)
-        if jacobian.is_finite():
-            self.jacobian, self.weighted = jacobian, self.cost.weighted_rows(jacobian)
-        return jacobian.is_finite()
+        if not jacobian.is_finite():
+            return False
+        self.jacobian, self.weighted = jacobian, self.cost.weighted_rows(jacobian)
+        return True
 
     def iterate(self) -> Stop:
         self.test.reset()
