@@ -9,7 +9,7 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from fejer._kernels.vector cimport Vector, is_plain
+from fejer._kernels.vector cimport Vector, copy_floats, is_plain
 
 from fejer._kernels.returned import as_array, as_pair, as_value
 
@@ -19,9 +19,15 @@ cdef extern from "Python.h":
     Py_ssize_t references "Py_REFCNT"(PyObject* value)
 
 cdef extern from "numpy/arrayobject.h":
-    object PyArray_Scalar(void* data, cnp.dtype descr, PyObject* base)
-
-cdef cnp.dtype DOUBLE = cnp.PyArray_DescrFromType(cnp.NPY_DOUBLE)
+    """
+    #include "numpy/arrayscalars.h"
+    static inline PyObject *fejer_numpy_scalar(double value) {
+        PyObject *scalar = PyArrayScalar_New(Double);
+        if (scalar) PyArrayScalar_ASSIGN(scalar, Double, value);
+        return scalar;
+    }
+    """
+    object fejer_numpy_scalar(double value)
 
 cdef enum:
     # A light native function keeps the GIL, and offers it to other threads this often.
@@ -29,7 +35,7 @@ cdef enum:
 
 
 cpdef object numpy_scalar(double value):
-    return PyArray_Scalar(&value, DOUBLE, NULL)
+    return fejer_numpy_scalar(value)
 
 
 cpdef double read_value(object value, str name) except? -1:
@@ -39,6 +45,8 @@ cpdef double read_value(object value, str name) except? -1:
 
 
 cpdef int read_array(object values, Vector out, str name) except -1:
+    if copy_floats(values, out):
+        return 0
     return out.load(values if is_plain(values, out.size) else as_array(values, out.size, name))
 
 

@@ -35,7 +35,7 @@ cdef class Factor:
     def __cinit__(self, Py_ssize_t size):
         self.size = self.free = size
         self.memory = Vector.__new__(Vector, size * (size + 1))
-        self.r = self.memory.data
+        self.r = self.memory.pinned()
         self.work = self.r + size * size
         self.order = <Py_ssize_t*> PyMem_Malloc(size * sizeof(Py_ssize_t))
         if self.order == NULL:

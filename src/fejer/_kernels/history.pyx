@@ -46,7 +46,7 @@ cdef class History:
         self.rows = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
         self.base = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.rows)
         self.small = Vector.__new__(Vector, 6 * square + 7 * memory)
-        self.yy = self.small.data
+        self.yy = self.small.pinned()
         self.cross = self.yy + square
         self.ss = self.cross + square
         self.sy = self.ss + square

@@ -6,6 +6,8 @@ cdef extern from * nogil:
     """
     cpdef double sqrt(double x)
     cpdef double cbrt(double x)
+    cpdef double floor(double x)
+    cpdef double log10(double x)
     cpdef bint isfinite "fejer_isfinite"(double x)
 
 cpdef double scatter(Py_ssize_t index) noexcept

@@ -2,6 +2,9 @@
 
 cimport cython
 cimport numpy as cnp
+from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.object cimport PyObject
+from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
 from libc.math cimport fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
@@ -23,9 +26,24 @@ cdef class Vector:
         cdef cnp.npy_intp length = size
         if size == BORROWED:
             return
-        self.array = cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0)
-        self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
         self.size = size
+        if 0 <= size <= SHORT:  # a new object is all zeros, and costs a quarter of an array
+            self.data = self.entries
+        else:
+            self.owner = cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0)
+            self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.owner)
+
+    @property
+    def array(self):
+        self.pinned()
+        return self.owner
+
+    cdef double* pinned(self) except NULL:
+        """The entries, at the place where they will stay."""
+        if self.owner is None:
+            self.owner = self.to_array()
+            self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.owner)
+        return self.data
 
     @staticmethod
     def of(values):
@@ -33,15 +51,6 @@ cdef class Vector:
         cdef Vector vector = Vector(len(values))
         vector.load(values)
         return vector
-
-    cpdef double get(self, Py_ssize_t i) except? -1:
-        assert 0 <= i < self.size
-        return self.data[i]
-
-    cpdef int put(self, Py_ssize_t i, double value) except -1:
-        assert 0 <= i < self.size
-        self.data[i] = value
-        return 0
 
     cpdef object to_array(self):
         """A copy that the receiver may keep or overwrite."""
@@ -63,13 +72,8 @@ cdef class Vector:
             self.array[:] = values
         return 0
 
-    cpdef void assign(self, Vector other) noexcept:
-        assert self.size == other.size
+    cdef void assign_long(self, Vector other) noexcept:
         if self is other:
-            return
-        if self.size <= 4:  # a call of memcpy costs more than this
-            for i in range(min(self.size, 4)):
-                self.data[i] = other.data[i]
             return
         if self.size < LONG:
             memcpy(self.data, other.data, self.size * sizeof(double))
@@ -89,12 +93,7 @@ cdef class Vector:
         for i in range(self.size):
             out[i] = factor * source[i]
 
-    cpdef void add_scaled(self, double factor, Vector other) noexcept:
-        self.assign_moved(self, factor, other)
-
-    cpdef void assign_moved(self, Vector start, double t, Vector direction) noexcept:
-        """Become ``start + t * direction``."""
-        assert self.size == start.size == direction.size
+    cdef void move_long(self, Vector start, double t, Vector direction) noexcept:
         if self.size < LONG:
             fejer_move(self.size, self.data, start.data, t, direction.data)
             return
@@ -125,8 +124,7 @@ cdef class Vector:
                 largest = fabs(self.data[i] / scales.data[i])
         return largest
 
-    cpdef double dot(self, Vector other) noexcept:
-        assert self.size == other.size
+    cdef double dot_long(self, Vector other) noexcept:
         cdef double total
         if self.size < LONG:
             return fejer_dot(self.size, self.data, other.data)
@@ -147,8 +145,7 @@ cdef class Vector:
             total += (self.data[i] / largest) ** 2
         return largest * sqrt(total)
 
-    cpdef double max_abs(self) noexcept:
-        """The largest magnitude, or NaN if an entry is NaN."""
+    cdef double max_abs_long(self) noexcept:
         return fejer_max_abs(self.size, self.data)
 
     cpdef Py_ssize_t argmax_abs(self) noexcept:
@@ -165,16 +162,6 @@ cdef class Vector:
             total += fabs(self.data[i] * other.data[i])
         return total
 
-    cpdef bint equals(self, Vector other) noexcept:
-        assert self.size == other.size
-        for i in range(self.size):
-            if self.data[i] != other.data[i]:
-                return False
-        return True
-
-    cpdef bint is_finite(self) noexcept:
-        return isfinite(self.max_abs())
-
 
 cpdef Vector view(object array):
     """A vector in the memory of a contiguous array of doubles, of any shape."""
@@ -185,7 +172,7 @@ cpdef Vector view(object array):
     ):
         raise ValueError("a Vector needs a contiguous, writable array of doubles")
     cdef Vector vector = Vector.__new__(Vector, BORROWED)
-    vector.array = array
+    vector.owner = array
     vector.size = cnp.PyArray_SIZE(array)
     vector.data = <double*> cnp.PyArray_DATA(array)
     return vector
@@ -194,10 +181,10 @@ cpdef Vector view(object array):
 def finite_floats(values):
     """A copy of a plain array or list of finite floats; None for anything else."""
     cdef Vector vector
-    if type(values) is list and all([type(value) is float for value in values]):
+    if type(values) is list:
         vector = Vector.__new__(Vector, len(values))
-        for i in range(vector.size):
-            vector.data[i] = values[i]
+        if not copy_floats(values, vector):
+            return None
     elif cnp.PyArray_Check(values) and is_plain(values, cnp.PyArray_SIZE(values)):
         vector = Vector.__new__(Vector, len(values))
         vector.load(values)
@@ -214,6 +201,20 @@ cpdef object difference(object first, object second):
     fejer_move(result.size, result.data, <double*> cnp.PyArray_DATA(first), -1.0,
                <double*> cnp.PyArray_DATA(second))
     return result.array
+
+
+cdef bint copy_floats(object values, Vector out) noexcept:
+    """Copy a list or tuple of as many floats; for anything else return False, with out spoiled."""
+    if type(values) is not list and type(values) is not tuple:
+        return False
+    if PySequence_Fast_GET_SIZE(values) != out.size:
+        return False
+    cdef PyObject** items = PySequence_Fast_ITEMS(values)
+    for i in range(out.size):
+        if not PyFloat_Check(<object> items[i]):
+            return False
+        out.data[i] = PyFloat_AS_DOUBLE(<object> items[i])
+    return True
 
 
 cdef bint is_plain(object values, Py_ssize_t size) noexcept:

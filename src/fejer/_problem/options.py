@@ -5,7 +5,7 @@ from typing import Any
 
 from fejer._problem.constants import INF
 from fejer._problem.spec import flag, positive, real, unknown
-from fejer._problem.wording import TERMS, say
+from fejer._problem.wording import say, terms
 
 COMMON = ("maxiter", "maxfev", "maxtime", "target", "verify", "disp", "return_all", "tol")
 # SciPy's names for the same things.
@@ -39,7 +39,7 @@ class Options:
         return self.own.get("xrtol") or self.own.get("xtol") or self.tol
 
     def read(self, name: str, value: Any) -> None:
-        label = TERMS.get().option(name)
+        label = terms().option(name)
         key = SYNONYMS.get(name, name)
         if key in ("maxiter", "maxfev"):
             setattr(self, key, limit(label, value, 0 if key == "maxiter" else 1))

@@ -27,7 +27,7 @@ class Run:
     def __init__(self, monitor: Monitor, adaptive: bool) -> None:
         self.monitor = monitor
         self.adaptive = adaptive
-        asked = monitor.options.x_tolerance()
+        asked = self.monitor.options.x_tolerance()
         self.slack = max(SLACK * asked, LEAST_SLACK)
         self.loose = asked > LOOSE
 

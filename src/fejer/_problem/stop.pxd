@@ -1,5 +1,7 @@
 cimport cython
 
+from fejer._problem.wording cimport terms
+
 
 @cython.final
 cdef class Reason:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fejer._problem.status import Status
-from fejer._problem.wording import TERMS
+from fejer._problem.wording import terms
 
 
 class Reason:
@@ -32,7 +32,7 @@ class Stop:
         self.notes: tuple[Stop, ...] = ()
 
     def __str__(self) -> str:
-        text = TERMS.get().say(self.reason.sentence, self.numbers)
+        text = terms().say(self.reason.sentence, self.numbers)
         for note in self.notes:
             text += " " + str(note)
         return text

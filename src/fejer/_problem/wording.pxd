@@ -1,5 +1,10 @@
 cimport cython
 
+from fejer._kernels.scalars cimport floor, log10
+
+cdef double NEAR_OVERFLOW, NEAR_UNDERFLOW
+cdef dict _PYTHON, _DECIMALS, _PRINTED
+
 
 cdef class Terms:
     cdef dict templates
@@ -18,4 +23,6 @@ cdef class Named:
     cdef public object items
 
 
+cdef str _rough(double number, Py_ssize_t decimals)
+cpdef Terms terms()
 cpdef str name_of(described)

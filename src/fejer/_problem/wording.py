@@ -9,6 +9,9 @@ from contextvars import ContextVar
 from string import Formatter, Template
 from typing import Any
 
+from fejer._kernels.scalars import floor, log10
+from fejer._problem.constants import NEAR_OVERFLOW, NEAR_UNDERFLOW
+
 _PYTHON = {
     "a_set": "a fejer.sets object",
     "as_x_grows": "as x grows",
@@ -29,6 +32,8 @@ _PYTHON = {
     "true": "True",
     "variables": "x",
 }
+_DECIMALS = {".0e": 0, ".1e": 1}
+_PRINTED: dict[tuple[float, int], str] = {}
 
 
 class Terms:
@@ -46,10 +51,14 @@ class Terms:
         if template is None:
             text = Template(sentence).substitute(self)  # type: ignore[arg-type]
             template = self.templates[sentence] = list(Formatter().parse(text))
-        text = ""
+        parts = []
         for words, name, spec, _ in template:
-            text += words + format(numbers[name], spec) if name else words
-        return text
+            parts.append(words)
+            if spec in _DECIMALS:
+                parts.append(_rough(numbers[name], _DECIMALS[spec]))
+            elif name:
+                parts.append(format(numbers[name], spec))
+        return "".join(parts)
 
     def class_name(self, name: str) -> str:
         return name
@@ -80,13 +89,27 @@ class Named:
         self.items = items
 
     def __format__(self, kind: str) -> str:
-        return ", ".join(map(getattr(TERMS.get(), kind), self.items))
+        return ", ".join(map(getattr(terms(), kind), self.items))
+
+
+def _rough(number: float, decimals: int) -> str:
+    """Nearly every verdict has such a number, and to print it anew would slow a small solve."""
+    if not NEAR_UNDERFLOW < number < NEAR_OVERFLOW:
+        return f"{number:.{decimals}e}"
+    unit = 10.0 ** (floor(log10(number)) - decimals)
+    key = (floor(number / unit + 0.5) * unit, decimals)
+    return _PRINTED.get(key) or _PRINTED.setdefault(key, f"{key[0]:.{decimals}e}")
+
+
+def terms() -> Terms:
+    """Those of the present reader."""
+    return TERMS.get()
 
 
 def say(sentence: str, **numbers: Any) -> str:
-    return TERMS.get().say(sentence, numbers)
+    return terms().say(sentence, numbers)
 
 
 def name_of(described: object) -> str:
     """The name of a method, step rule, set or penalty."""
-    return TERMS.get().class_name(type(described).__name__)
+    return terms().class_name(type(described).__name__)

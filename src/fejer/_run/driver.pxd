@@ -24,7 +24,7 @@ cdef class Driver:
 
     cpdef Verdict drive(self, Vector x0, double earlier_value)
     cdef Stop _start(self, Solver solver, Vector x)
-    cdef bint _adjust(self, Decision decision) except -1
+    cdef Stop _follow(self, Decision decision)
     cpdef Verdict attempt(self, Vector x0)
     cpdef str explain(self, Stop ending)
     cpdef object report(self, Stop ending)

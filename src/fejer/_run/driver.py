@@ -30,8 +30,8 @@ class Driver:
         self.first = self.solver = first
         self.policy = policy
         self.problem = problem
-        self.monitor = first.monitor
-        self.run = Run(first.monitor, policy.hand_over is not None)
+        self.monitor = self.first.monitor
+        self.run = Run(self.monitor, self.policy.hand_over is not None)
         self.halted = False
 
     def drive(self, x0: Vector, earlier_value: float) -> Verdict:
@@ -41,41 +41,46 @@ class Driver:
         """
         run = self.run
         run.begin(x0, earlier_value)
-        stop = self._start(self.first, x0)
+        stop = self._start(self.first, x0) or self.first.iterate()
         while True:
             solver = self.solver
-            stop = stop or solver.iterate()
             run.rounds -= 1
             if run.rounds > 0 and not stop.reason.final and solver.refine(stop):
-                stop = None
+                stop = solver.iterate()
                 continue
             verdict = check(None if stop.reason.final else solver.candidate(stop), stop, run)
             if verdict.reason.success or run.rounds <= 0:
                 return verdict
             if verdict.reason is stop.reason and not stop.reason.final and solver.restart():
-                stop = None
+                stop = solver.iterate()
                 continue
             decision = self.policy.decide(solver, stop, verdict, self.problem)
             if decision is None:
                 return verdict
-            successor = decision.successor
-            stop = None if successor is None else self._start(successor, solver.x.copy())
-            if stop is None and not self._adjust(decision):
+            following = self._follow(decision)
+            if following is None:
                 return verdict
+            stop = following
 
     def _start(self, solver: Solver, x: Vector) -> Stop | None:
         self.solver = solver
         solver.run = self.run
         return solver.start(x)
 
-    def _adjust(self, decision: Decision) -> bool:
-        """Return whether the solver could do what was decided."""
+    def _follow(self, decision: Decision) -> Stop | None:
+        """Go on as was decided, to the next stop; None if the solver cannot do that."""
+        if decision.successor is not None:
+            stop = self._start(decision.successor, self.solver.x.copy())
+            if stop is not None:
+                return stop
         run, possible = self.run, True
         if decision.tighten:
             run.tightenings += 1
             run.tightened_at = self.monitor.nit
             possible = self.solver.tighten()
-        return possible if decision.move is None else self.solver.move_to(decision.move)
+        if decision.move is not None:
+            possible = self.solver.move_to(decision.move)
+        return self.solver.iterate() if possible else None
 
     def attempt(self, x0: Vector) -> Verdict:
         """A whole run. An exception passes through, with the best result so far attached."""

@@ -32,10 +32,10 @@ class ScalarSolver(Solver):
         self.function = function
         self.bracket = bracket
         self.relative, self.absolute = relative, absolute
-        self.x = function.point
+        self.x = self.function.point
         self.counted = True
         self.brackets: Brackets | None = None
-        low, high = self.low, self.high = function.low, function.high
+        low, high = self.low, self.high = self.function.low, self.function.high
         self.enclosed = not bracket and isfinite(low) and isfinite(high)
         self.origin, self.stride = 0.0, 1.0
         if bracket:

@@ -28,6 +28,7 @@ class Verdict(Stop):
 
 def upheld(stop: Stop) -> Verdict:
     """The solver's own account as the verdict."""
-    verdict = Verdict(stop.reason)
-    verdict.numbers, verdict.notes = stop.numbers, stop.notes
+    verdict = Verdict.__new__(Verdict)  # nearly every solve ends here, and keywords are slow
+    verdict.reason, verdict.numbers, verdict.notes = stop.reason, stop.numbers, stop.notes
+    verdict.lower = None
     return verdict

@@ -87,12 +87,13 @@ def _level(values: Vector) -> float:
     for order in range(1, ORDER + 1):
         for k in range(POINTS - order):
             values.put(k, values.get(k + 1) - values.get(k))
-            repeats += order == 1 and values.get(k) == 0
+            if order == 1 and values.get(k) == 0:
+                repeats += 1
         values.put(POINTS - order, 0.0)
     if 2 * repeats >= POINTS - 1:
         return TOO_FINE
-    alternations = 0.0
-    for k in range(POINTS - ORDER - 1):
-        alternations += (values.get(k) > 0) != (values.get(k + 1) > 0)
     level = values.norm() / sqrt(VARIANCE * (POINTS - ORDER))
-    return level if alternations or level <= ABOVE_NOISE * EPS * scale else TOO_COARSE
+    for k in range(POINTS - ORDER - 1):
+        if (values.get(k) > 0) != (values.get(k + 1) > 0):  # a smooth remainder keeps its sign
+            return level
+    return level if level <= ABOVE_NOISE * EPS * scale else TOO_COARSE
