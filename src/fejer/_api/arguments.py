@@ -10,7 +10,7 @@ from fejer import sets
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector, finite_floats
-from fejer._problem.constants import INF, NEAR_OVERFLOW
+from fejer._problem.constants import INF
 from fejer._problem.native import native
 from fejer._problem.spec import flag
 from fejer._problem.types import Array, Function
@@ -18,6 +18,7 @@ from fejer._problem.varying import Varying
 
 # Up to this many pairs of bounds, a loop is quicker than NumPy's calls.
 _FEW = 16
+_PLAIN = {float, int, np.float64, type(None)}
 
 
 def read_function(fun: Any, name: str = "fun") -> Function:
@@ -63,10 +64,8 @@ def read_bounds(bounds: Any, size: int) -> Box | None:
     """`minimize`'s forms: ``Bounds``, ``sets.Box``, or (low, high) pairs with None for open."""
     if bounds is None:
         return None
-    if type(bounds) in (list, tuple) and len(bounds) == size <= _FEW:
-        box = _plain_box(bounds)
-        if box is not None:
-            return box
+    if type(bounds) in (list, tuple) and len(bounds) == size <= _FEW and (box := _plain(bounds)):
+        return _checked(box)
     if isinstance(bounds, Bounds):
         return read_sides(bounds.lb, bounds.ub, size)
     if isinstance(bounds, sets.Box):
@@ -82,25 +81,19 @@ def read_bounds(bounds: Any, size: int) -> Box | None:
     return read_sides(pairs[:, 0], pairs[:, 1], size)
 
 
-def _plain_box(pairs: Any) -> Box | None:
-    """A short way for proper pairs of plain numbers; None leaves the rest to the long way."""
+def _plain(pairs: Any) -> Box | None:
+    """A short way for pairs of plain numbers; None leaves the rest to the long way."""
     lower, upper = Vector(len(pairs)), Vector(len(pairs))
-    bounded = False
-    for i, pair in enumerate(pairs):
-        if type(pair) not in (tuple, list) or len(pair) != 2:
-            return None
-        low = -INF if pair[0] is None else pair[0]
-        high = INF if pair[1] is None else pair[1]
-        if not (isinstance(low, (float, int)) and isinstance(high, (float, int)) and low <= high):
-            return None
-        if not (
-            (low == -INF or abs(low) < NEAR_OVERFLOW) and (high == INF or abs(high) < NEAR_OVERFLOW)
-        ):
-            return None
-        bounded |= low > -INF or high < INF
-        lower.put(i, low)
-        upper.put(i, high)
-    return Box(lower, upper) if bounded else None
+    try:
+        for i, pair in enumerate(pairs):
+            if type(pair) not in (tuple, list) or not _PLAIN.issuperset(map(type, pair)):
+                return None
+            low, high = pair
+            lower.put(i, -INF if low is None else low)
+            upper.put(i, INF if high is None else high)
+    except (ValueError, OverflowError):  # no pair, or a huge integer
+        return None
+    return Box(lower, upper)
 
 
 def read_limits(bounds: Any, size: int) -> Box | None:
@@ -136,16 +129,17 @@ def _listed(bounds: Any) -> list[Any]:
 
 def read_sides(lower: Any, upper: Any, size: int) -> Box | None:
     """The box with these sides, or None if all are open."""
-    low, high = _side(lower, -INF, size), _side(upper, INF, size)
-    proper = low.array <= high.array
-    highest_low, lowest_high = low.array.max(), high.array.min()
-    if not (proper.all() and highest_low < INF and lowest_high > -INF):
-        i = int(np.argmin(proper & (low.array < INF) & (high.array > -INF)))
-        pair = f"bounds[{i}] is ({low.get(i):g}, {high.get(i):g})"
-        if np.isnan(low.get(i)) or np.isnan(high.get(i)):
-            raise ValueError(f"bounds must not be NaN, but {pair}; write None for an open side")
-        raise ValueError(f"bounds are crossed, so that no number meets them: {pair}")
-    return None if highest_low == -INF and lowest_high == INF else Box(low, high)
+    return _checked(Box(_side(lower, -INF, size), _side(upper, INF, size)))
+
+
+def _checked(box: Box) -> Box | None:
+    if (i := box.first_empty()) is None:
+        return None if box.is_open() else box
+    low, high = box.lower.get(i), box.upper.get(i)
+    pair = f"bounds[{i}] is ({low:g}, {high:g})"
+    if np.isnan(low) or np.isnan(high):
+        raise ValueError(f"bounds must not be NaN, but {pair}; write None for an open side")
+    raise ValueError(f"bounds are crossed, so that no number meets them: {pair}")
 
 
 def _side(limits: Any, missing: float, size: int) -> Vector:

@@ -270,7 +270,10 @@ class SQP(ModelSolver):
         left = ABOVE_NOISE * test.noise + VERTEX_DIGITS * abs(test.value)
         if exact and test.predicted <= left and not self.stalled:
             return False
-        return self.stack.use_central_differences() and self._differentiate()
+        if self.stack.use_central_differences():
+            return self._differentiate()
+        # A first stall is nearly always the metric's, and a restart costs less than the check.
+        return self.reset_at == INF and self.restart()
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self.qp is None:

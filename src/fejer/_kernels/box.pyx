@@ -30,6 +30,22 @@ cdef class Box:
         self.held = cnp.PyArray_ZEROS(1, &length, cnp.NPY_BOOL, 0)
         self.mask = <unsigned char*> cnp.PyArray_DATA(<cnp.ndarray> self.held)
 
+    def first_empty(self):
+        """The first variable whose bounds no number meets, or None."""
+        cdef double low, high
+        for i in range(self.lower.size):
+            low, high = self.lower.data[i], self.upper.data[i]
+            if not (low <= high and low < INFINITY and high > -INFINITY):
+                return i
+        return None
+
+    def is_open(self):
+        """Whether every side is."""
+        for i in range(self.lower.size):
+            if self.lower.data[i] > -INFINITY or self.upper.data[i] < INFINITY:
+                return False
+        return True
+
     cpdef void clip(self, Vector x) noexcept:
         for i in range(x.size):
             x.data[i] = fejer_clip(x.data[i], self.lower.data[i], self.upper.data[i])

@@ -94,9 +94,9 @@ class Named:
 
 def _rough(number: float, decimals: int) -> str:
     """Nearly every verdict has such a number, and to print it anew would slow a small solve."""
-    if not NEAR_UNDERFLOW < number < NEAR_OVERFLOW:
+    if not (number == 0 or NEAR_UNDERFLOW < number < NEAR_OVERFLOW):
         return f"{number:.{decimals}e}"
-    unit = 10.0 ** (floor(log10(number)) - decimals)
+    unit = 10.0 ** (floor(log10(number or 1.0)) - decimals)
     key = (floor(number / unit + 0.5) * unit, decimals)
     return _PRINTED.get(key) or _PRINTED.setdefault(key, f"{key[0]:.{decimals}e}")
 
