@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fejer._constrained.subproblem import QPStep
+from fejer._constrained.subproblem import QPStep, active_rows
 from fejer._problem.constants import NAN
 from fejer._problem.stack import Stack
 from fejer._problem.types import Array
@@ -16,8 +16,7 @@ def certificate(stack: Stack, values: Array, qp: QPStep | None, tie: float) -> d
     multipliers = np.full(rows.count, NAN) if qp is None else qp.solution.multipliers
     fields: dict[str, Any] = {"violation": rows.violation(values)} if stack.blocks else {}
     if stack.objective.scalar:
-        active = np.flatnonzero((multipliers != 0) | (np.arange(rows.count) < rows.equalities))
-        return fields | {"multipliers": multipliers, "active": active}
+        return fields | {"multipliers": multipliers, "active": active_rows(rows, multipliers)}
     if stack.blocks:
         fields["constraint_multipliers"] = multipliers
     count, pieces = stack.starts[1], stack.form.pieces

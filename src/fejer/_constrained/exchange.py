@@ -47,11 +47,9 @@ class Exchange(ModelSolver):
         self.finite = finite
         self.peaks = Peaks(*problem.over)
         self.dimensions = len(problem.over[0])
-        own, tol = self.monitor.options.own, self.monitor.options.tol
-        self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
-        self.resolution = whole(
-            "option 'resolution'", own.get("resolution", RESOLUTION[self.dimensions]), 2
-        )
+        self.tolerance = self.monitor.options.tol_or(_TOLERANCE)
+        asked = self.monitor.options.own.get("resolution", RESOLUTION[self.dimensions])
+        self.resolution = whole("option 'resolution'", asked, 2)
         if self.resolution**self.dimensions > _MOST_POINTS:
             raise ValueError(f"option 'resolution' makes a grid of over {_MOST_POINTS:,} points")
 

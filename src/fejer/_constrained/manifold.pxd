@@ -1,7 +1,7 @@
 cimport cython
 
 from fejer._constrained.hessian cimport DampedBFGS
-from fejer._constrained.subproblem cimport QPStep, lagrangian
+from fejer._constrained.subproblem cimport QPStep, active_rows, lagrangian
 from fejer._kernels.rows cimport Rows
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector, difference, view

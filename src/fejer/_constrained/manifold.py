@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fejer._constrained.hessian import DampedBFGS
-from fejer._constrained.subproblem import QPStep, lagrangian
+from fejer._constrained.subproblem import QPStep, active_rows, lagrangian
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, difference, view
 from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
@@ -79,10 +79,7 @@ class ActiveManifold(LocalModel):
         self.gradient = view(lagrangian(rows, step, at.jacobian))
         self.gradient.multiply(self.free)
         self.tied = step.pieces.subset(solution.weights.nonzero()[0])
-        self.active = rows
-        if rows.count:
-            equality = np.arange(rows.count) < rows.equalities
-            self.active = rows.subset(((solution.multipliers != 0) | equality).nonzero()[0])
+        self.active = rows.subset(active_rows(rows, solution.multipliers)) if rows.count else rows
         self.jacobian = self._equations(at.jacobian)
         self.root = hessian.factor.inverse_root()
         normals = self.jacobian @ self.root

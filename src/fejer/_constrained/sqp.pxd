@@ -5,6 +5,7 @@ from fejer._constrained.search cimport MeritSearch
 from fejer._constrained.subproblem cimport Linearised, QPStep, lagrangian
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector, difference, view
+from fejer._problem.objective cimport value_floor
 from fejer._problem.region cimport Region
 from fejer._problem.stack cimport Form, Stack
 from fejer._problem.stop cimport Stop

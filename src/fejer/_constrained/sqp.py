@@ -26,6 +26,7 @@ from fejer._problem.constants import (
     INF,
     NOISE_SPREAD,
 )
+from fejer._problem.objective import value_floor
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stack import Form, Stack
@@ -83,7 +84,7 @@ class SQP(ModelSolver):
         if not self._differentiate():
             what = "derivative of the function or of a constraint"
             return Stop(reasons.NOT_FINITE_START, what=what)
-        self.floor = EPS * EPS * min(abs(self.value), 1.0)
+        self.floor = value_floor(self.value)
         self.reset_at = self.measured_at = INF
         self._pursue(self.form)
         if self.least_sizes is not None:  # samples of one function have very similar gradients

@@ -33,4 +33,5 @@ cdef class Linearised:
 
 
 cdef object _spread(values, Py_ssize_t count)
+cpdef object active_rows(Rows rows, multipliers)
 cpdef object lagrangian(Rows constraints, QPStep qp, jacobian)

@@ -105,6 +105,11 @@ def _spread(values: Array, count: int) -> Indices:
     return np.append(index, whole + values[whole:].argmax()) if whole < len(values) else index
 
 
+def active_rows(rows: Rows, multipliers: Array) -> NDArray[np.intp]:
+    """The equalities, and the inequalities that have a multiplier."""
+    return np.flatnonzero((multipliers != 0) | (np.arange(rows.count) < rows.equalities))
+
+
 def lagrangian(constraints: Rows, qp: QPStep, jacobian: Array) -> Array:
     """The combination of the rows of ``jacobian`` with the step's multipliers."""
     total = qp.pieces.combine(qp.solution.weights, jacobian)

@@ -80,9 +80,7 @@ class Direction(LocalModel):
             self.state.spectral = 0.0
 
     def optimality(self) -> float:
-        here = self.state.here
-        box = self.state.region.box
-        return here.gradient.max_abs() if box is None else box.residual(here.x, here.gradient)
+        return self.state.region.residual(self.state.here.x, self.state.here.gradient)
 
     def describe(self, result: Result) -> None:
         """Add this method's own fields to a result."""

@@ -129,8 +129,7 @@ class Bundle(ModelSolver):
         extent = max(float(np.max(np.abs(self.x.array) / self.units)), _LEAST_EXTENT)
         scale = min(_OF_REDUCTION * (self.run.first_value - self.value), abs(self.value))
         self.steepness = max(self.cuts.steepness(), scale / extent)
-        self.noise = self.objective.noise(self.value)
-        self.noise += EPS * float(np.abs(self.cuts.center.slope) @ np.abs(self.x.array))
+        self.noise = self.objective.noise_at(self._point())
         self.subgradients.tune(self.noise, self.steepness)
         self.negligible = max(self.tolerance * self.steepness * extent, self.spread * self.noise)
         if self.objective.differenced:

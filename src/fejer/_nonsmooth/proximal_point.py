@@ -11,6 +11,7 @@ from fejer._nonsmooth.global_search import global_starts
 from fejer._nonsmooth.subproblems import ScalarSubproblems, Subproblems
 from fejer._problem import reasons
 from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NOISE_SPREAD, SMALL_MOVE, TINY, ULPS
+from fejer._problem.objective import value_floor
 from fejer._problem.result import Result
 from fejer._problem.spec import positive
 from fejer._problem.status import Status
@@ -58,8 +59,7 @@ class ProximalPoint(ModelSolver):
         self.subproblems = subproblems
         self.schedule = schedule
         self.search_globally = search_globally
-        tol = self.monitor.options.tol
-        self.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
+        self.tolerance = self.monitor.options.tol_or(_TOLERANCE)
 
     def evaluate_start(self) -> Stop | None:
         self.subproblems.region = self.region  # without the walls that another run found
@@ -169,7 +169,7 @@ class ProximalPoint(ModelSolver):
             value = self.trial.fun - 0.5 * self.weight * float(self.move @ self.move)
         if self.inner is not None:  # in theory no later step raises the value
             self.noise = max(self.noise, value - self.value)
-        floor = EPS * EPS * min(abs(self.run.first_value), 1.0) + NOISE_SPREAD * self.noise
+        floor = value_floor(self.run.first_value) + NOISE_SPREAD * self.noise
         self.idle = self.idle + 1 if abs(self.value - value) <= EPS * abs(value) + floor else 0
         self.inner = self.trial
         self.x, self.value, self.inside = Vector.of(self.trial.x), value, self.trial.x

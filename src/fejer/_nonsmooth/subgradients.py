@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fejer._kernels.vector import view
-from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import Array
 
@@ -106,10 +106,8 @@ class Subgradients:
             widths = places[1] - places[0]
             slope = np.where(widths > 0, (changes[1] - changes[0]) / widths, 0.0)
             seconds = np.abs(changes[1] - slope * (places[1] - x))
-            noise = self.objective.noise(value) + EPS * float(np.abs(slope) @ np.abs(x))
-            return slope, bool(
-                seconds.max() <= ABOVE_NOISE * noise + kink * np.abs(changes).max() < INF
-            )
+            noise = ABOVE_NOISE * self.objective.noise_at(Point.known(view(x), value, slope))
+            return slope, bool(seconds.max() <= noise + kink * np.abs(changes).max() < INF)
 
     def _clipped(self, x: Array) -> Array:
         return x if self.box is None else np.clip(x, self.box.lower.array, self.box.upper.array)

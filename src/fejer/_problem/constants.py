@@ -17,6 +17,7 @@ NEAR_UNDERFLOW, NEAR_OVERFLOW = 1e-300, 1e300
 
 FIRST_MOVE = 0.5  # with no curvature known, the first trial moves x by this share of its size
 CONCAVE_GROWTH = 4.0  # after a step that met negative curvature, the next is this much longer
+HALF_DIGITS = EPS**0.5  # values alone locate a smooth minimizer to about this relative error
 FINAL_WIDTH = 2.5  # Brent's method ends when its interval reaches this many shortest steps from x
 SUFFICIENT_DECREASE = 1e-4  # the usual share of its predicted reduction that a step must achieve
 # The trapezoid rule over a short probe is far more exact than this share of the slopes.

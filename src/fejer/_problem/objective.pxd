@@ -14,6 +14,9 @@ cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, NAN, TINY, SHORTE
 cdef double LONGEST_STEP, FAR_START
 
 
+cpdef double value_floor(double first_value) except? -1
+
+
 @cython.final
 cdef class Point:
     cdef public Vector x, gradient

@@ -18,6 +18,15 @@ SHORTEST_STEP, LONGEST_STEP = 1e-8, 1e-2
 FAR_START = 1e8
 
 
+def value_floor(first_value: float) -> float:
+    """A value that tends to zero has no rounding floor, so a flat minimum would never do.
+
+    Twice the digits of a double below the first value is taken for nothing. A huge first value
+    only means a start far away, and does not raise the floor.
+    """
+    return EPS * EPS * min(abs(first_value), 1.0)
+
+
 class Point:
     """A point with what is known there. ``value`` is ``smooth`` plus the penalty."""
 
@@ -62,12 +71,7 @@ class Objective(Evaluator):
         self.measured_at = NAN
 
     def set_floor(self, first_value: float) -> None:
-        """A value that tends to zero has no rounding floor, so a flat minimum would never do.
-
-        Twice the digits of a double below the first value is taken for nothing. A huge first
-        value only means a start far away, and does not raise the floor.
-        """
-        self.floor = EPS * EPS * min(abs(first_value), 1.0)
+        self.floor = value_floor(first_value)
 
     def value(self, x: Vector) -> float:
         """The function's value alone, without the penalty, at a point of the region."""

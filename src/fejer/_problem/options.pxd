@@ -8,4 +8,5 @@ cdef class Options:
     cdef public bint verify, disp, return_all
     cdef public dict own
 
+    cpdef double tol_or(self, double default) except? -1
     cpdef double x_tolerance(self) except? -1

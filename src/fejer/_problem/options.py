@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from fejer._problem.constants import INF
+from fejer._problem.constants import EPS, INF
 from fejer._problem.spec import flag, positive, real, unknown
 from fejer._problem.wording import say, terms
 
@@ -31,6 +31,10 @@ class Options:
         self.disp = False
         self.return_all = False
         self.own: dict[str, Any] = {}
+
+    def tol_or(self, default: float) -> float:
+        """``tol`` as far as a double can meet it, or the method's default."""
+        return max(self.tol, EPS) if self.tol >= 0 else default
 
     def x_tolerance(self) -> float:
         """The relative error of x that the caller asked for; negative if none."""

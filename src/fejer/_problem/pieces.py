@@ -6,7 +6,7 @@ from fejer._kernels.vector import Vector
 from fejer._problem.objective import Objective, Point
 from fejer._problem.problem import Problem
 from fejer._problem.types import Array, Function
-from fejer._problem.vector_function import LastValues, VectorFunction
+from fejer._problem.vector_function import LastValues
 
 
 class Pieces(Problem):
@@ -34,9 +34,7 @@ class Pieces(Problem):
 
 class _Largest(Objective):
     def __init__(self, problem: Pieces) -> None:
-        self.pieces = VectorFunction(
-            problem.monitor, problem.region.box, problem.derivatives, problem.args
-        )
+        self.pieces = problem.vector_function()
         super().__init__(problem.monitor, problem.region, self.pieces.exact)
         self.pieces.starts_central = self.is_goal = True
         self.absolute = problem.absolute

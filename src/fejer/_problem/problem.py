@@ -15,6 +15,7 @@ from fejer._problem.objective import DifferencedObjective, Objective, UserObject
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.types import Array, Function
+from fejer._problem.vector_function import VectorFunction
 
 Polyhedron = tuple[Array, Array, Array]  # a matrix, with the lower and upper limits of its rows
 
@@ -60,6 +61,10 @@ class Problem:
         name = "the gradient that jac returns"
         derivative = None if jac is True else bind(jac, name, "gradient", self.size, self.args)
         return UserObjective(self.monitor, self.region, function, derivative)
+
+    def vector_function(self) -> VectorFunction:
+        """The evaluator for a solver that keeps each value apart."""
+        return VectorFunction(self.monitor, self.region.box, self.derivatives, self.args)
 
     def add_multipliers(self, result: Result) -> None:
         """On a set, they belong to the caller's constraints, not to the set that those became."""

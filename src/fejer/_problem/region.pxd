@@ -14,5 +14,6 @@ cdef class Region:
 
     cpdef object project(self, Vector x)
     cpdef object prox(self, Vector x, double step)
+    cpdef double residual(self, Vector x, Vector gradient) except? -1
     cpdef double penalty_at(self, Vector x) except? -1
     cpdef Vector probe_vector(self, Sizes sizes, Py_ssize_t seed)

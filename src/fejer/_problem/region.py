@@ -42,6 +42,10 @@ class Region:
         else:
             self.project(x)
 
+    def residual(self, x: Vector, gradient: Vector) -> float:
+        """The largest entry of the gradient that no bound balances."""
+        return gradient.max_abs() if self.box is None else self.box.residual(x, gradient)
+
     def penalty_at(self, x: Vector) -> float:
         return 0.0 if self.penalty is None else self.penalty(x.array)
 

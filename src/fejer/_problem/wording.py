@@ -54,7 +54,7 @@ class Terms:
         parts = []
         for words, name, spec, _ in template:
             parts.append(words)
-            if spec in _DECIMALS:
+            if spec in _DECIMALS and isinstance(numbers[name], float):
                 parts.append(_rough(numbers[name], _DECIMALS[spec]))
             elif name:
                 parts.append(format(numbers[name], spec))

@@ -39,8 +39,7 @@ class LevenbergMarquardt(ModelSolver):
         self.test = StoppingTest(_CONTRACTION, 0.0)
 
     def evaluate_start(self) -> Stop | None:
-        tol = self.monitor.options.tol
-        self.test.tolerance = max(tol, EPS) if tol >= 0 else _TOLERANCE
+        self.test.tolerance = self.monitor.options.tol_or(_TOLERANCE)
         self.cost.begin(self.x)
         self._move(self.x, self.function.begin(self.x))
         if not self.value < INF:
@@ -169,5 +168,4 @@ class LevenbergMarquardt(ModelSolver):
         return True
 
     def residual_norm(self) -> float:
-        box = self.region.box
-        return self.gradient.max_abs() if box is None else box.residual(self.x, self.gradient)
+        return self.region.residual(self.x, self.gradient)

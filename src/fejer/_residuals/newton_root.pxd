@@ -7,8 +7,8 @@ from fejer._run.model_loop cimport ModelSolver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.vanishing cimport RootCandidate
 
-cdef double EPS, SUFFICIENT_DECREASE, TOLERANCE, ZERO_SHARE, CONTRACTION, BACKTRACK, SHORTEST
-cdef double LONGEST, SLOW_RATIO, FADED
+cdef double SUFFICIENT_DECREASE, TOLERANCE, ZERO_SHARE, CONTRACTION, BACKTRACK, SHORTEST, LONGEST
+cdef double SLOW_RATIO, FADED
 cdef long long MAXITER, SLOW_STEPS
 
 

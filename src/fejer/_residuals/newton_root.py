@@ -2,7 +2,7 @@
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, SUFFICIENT_DECREASE
+from fejer._problem.constants import SUFFICIENT_DECREASE
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -31,8 +31,7 @@ class NewtonRoot(ModelSolver):
         ModelSolver.__init__(self, function.monitor, region, MAXITER)
         self.function = function
         self.residuals = NOTHING
-        tol = self.monitor.options.tol
-        self.tolerance = max(tol, EPS) if tol >= 0 else TOLERANCE
+        self.tolerance = self.monitor.options.tol_or(TOLERANCE)
 
     def evaluate_start(self) -> Stop | None:
         size = self.x.size

@@ -115,7 +115,7 @@ class Driver:
         at_iterate = stationary or solver.holds_best(self.halted)
         best = monitor.best_value if monitor.best_value < INF else NAN
         result = Result(
-            x=solver.x.array if at_iterate else monitor.best.to_array(),
+            x=solver.answer(at_iterate),
             fun=solver.value if at_iterate else best,
             jac=None,
             success=reason.success,

@@ -28,4 +28,5 @@ cdef class Solver:
     cpdef bint tighten(self) except -1
     cpdef bint move_to(self, LowerPoint lower) except -1
     cpdef bint holds_best(self, bint halted) except -1
+    cpdef object answer(self, bint at_iterate)
     cpdef object describe(self, result, bint at_iterate)

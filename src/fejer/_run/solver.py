@@ -67,5 +67,9 @@ class Solver:
         """For a run that failed or was ``halted``: report the iterate, not the monitor's best?"""
         return True
 
+    def answer(self, at_iterate: bool) -> object:
+        """The result's ``x``: the iterate, or else the best point."""
+        return self.x.array if at_iterate else self.monitor.best.to_array()
+
     def describe(self, result: Result, at_iterate: bool) -> None:
         """Add this method's own fields to a result."""

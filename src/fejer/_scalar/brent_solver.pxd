@@ -1,4 +1,4 @@
-from fejer._kernels.scalars cimport isfinite, sqrt
+from fejer._kernels.scalars cimport isfinite
 from fejer._kernels.vector cimport Vector
 from fejer._problem.curve cimport height
 from fejer._problem.run cimport Run
@@ -8,7 +8,7 @@ from fejer._scalar.solver cimport ScalarSolver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint, Verdict, upheld
 
-cdef double EPS, FINAL_WIDTH, INF, TOLERANCE, LOOSEST
+cdef double EPS, FINAL_WIDTH, INF, LOOSEST
 
 
 cdef class BrentSolver(ScalarSolver):

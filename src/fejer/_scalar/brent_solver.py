@@ -1,9 +1,9 @@
 """Brent's method as a solver, and its answer as the check sees it."""
 
-from fejer._kernels.scalars import isfinite, sqrt
+from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, FINAL_WIDTH, INF
+from fejer._problem.constants import EPS, FINAL_WIDTH, HALF_DIGITS, INF
 from fejer._problem.curve import height
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
@@ -13,13 +13,12 @@ from fejer._verdict.candidate import Candidate
 from fejer._verdict.univariate import ScalarCheck, first_finite, is_pole
 from fejer._verdict.verdict import LowerPoint, Verdict, upheld
 
-TOLERANCE = sqrt(EPS)  # values alone locate a smooth minimizer to about half the digits
 LOOSEST = 1e-2  # the relative tolerance beside an absolute one
 
 
 class BrentSolver(ScalarSolver):
     def start(self, x: Vector) -> Stop | None:
-        relative = TOLERANCE if self.absolute < 0.0 else LOOSEST
+        relative = HALF_DIGITS if self.absolute < 0.0 else LOOSEST
         brent = self.brent = Brent(
             self.function,
             self.relative if self.relative >= 0.0 else relative,
@@ -106,7 +105,7 @@ class BrentCandidate(Candidate):
             solver.shrink()
             if is_pole(function, brent.x, brent.least):
                 return Verdict(reasons.POLE_AT, x=brent.x, distance=brent.least)
-        least = min(brent.least, max(TOLERANCE * abs(brent.x), EPS * brent.span))
+        least = min(brent.least, max(HALF_DIGITS * abs(brent.x), EPS * brent.span))
         probes = ScalarCheck(function, brent.x, brent.value, least, brent.least, brent.span)
         verdict = probes.judge(solver.origin, solver.centre(), abs(solver.stride))
         solver.t, solver.value, solver.margin = probes.x, probes.value, probes.margin

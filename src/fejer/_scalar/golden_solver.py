@@ -5,7 +5,7 @@ import numpy as np
 from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, INF, SMALL_MOVE, ULPS
+from fejer._problem.constants import EPS, HALF_DIGITS, INF, SMALL_MOVE, ULPS
 from fejer._problem.curve import height
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
@@ -19,7 +19,6 @@ from fejer._verdict.candidate import Candidate
 from fejer._verdict.univariate import first_finite
 from fejer._verdict.verdict import Verdict, upheld
 
-TOLERANCE = EPS**0.5  # values alone locate a smooth minimizer to about half the digits
 NEAR_ZERO = 1e-12  # the relative tolerance applies to no less than this part of the first interval
 # Single precision, with a margin: the least that the check holds against golden section.
 SINGLE_ROUNDING, SINGLE_LARGEST = 1e-6, 1e38
@@ -81,7 +80,7 @@ class GoldenSolver(ScalarSolver):
 
     def _is_narrow(self, golden: Golden) -> bool:
         size = max(min(abs(golden.u), self.span), NEAR_ZERO * min(self.span, 1.0))
-        relative = self.relative if self.relative >= 0.0 else TOLERANCE
+        relative = self.relative if self.relative >= 0.0 else HALF_DIGITS
         tolerance = self.absolute if self.absolute >= 0.0 else size * relative
         return golden.high - golden.low <= tolerance or not golden.divisible()
 
@@ -110,7 +109,7 @@ class Continuation(BrentSolver):
         BrentSolver.__init__(self, golden.function, golden.bracket, -1.0, -1.0)
         self.counted = False
         self.margin = 0.0
-        self.brent = Brent(golden.function, TOLERANCE, INF)
+        self.brent = Brent(golden.function, HALF_DIGITS, INF)
         self.brent.span = golden.span
         self.brent.place(golden.t, golden.value)
         self.next_stride = max(golden.high - golden.low, EPS * abs(golden.t)) or EPS
@@ -131,10 +130,8 @@ class GoldenCandidate(Candidate):
         if golden.value < further.value:  # nothing is lower, or the value was an outlier
             golden.function.nondeterministic = True
             golden.value = height(golden.function, golden.t)
-        value = golden.value
-        allowed = 2.0 * (golden.high - golden.low) + SINGLE_ROUNDING * min(
-            abs(golden.t), golden.span
-        )
+        value, size = golden.value, min(abs(golden.t), golden.span)
+        allowed = 2.0 * (golden.high - golden.low) + SINGLE_ROUNDING * size
         if verdict.reason.success and abs(further.t - golden.t) <= allowed:
             return upheld(stop)
         single = abs(value) < SINGLE_LARGEST and float(np.float32(value)) == value

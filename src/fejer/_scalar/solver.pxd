@@ -30,4 +30,5 @@ cdef class ScalarSolver(Solver):
     cpdef Stop fell_forever(self)
     cpdef bint holds_best(self, bint halted) except -1
     cpdef double optimality(self) except? -1
+    cpdef object answer(self, bint at_iterate)
     cpdef object describe(self, result, bint at_iterate)

@@ -109,6 +109,8 @@ class ScalarSolver(Solver):
     def optimality(self) -> float:
         return self.high - self.low
 
+    def answer(self, at_iterate: bool) -> object:
+        return numpy_scalar(self.t if at_iterate else self.monitor.best.get(0))
+
     def describe(self, result: Result, at_iterate: bool) -> None:
-        result["x"] = numpy_scalar(self.t if at_iterate else self.monitor.best.get(0))
         result["fun"] = numpy_scalar(result["fun"])

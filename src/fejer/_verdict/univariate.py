@@ -119,13 +119,12 @@ class ScalarCheck:
         if steady and points:
             odd = max(range(len(points)), key=lambda i: abs(values[i] - self.value))
             steady = self.probe(points[odd]) == values[odd]
-        if not (steady or objective.nondeterministic) and self.has_usual_value():
+        random = not (steady or objective.nondeterministic)
+        if random and self.has_usual_value():
             objective.nondeterministic = True
             self.estimate_noise(points)
             return
-        if not (
-            steady or objective.nondeterministic
-        ):  # random noise: a few samples could understate it
+        if random:  # a few samples could understate such noise
             values += [self.probe(point) for point in RESAMPLES * points]
         values = [value for value in values if value < INF]
         # The lowest of many random values is too low to serve as the level.

@@ -61,6 +61,7 @@ class Method(Spec):
         callback: Function | None = None,
         **options: Any,
     ) -> Result:
+        # The one call up the layers, which SciPy's protocol for custom methods asks for.
         return fejer.minimize(
             fun, x0, args, self, jac, hess, hessp, bounds, constraints, None, callback, options
         )

@@ -9,7 +9,6 @@ from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec
 from fejer._problem.stack import Stack
-from fejer._problem.vector_function import VectorFunction
 from fejer._run.driver import Driver, solve_subproblem
 from fejer._run.model_loop import check_size
 from fejer._run.policy import Policy
@@ -53,9 +52,7 @@ def linearising(problem: Problem, blocks: list[Block], policy: Policy) -> Solver
         return Exchange(
             problem, lambda finite, x: solve_subproblem(finite, method, x, options, None)
         )
-    function = VectorFunction(
-        problem.monitor, problem.region.box, problem.derivatives, problem.args
-    )
+    function = problem.vector_function()
     function.scalar = not isinstance(problem, Pieces)
     stack = Stack(function, blocks, isinstance(problem, Pieces) and problem.absolute)
     return SQP(stack, problem.region, problem.least_sizes)
