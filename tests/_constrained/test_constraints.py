@@ -153,6 +153,24 @@ def test_kinks_under_constraints(margin, slope, least, given):
     assert len(result.trace) == result.nit + 1
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_tip_of_a_narrow_cone(seed):
+    """Restoration can stick on the cone's axis, and the multiplier is 200."""
+    cone = {
+        "type": "ineq",
+        "fun": lambda x: -0.01 * x[0] - np.abs(x[1:] - [1, 2]).sum(),
+        "jac": lambda x: np.r_[-0.01, -np.sign(x[1:] - [1, 2])],
+    }
+    result = fejer.minimize(
+        lambda x: (x[0] - 1) ** 2,
+        np.random.default_rng(seed).uniform(-2, 2, 3),
+        jac=lambda x: np.r_[2 * (x[0] - 1), 0, 0],
+        constraints=cone,
+    )
+    assert result.success, result.message
+    assert_allclose(result.x, [0, 1, 2], atol=1e-6)
+
+
 def test_hanging_chain_from_a_start_far_from_feasible():
     def lengths(z):
         return np.diff(np.r_[0, z[:30], 1]) ** 2 + np.diff(np.r_[0, z[30:], 0]) ** 2 - 0.05**2

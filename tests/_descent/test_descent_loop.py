@@ -221,3 +221,15 @@ def test_logistic_regression_on_unscaled_data_reaches_newtons_optimum(logistic, 
     assert result.success, result
     assert result.fun == pytest.approx(logistic.fun(logistic.center), rel=1e-10)
     assert result.x == pytest.approx(logistic.center, abs=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1e2, 1e4])
+def test_many_variables_leave_a_saddle_along_one_in_far_larger_units(unit):
+    def both(x):
+        t, rest = x[0] / unit, x[1:] - 1
+        return (t * t - 1) ** 2 + rest @ rest, np.r_[4 * t * (t * t - 1) / unit, 2 * rest]
+
+    result = fejer.minimize(both, np.r_[0, np.full(999, 2.0)], jac=True)
+    assert result.success, result.message
+    assert abs(result.x[0]) == pytest.approx(unit, rel=1e-6)
+    assert result.nfev < 100

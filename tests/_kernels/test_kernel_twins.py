@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fejer._kernels.box import Box
+from fejer._kernels.call import read_array
 from fejer._kernels.factor import Factor
 from fejer._kernels.history import History
 from fejer._kernels.matrix import Matrix
@@ -259,3 +260,27 @@ def test_scatter_has_both_signs_and_no_small_entry():
     assert np.all((np.abs(values) >= 0.5) & (np.abs(values) <= 1))
     assert abs(values.mean()) < 0.05
     assert abs(values[1:] @ values[:-1]) < 0.05 * len(values)
+
+
+@pytest.mark.parametrize("size", [1, 15, 16, 17])
+def test_a_vector_and_its_array_share_their_entries_from_the_first_use(size):
+    vector = Vector(size)
+    vector.put(size - 1, 3.0)
+    array = vector.array
+    assert array.tolist() == [0.0] * (size - 1) + [3.0]
+    array[0] = 5.0
+    vector.add_scaled(1.0, vector)
+    assert array[0] == vector.get(0) == 10.0
+    assert vector.array is array
+    assert array.flags.owndata
+
+
+@pytest.mark.parametrize(
+    "values", [[1.0, 2.0], (1.0, 2.0), [np.float64(1), 2.0], [1.0, 2], [np.float32(1), 2.0]]
+)
+def test_a_sequence_is_read_as_numpy_reads_it(values):
+    out = Vector(2)
+    read_array(values, out, "fun")
+    assert out.array.tolist() == [1.0, 2.0]
+    with pytest.raises(ValueError, match=r"fun must have shape \(3,\)"):
+        read_array(values, Vector(3), "fun")

@@ -61,6 +61,7 @@ cdef class SQP(ModelSolver):
     cpdef bint refine(self, Stop stop) except -1
     cpdef Candidate candidate(self, Stop stop)
     cpdef bint restart(self) except -1
+    cpdef bint has_restarted(self) except -1
     cpdef bint tighten(self) except -1
     cpdef bint move_to(self, LowerPoint lower) except -1
     cpdef double residual_norm(self) except? -1

@@ -274,7 +274,7 @@ class SQP(ModelSolver):
         if self.stack.use_central_differences():
             return self._differentiate()
         # A first stall is nearly always the metric's, and a restart costs less than the check.
-        return self.reset_at == INF and self.restart()
+        return not self.has_restarted() and self.restart()
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self.qp is None:
@@ -307,6 +307,9 @@ class SQP(ModelSolver):
         if self.form.pieces.count > self.x.size and failed:
             self.hessian.whiten(self.jacobian[self.form.pieces.index], top)
         return True
+
+    def has_restarted(self) -> bool:
+        return self.reset_at < INF
 
     def tighten(self) -> bool:
         return self.test.tighten()

@@ -48,7 +48,9 @@ def _lacks_units(solver: Descent, verdict: Verdict) -> bool:
 
 
 def _no_descent(solver: SQP, verdict: Verdict) -> bool:
-    return verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
+    """After a stall, a violation that seems least may be stuck on a kink."""
+    doubtful = verdict.reason is reasons.INFEASIBLE and solver.has_restarted()
+    return doubtful or verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
 
 
 def _newton_fails(solver: NewtonRoot, verdict: Verdict) -> bool:

@@ -54,6 +54,8 @@ def _confirm(function: Evaluator, x: Vector, sizes: Sizes, length: float, level:
         other = _level(values)
         if other == TOO_FINE:  # the values move in steps
             break
+        if other > CLEAR_OF_NOISE * level:  # noise is on every row, so this one met a kink
+            break
         if other > PERSISTING * level:
             return 0.5 * (level + other)
         level = other if other >= 0 else SHORTENING * level
