@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -169,6 +171,21 @@ def test_tip_of_a_narrow_cone(seed):
     )
     assert result.success, result.message
     assert_allclose(result.x, [0, 1, 2], atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_noisy_objective_on_a_ball(seed):
+    """Restarts that gain a little each time must leave room for the bundle method."""
+    random = np.random.default_rng(seed)
+    center = random.normal(size=3)
+    center *= 2 / np.linalg.norm(center)
+
+    def noisy(x):
+        return (x - center) @ (x - center) + 1e-6 * (zlib.crc32(x.tobytes()) / 2**31 - 1)
+
+    result = fejer.minimize(noisy, random.normal(size=3), constraints=DISC)
+    assert result.success, result.message
+    assert_allclose(result.x, center / 2, atol=1e-2)
 
 
 def test_hanging_chain_from_a_start_far_from_feasible():

@@ -17,7 +17,7 @@ from fejer._verdict.verdict cimport LowerPoint
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NOISE_SPREAD, TOLERANCE
 cdef double LINEAR_SHARE, FORWARD_FLOOR, CENTRAL_FLOOR, DIGITS_LEFT, TO_ZERO, FEASIBLE
 cdef double FEASIBLE_SHARE, LOOSE, SHORT, VIOLATED, RESTORED, VERTEX_DIGITS, SAME_STALL
-cdef long long MAXITER, SHORT_STEPS, IDLE, FORWARD_REJECTIONS
+cdef long long MAXITER, SHORT_STEPS, RESTARTS, IDLE, FORWARD_REJECTIONS
 
 
 cdef class SQP(ModelSolver):
@@ -31,9 +31,9 @@ cdef class SQP(ModelSolver):
     cdef QPStep qp
     cdef public Form form
     cdef double reset_at, first_top
+    cdef public long long restarts, idle
     cdef public ExactPenalty penalty
     cdef long long short_steps
-    cdef public long long idle
     cdef public bint stalled
     cdef bint stationary
     cdef public Linearised model
@@ -61,7 +61,6 @@ cdef class SQP(ModelSolver):
     cpdef bint refine(self, Stop stop) except -1
     cpdef Candidate candidate(self, Stop stop)
     cpdef bint restart(self) except -1
-    cpdef bint has_restarted(self) except -1
     cpdef bint tighten(self) except -1
     cpdef bint move_to(self, LowerPoint lower) except -1
     cpdef double residual_norm(self) except? -1

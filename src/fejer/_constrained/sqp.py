@@ -52,6 +52,7 @@ FEASIBLE, FEASIBLE_SHARE, LOOSE = 1e-11, 1e-3, 1e-5
 SHORT_STEPS, SHORT, VIOLATED, RESTORED = 2, 0.02, 1e-3, 0.05
 VERTEX_DIGITS = 1e-10  # at a vertex, forward differences will do if this share is left to gain
 SAME_STALL = 1e-8  # a stall within this share of the total reduction of the last is the same one
+RESTARTS = 8  # more would creep along a kink, and spend the rounds that a successor needs
 IDLE = 20  # steps in a row that gain nothing beyond the noise may go round for ever
 FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
 
@@ -86,6 +87,7 @@ class SQP(ModelSolver):
             return Stop(reasons.NOT_FINITE_START, what=what)
         self.floor = value_floor(self.value)
         self.reset_at = self.measured_at = INF
+        self.restarts = 0
         self._pursue(self.form)
         if self.least_sizes is not None:  # samples of one function have very similar gradients
             self.hessian.whiten(self.jacobian[self.form.pieces.index], self.value)
@@ -274,7 +276,7 @@ class SQP(ModelSolver):
         if self.stack.use_central_differences():
             return self._differentiate()
         # A first stall is nearly always the metric's, and a restart costs less than the check.
-        return not self.has_restarted() and self.restart()
+        return self.restarts == 0 and self.restart()
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self.qp is None:
@@ -291,8 +293,9 @@ class SQP(ModelSolver):
 
     def restart(self) -> bool:
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
-        if self.stationary:
+        if self.stationary or (self.run.adaptive and self.restarts == RESTARTS):
             return False
+        self.restarts += 1
         top, failed = self.form.pieces.largest(self.values), self.qp is None
         if self.measured_at != top:
             self.measured_at = top
@@ -307,9 +310,6 @@ class SQP(ModelSolver):
         if self.form.pieces.count > self.x.size and failed:
             self.hessian.whiten(self.jacobian[self.form.pieces.index], top)
         return True
-
-    def has_restarted(self) -> bool:
-        return self.reset_at < INF
 
     def tighten(self) -> bool:
         return self.test.tighten()

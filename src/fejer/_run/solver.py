@@ -44,7 +44,7 @@ class Solver:
         raise NotImplementedError
 
     def refine(self, stop: Stop) -> bool:
-        """Before the check: make derivatives or the model more exact; False if they already are."""
+        """Before the check: improve the derivatives or the model; False if nothing is left."""
         return False
 
     def candidate(self, stop: Stop) -> Candidate | None:
