@@ -24,8 +24,10 @@ class _Merit(Objective):
         self.last = LastValues(lambda x: view(stack.values(x.array)), sqp.x, view(sqp.values))
         self.penalty = ExactPenalty(stack.form)
         slope = self.penalty.rescale(sqp.jacobian, sqp.sizes.to_array())
-        # The objective may have no slope here, at its own minimizer outside the constraints.
-        self.penalty.parameter = GROWTH * (max(slope, sqp.run.first_value - sqp.value) or 1.0)
+        # The objective has no slope at its own minimizer outside the constraints. Its reduction
+        # then gives the scale, unless that is large and only shows a far start.
+        reduction = min(sqp.run.first_value - sqp.value, 1.0)
+        self.penalty.parameter = GROWTH * (max(slope, reduction) or 1.0)
 
     def compute(self, x: Vector, gradient: Vector | None) -> float:
         return self.penalty.merit(self.last.at(x).array)

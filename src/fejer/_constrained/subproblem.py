@@ -105,7 +105,7 @@ def _spread(values: Array, count: int) -> Indices:
     return np.append(index, whole + values[whole:].argmax()) if whole < len(values) else index
 
 
-def active_rows(rows: Rows, multipliers: Array) -> NDArray[np.intp]:
+def active_rows(rows: Rows, multipliers: Array) -> Indices:
     """The equalities, and the inequalities that have a multiplier."""
     return np.flatnonzero((multipliers != 0) | (np.arange(rows.count) < rows.equalities))
 

@@ -49,8 +49,8 @@ def _lacks_units(solver: Descent, verdict: Verdict) -> bool:
 
 def _no_descent(solver: SQP, verdict: Verdict) -> bool:
     """After a stall, a violation that seems least may be stuck on a kink."""
-    doubtful = verdict.reason is reasons.INFEASIBLE and solver.restarts > 0
-    return doubtful or verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
+    stuck = verdict.reason is reasons.INFEASIBLE and solver.restarts > 0
+    return stuck or verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
 
 
 def _newton_fails(solver: NewtonRoot, verdict: Verdict) -> bool:
