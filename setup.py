@@ -40,6 +40,7 @@ def compiler_flags(path: Path) -> list[str]:
         return []
     # Without fused multiply-add, a run gives the same digits on every processor.
     flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-Wno-unused"]
+    flags.append("-Werror=incompatible-pointer-types")  # as GCC does from version 14 on
     if sys.platform == "linux":
         flags += ["-fno-plt", "-fvisibility=hidden"]
     if CHECKED:

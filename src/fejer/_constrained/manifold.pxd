@@ -37,4 +37,3 @@ cdef class ActiveManifold(LocalModel):
     cpdef Vector residual(self)
     cpdef object probe_gradient(self, Sizes sizes, Vector out)
     cpdef object precondition(self, Vector vector, Vector out)
-    cpdef object retract(self, x)
