@@ -22,7 +22,7 @@ class DenseBFGS(Metric):
     """
 
     def __init__(self, path: Path, adaptive: bool, first: Array | None = None) -> None:
-        super().__init__(path, True)
+        Metric.__init__(self, path, True)
         size = self.dimension
         self.superlinear = True
         self.adaptive = adaptive

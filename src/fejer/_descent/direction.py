@@ -25,8 +25,8 @@ class Direction(LocalModel):
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.state = path.state
-        self.dimension = path.state.direction.size
+        self.state = self.path.state
+        self.dimension = self.state.direction.size
         self.tolerance, self.maxiter = TOLERANCE, MAXITER
         self.superlinear = self.has_curvature = False
         self.stretch = self.predicted_reduction = self.inverse_curvature = 0.0

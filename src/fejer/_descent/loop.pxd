@@ -15,9 +15,9 @@ cdef long long UNLIMITED, IDLE, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PAT
 
 
 cdef class Descent(Solver):
+    cdef public Direction direction
     cdef public Path path
     cdef public DescentState state
-    cdef public Direction direction
     cdef public Search search
     cdef public long long slow, idle
     cdef double asked

@@ -32,10 +32,11 @@ class Descent(Solver):
     """A direction and a step rule. After ``slow`` iterations it stops once, to say so."""
 
     def __init__(self, direction: Direction, search: Search) -> None:
-        self.path: Path = direction.path
-        self.state: DescentState = direction.state
-        Solver.__init__(self, self.state.objective.monitor, self.state.region, direction.maxiter)
         self.direction = direction
+        self.path: Path = self.direction.path
+        self.state: DescentState = self.path.state
+        objective = self.state.objective
+        Solver.__init__(self, objective.monitor, objective.region, self.direction.maxiter)
         self.search = search
         self.slow = UNLIMITED
         self.asked = self.monitor.options.x_tolerance()

@@ -23,7 +23,7 @@ class Metric(Direction):
     """
 
     def __init__(self, path: Path, walks: bool) -> None:
-        super().__init__(path)
+        Direction.__init__(self, path)
         self.tolerance, self.maxiter = TOLERANCE, MAXITER
         self.stretch = 1.0
         self.walks = walks

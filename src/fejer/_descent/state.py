@@ -14,7 +14,7 @@ class DescentState:
 
     def __init__(self, objective: Objective, size: int) -> None:
         self.objective = objective
-        self.region = objective.region
+        self.region = self.objective.region
         self.sizes = Sizes()
         self.here = self.base = Point(size)
         self.trial = Point(size)

@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from fejer._kernels.vector cimport Vector
 
@@ -27,6 +28,7 @@ cdef class NativeCall(Call):
     cdef char* data
     cdef object owner
     cdef object table
+    cdef int64_t bare_row
     cdef Vector scratch
     cdef unsigned int calls
 

@@ -104,14 +104,14 @@ cdef class Call:
 cdef class NativeCall(Call):
     """A C function in a capsule or at an address.
 
-    A Numba wrapper comes with ``table``, one row of packed arguments for each problem. It
-    sets the row's first entry if the function raised, and ``function(x, row)`` then repeats
-    the call in a way that lets the exception through.
+    A Numba wrapper comes with ``table``, one row of packed arguments for each problem, or ``()``
+    if it has no arguments. It sets the row's first entry if the function raised, and
+    ``function(x, row)`` then repeats the call in a way that lets the exception through.
     """
 
     def __init__(self, function, str name, Py_ssize_t size, pointer, bint takes_gradient,
                  bint heavy, table=None, owner=None):
-        Call.__init__(self, function, (0,), name)
+        self.function, self.args, self.name = function, (0,), name
         self.takes_gradient = takes_gradient
         self.heavy = heavy
         self.scratch = Vector.__new__(Vector, 2 * size)
@@ -122,11 +122,12 @@ cdef class NativeCall(Call):
             self.data = <char*> PyCapsule_GetContext(pointer)
         else:
             self.address = <void*> <size_t> pointer
+            self.data = <char*> &self.bare_row
             self.select(0)
 
     cpdef int select(self, Py_ssize_t row) except -1:
         """Use the arguments in this row of the table."""
-        if self.table is not None:
+        if cnp.PyArray_Check(self.table):
             if not 0 <= row < cnp.PyArray_DIM(self.table, 0):
                 raise IndexError(f"no row {row} of arguments")
             self.data = <char*> cnp.PyArray_GETPTR2(self.table, row, 0)

@@ -69,7 +69,7 @@ class Compiled:
         if args or each:
             columns, layout, table, work = _packed(args, each)
         else:
-            columns, layout, table, work = [], (), np.zeros((1, 1)), 0
+            columns, layout, table, work = [], (), (), 0
         wrapper = self.wrappers.get((kind, layout)) or self._compile(name, kind, layout)
         repeat = partial(self._repeat, name, kind, columns)
         return NativeCall(

@@ -31,9 +31,9 @@ class Monitor:
         self.outer: Monitor | None = None  # of the run whose subproblem this one solves
         self.best = Vector(size)
         self.watchers: list[Watcher] = []
-        if trace or options.return_all:
+        if trace or self.options.return_all:
             self.watchers.append(Recorder(options.return_all))
-        if options.disp:
+        if self.options.disp:
             self.watchers.append(Progress())
         if callback is not None:
             self.watchers.append(callback if isinstance(callback, Watcher) else Callback(callback))

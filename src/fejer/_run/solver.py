@@ -23,7 +23,7 @@ class Solver:
         self.monitor = monitor
         self.region = region
         self.maxiter = maxiter
-        self.x = monitor.best
+        self.x = self.monitor.best
         self.value = NAN
         self.remark: Stop | None = None  # for the message, however the run ends
 

@@ -77,7 +77,7 @@ class Candidate:
         self.objective = objective
         self.point = point
         self.sizes = sizes
-        self.total_reduction = first_value - point.value
+        self.total_reduction = first_value - self.point.value
         self.model = model
         self.expects_kinks = False
         self.tolerance = 0.0

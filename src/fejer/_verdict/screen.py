@@ -45,9 +45,9 @@ class Screen:
     def __init__(self, candidate: Candidate, run: Run) -> None:
         self.candidate = candidate
         self.run = run
-        self.objective = candidate.objective
-        self.here = candidate.point
-        self.sizes = candidate.sizes
+        self.objective = self.candidate.objective
+        self.here = self.candidate.point
+        self.sizes = self.candidate.sizes
         self.unfinished = self.disagrees = False
         self.gain = self.distance = 0.0
         self.residual: Vector | None = None
