@@ -1,7 +1,6 @@
-import zlib
-
 import numpy as np
 import pytest
+from cases.noise import jitter
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
@@ -181,7 +180,7 @@ def test_noisy_objective_on_a_ball(seed):
     center *= 2 / np.linalg.norm(center)
 
     def noisy(x):
-        return (x - center) @ (x - center) + 1e-6 * (zlib.crc32(x.tobytes()) / 2**31 - 1)
+        return (x - center) @ (x - center) + 1e-6 * jitter(x)
 
     result = fejer.minimize(noisy, random.normal(size=3), constraints=DISC)
     assert result.success, result.message

@@ -1,9 +1,8 @@
 """The estimate of noise, against functions whose noise is known."""
 
-import zlib
-
 import numpy as np
 import pytest
+from cases.noise import jitter
 
 from fejer._kernels.call import Call
 from fejer._kernels.sizes import Sizes
@@ -27,7 +26,7 @@ def measured(fun, x):
 @pytest.mark.parametrize("level", [1e-11, 1e-8, 1e-4])
 def test_noise_is_found(level):
     def noisy(x):
-        return x @ x + level * (zlib.crc32(x.tobytes()) / 2**31 - 1)
+        return x @ x + level * jitter(x)
 
     found = [measured(noisy, x) for x in np.random.default_rng(0).uniform(1, 2, (40, 3))]
     assert np.median(found) == pytest.approx(level / 3**0.5, rel=0.4)

@@ -8,7 +8,7 @@ from fejer._batch.reasons import reason
 from fejer._batch.results import Results
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF, NAN
+from fejer._problem.constants import NAN
 from fejer._problem.status import Status
 from fejer._problem.stop import Stop
 from fejer._problem.varying import Varying
@@ -48,8 +48,7 @@ class Loop:
             try:
                 self._solve(row)
             except BaseException as error:
-                best = monitor.best_value if monitor.best_value < INF else NAN
-                self._store(row, monitor.best, best, NAN)
+                self._store(row, monitor.best, monitor.reported_best(), NAN)
                 stop = Stop(reasons.INTERRUPTED, what=reason(error))
                 self._store_verdict(row, Status.STOPPED, str(stop))
                 if not isinstance(error, Exception):

@@ -76,5 +76,4 @@ class DampedBFGS:
         self.updates += 1
 
     def lengths(self) -> Vector:
-        self.factor.lengths(self.widths)
-        return self.widths if 0 < self.widths.max_abs() < INF else self.units
+        return self.widths if self.factor.lengths(self.widths) else self.units

@@ -197,10 +197,11 @@ class SQP(ModelSolver):
         test.total_reduction = abs(self.first_top - test.value)
         test.noise = max(qp.pieces.error(qp.solution.weights, errors), self.floor)
         test.noise += self.penalty.noise(qp, errors)
-        share = FORWARD_FLOOR if self.stack.is_forward() else CENTRAL_FLOOR
+        forward = self.stack.is_forward()
+        share = FORWARD_FLOOR if forward else CENTRAL_FLOOR
         magnified = share * test.noise * self.stack.magnification(view(qp.move))
         test.floor = max(self.floor, magnified)
-        test.forward = self.stack.is_forward() and not qp.is_at_vertex()
+        test.forward = forward and not qp.is_at_vertex()
 
     def relative_step(self, tolerance: float, zero: float) -> float:
         assert self.qp is not None

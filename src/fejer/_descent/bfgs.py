@@ -81,8 +81,7 @@ class DenseBFGS(Metric):
         self.has_curvature = True
 
     def lengths(self) -> Vector | None:
-        self.factor.lengths(self.widths)
-        return self.widths if 0 < self.widths.max_abs() < INF else self.units
+        return self.widths if self.factor.lengths(self.widths) else self.units
 
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         self.factor.scatter(out)

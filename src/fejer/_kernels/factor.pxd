@@ -20,7 +20,7 @@ cdef class Factor:
     cpdef void restrict(self, Box box) noexcept
     cpdef void solve(self, Vector rhs, double factor, Vector out) noexcept
     cpdef void scatter(self, Vector out) noexcept
-    cpdef void lengths(self, Vector out) noexcept
+    cpdef bint lengths(self, Vector out) noexcept
     cpdef object inverse(self)
     cdef void multiply(self, Vector s) noexcept
     cdef void eliminate(self, Py_ssize_t k) noexcept

@@ -184,14 +184,15 @@ cdef class Factor:
         for i in range(self.size):
             out.data[self.order[i]] = self.work[i]
 
-    cpdef void lengths(self, Vector out) noexcept:
-        """``out = 1 / sqrt(diag(B))``."""
+    cpdef bint lengths(self, Vector out) noexcept:
+        """``out = 1 / sqrt(diag(B))``; return whether it is finite and not all zero."""
         cdef double total
         for k in range(self.size):
             total = 0.0
             for i in range(k + 1):
                 total += self.r[i * self.size + k] ** 2
             out.data[self.order[k]] = 1.0 / sqrt(total)
+        return out.is_finite() and out.max_abs() > 0
 
     cpdef object inverse(self):
         """``inverse(B)`` for all variables, as a new array."""

@@ -5,7 +5,7 @@ from fejer._problem.options cimport Options
 from fejer._problem.stop cimport Stop
 from fejer._problem.wording cimport Named
 
-cdef double INF
+cdef double INF, NAN
 
 
 @cython.final
@@ -22,6 +22,7 @@ cdef class Monitor:
     cpdef object count_call(self)
     cpdef object check_clock(self)
     cpdef object record_best(self, Vector x, double value)
+    cpdef double reported_best(self) except? -1
     cpdef object check_limit(self)
     cpdef object begin(self, Vector x, double value, double optimality)
     cpdef object advance(self, Vector x, double value, double step, double optimality)

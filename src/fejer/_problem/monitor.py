@@ -4,7 +4,7 @@ from time import monotonic
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF
+from fejer._problem.constants import INF, NAN
 from fejer._problem.options import Options
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -68,6 +68,10 @@ class Monitor:
             self.best_value = value
             if value <= self.options.target:
                 raise Halt(self, Stop(reasons.TARGET, value=value, target=self.options.target))
+
+    def reported_best(self) -> float:
+        """The value at ``best`` as a result gives it: NaN if there was none."""
+        return self.best_value if self.best_value < INF else NAN
 
     def check_limit(self) -> None:
         """Allow one more iteration, or end the run."""

@@ -73,8 +73,7 @@ class GaussNewton(LocalModel):
 
     def lengths(self) -> Vector | None:
         lengths = Vector(self.dimension)
-        self.factor.lengths(lengths)
-        return lengths if 0 < lengths.max_abs() < INF else None
+        return lengths if self.factor.lengths(lengths) else None
 
     def residual(self) -> Vector:
         if self.box is not None:

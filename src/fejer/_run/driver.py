@@ -113,10 +113,9 @@ class Driver:
         solver, monitor, reason = self.solver, self.monitor, ending.reason
         stationary = not self.halted and (reason.success or reason.status is Status.SADDLE)
         at_iterate = stationary or solver.holds_best(self.halted)
-        best = monitor.best_value if monitor.best_value < INF else NAN
         result = Result(
             x=solver.answer(at_iterate),
-            fun=solver.value if at_iterate else best,
+            fun=solver.value if at_iterate else monitor.reported_best(),
             jac=None,
             success=reason.success,
             status=reason.status,
