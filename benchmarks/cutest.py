@@ -18,6 +18,7 @@ from timing import duration, header, row
 import fejer
 
 ACCURACY = 1e-6
+CHEAP_CHECK = 8
 TIGHT = {"ftol": 0, "gtol": 0, "maxfun": 200}
 
 
@@ -50,7 +51,10 @@ def compare(name, best):
         second = solve(optimize, problem, result.x, method="L-BFGS-B", options=TIGHT)
         lowest = np.fmin(second.fun, result.fun)  # at an exact minimizer it may return NaN
         result.update(solved=near(result.fun, best), final=near(result.fun, lowest))
-    ours.update(name=name, best=best, bounded=problem.mb > 0)
+    unchecked = solve(fejer, problem, problem.x0, options={"verify": False})
+    # Where the check finds nothing to mend, both runs take the same steps.
+    check = ours.calls - unchecked.calls if ours.success and ours.nit == unchecked.nit else None
+    ours.update(name=name, best=best, bounded=problem.mb > 0, check=check)
     return ours, theirs
 
 
@@ -74,6 +78,10 @@ def main(chosen=()):
     ratios = np.array([ours.calls / theirs.calls for ours, theirs in pairs])
     bounded = ratios[[ours.bounded for ours, _ in pairs]]
     print(f"\nMedian ratio of calls: {np.median(ratios):.2f}; bounded: {np.median(bounded):.2f}.\n")
+    checks = {ours.name: ours.check for ours, _ in pairs if ours.check is not None}
+    longer = ", ".join(f"{name} {calls}" for name, calls in checks.items() if calls > CHEAP_CHECK)
+    median = np.median(list(checks.values()))
+    print(f"Calls of the check, on {len(checks)} right answers: median {median:.0f}; {longer}.\n")
     for ours, _ in pairs:
         if not (ours.solved and ours.success and ours.final):
             print(f"- {ours.name}: {ours.status.name} at {ours.fun:.9g}; best {ours.best:.9g}")

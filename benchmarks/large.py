@@ -1,7 +1,9 @@
-"""The solver's own time for each call of the function, its memory, and its use of bandwidth."""
+"""Many variables: the whole solve, the solver's own time for each call, and its memory."""
 
 import time
+import timeit
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from scipy import optimize
@@ -43,6 +45,17 @@ class Chain:
         return (time.perf_counter() - start - self.spent) / self.calls, result
 
 
+def whole_times(problem):
+    """Both to L-BFGS-B's own value, which takes a ``target``; then fejer to its own stop."""
+    given = {"jac": True, "bounds": problem.bounds}
+    peer = partial(optimize.minimize, problem, problem.start, method="L-BFGS-B", **given)
+    ours = partial(fejer.minimize, problem, problem.start, **given)
+    level = partial(ours, options={"target": peer().fun})
+    if len(problem.start) < 10**6:
+        return race(level, ours, peer)
+    return [timeit.timeit(call, number=1) for call in (level, ours, peer)]
+
+
 def best_own_times(problem):
     ours, theirs = [], []
     for _ in range(max(2, min(100, 10**5 // len(problem.start)))):
@@ -75,13 +88,25 @@ def peak_vectors(size, iterations):
 
 
 def main():
-    header("Variables", "Bounds", "fejer", "L-BFGS-B", "Ratio", "Calls", "Its calls")
+    header(
+        "Variables",
+        "Bounds",
+        "fejer",
+        "L-BFGS-B",
+        "Ratio",
+        "Calls",
+        "Its calls",
+        "Whole solve",
+        "To its value",
+    )
     own = {}
     for size in SIZES:
         for bounded in (False, True):
             (ours, result), (theirs, other) = best_own_times(Chain(size, bounded))
             own[size, bounded] = ours
+            level, whole, peer = whole_times(Chain(size, bounded))
             cells = (*versus(ours, theirs), result.nfev, other.nfev)
+            cells += (f"{peer / whole:.1f}x", f"{peer / level:.1f}x")
             row(f"{size:,}", "yes" if bounded else "no", *cells)
 
     rate, ours = bandwidth(), own[10**6, False]

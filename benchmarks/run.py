@@ -8,7 +8,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 NAMES = ["small", "scalar", "large", "simplex", "convex", "worst_case", "batch"]
-NAMES += ["nist", "cutest", "hock_schittkowski"]
+NAMES += ["clients", "from_values", "nist", "cutest", "hock_schittkowski", "constrained"]
 
 
 def main():
@@ -21,6 +21,7 @@ def main():
     paths = [str(HERE.parent / "tests"), *filter(None, [os.environ.get("PYTHONPATH")])]
     # One BLAS thread for all: on small matrices more threads only slow the peers.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"}
+    environment["OMP_NUM_THREADS"] = "1"
     failed = False
     for name in arguments.names or NAMES:
         print(f"\n## {name}\n", flush=True)

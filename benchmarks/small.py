@@ -43,6 +43,7 @@ def by_nlopt(pair):
     solver = nlopt.opt(nlopt.LD_LBFGS, 2)
     solver.set_min_objective(objective)
     solver.set_xtol_rel(ACCURACY)
+    solver.set_vector_storage(10)  # by default, allocating the storage takes most of its time
     return solver.optimize(START)
 
 
