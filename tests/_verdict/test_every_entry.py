@@ -177,8 +177,13 @@ def test_wrong_gradient(name):
 @GIVEN
 @entries(without=("proximal-point",))
 def test_wall_of_nan(name, given):
-    """The check may also show a named method a lower point along the wall."""
+    """The default follows it if it can. The check may show a named method a lower point on it."""
     result = ENTRIES[name](WALL, given)
+    if name in ("minimize", "bounds", "minimize_many"):
+        assert "edge of the domain" in result.message
+        assert result.success
+        assert result.x == pytest.approx([1.5, 2], abs=1e-6)
+        return
     short = name in NAMED and "the value falls by" in result.message
     assert result.status == (Status.STALLED if short else Status.NOT_FINITE), result.message
     assert result.x[0] > 1.5

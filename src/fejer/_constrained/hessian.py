@@ -3,10 +3,11 @@
 import numpy as np
 
 from fejer._kernels.factor import Factor
+from fejer._kernels.secants import Secants
 from fejer._kernels.vector import Vector, view
 from fejer._problem.constants import FIRST_MOVE, INF, NEAR_UNDERFLOW
 from fejer._problem.types import Array
-from fejer._problem.units import starting_lengths
+from fejer._problem.units import is_shifted, starting_lengths, starting_sizes
 
 # A Lagrangian need not be convex, so one update lowers a curvature at most to this share (Powell).
 _DAMPING = 0.2
@@ -15,16 +16,24 @@ _RIDGE, _LEAST_RIDGE = 1e-13, 1e-150  # give a direction that no gradient has so
 
 
 class DampedBFGS:
+    """An ``adaptive`` one also fits the earlier steps that needed no damping."""
+
     def __init__(self, size: int) -> None:
         self.factor = Factor(size)
         self.widths = Vector(size)
+        self.secants = Secants(size)
 
-    def reset(self, x: Vector, gradient: Array) -> None:
+    def reset(self, x: Vector, gradient: Array, value: float, adaptive: bool) -> None:
         """Guess the variables' units, and a curvature that makes the first step about as large."""
+        self.adaptive = adaptive
+        self.secants.clear()
         slopes = Vector.of(gradient)
-        self.units = starting_lengths(x, slopes)
+        # Under constraints a small value says little of the way to go, unless it shows an offset.
+        value = value if adaptive and is_shifted(x, slopes, value) else 0.0
+        self.units = starting_lengths(x, slopes, None, value)
+        sizes = starting_sizes(x, slopes, None, value) if value else x
         slopes.multiply(self.units)
-        curvature = slopes.max_abs() / (FIRST_MOVE * x.max_ratio(self.units) or 1.0)
+        curvature = slopes.max_abs() / (FIRST_MOVE * sizes.max_ratio(self.units) or 1.0)
         self.factor.reset(self.units, curvature if NEAR_UNDERFLOW < curvature < INF else 1.0)
         self.updates = self.stiffenings = 0
 
@@ -48,10 +57,13 @@ class DampedBFGS:
         if self.updates <= s.size and ratio > 1:
             self.factor.scale(min(ratio, most))
 
-    def update(self, step: Array, change: Array, at_vertex: bool, error: float) -> None:
+    def update(
+        self, step: Array, change: Array, at_vertex: bool, error: float, least: float
+    ) -> None:
         """A step to a vertex was fixed by the linearisation alone: it cannot be too short.
 
-        Differences may put this ``error`` in the curvature along the step.
+        Differences may put this ``error`` in the curvature along the step. ``least`` is as
+        `curvature_error` gives it.
         """
         s, y = view(step), view(change)
         measured, modelled = s.dot(y), self.factor.curvature(s)
@@ -66,13 +78,17 @@ class DampedBFGS:
             share = max(measured / modelled, _DAMPING)
             self.factor.scale(share)
             modelled *= share
-        if measured < _DAMPING * modelled:
+        damped = measured < _DAMPING * modelled
+        if damped:
             blend = (1 - _DAMPING) * modelled / (modelled - measured)
             y.assign_scaled(blend, y)
             self.factor.apply(s, self.widths)
             y.add_scaled(1 - blend, self.widths)
             measured = _DAMPING * modelled
-        self.factor.update(s, y, measured)
+        if self.adaptive and not damped:
+            self.secants.update(self.factor, s, y, measured, least)
+        else:
+            self.factor.update(s, y, measured)
         self.updates += 1
 
     def lengths(self) -> Vector:

@@ -10,7 +10,7 @@ from fejer._problem.stack cimport Form, Stack
 from fejer._problem.vector_function cimport LastValues
 from fejer._verdict.candidate cimport LocalModel
 
-cdef double EPS, INF, NEAR_UNDERFLOW, ULPS, _REPEATED
+cdef double INF, NEAR_UNDERFLOW, _REPEATED, _CONTRACTION, _ON_MANIFOLD
 cdef long long _CORRECTIONS
 
 
@@ -34,6 +34,7 @@ cdef class ActiveManifold(LocalModel):
     cdef object _equations(self, array)
     cpdef bint is_tied(self, Py_ssize_t i) except -1
     cpdef Vector lengths(self)
+    cpdef double unit_curvature(self) except? -1
     cpdef Vector residual(self)
     cpdef object probe_gradient(self, Sizes sizes, Vector out)
     cpdef object precondition(self, Vector vector, Vector out)

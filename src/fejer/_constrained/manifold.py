@@ -12,7 +12,7 @@ from fejer._constrained.hessian import DampedBFGS
 from fejer._constrained.subproblem import QPStep, active_rows, lagrangian
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, difference, view
-from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
+from fejer._problem.constants import INF, NEAR_UNDERFLOW
 from fejer._problem.region import Region
 from fejer._problem.stack import Form, Stack
 from fejer._problem.types import Array
@@ -20,7 +20,9 @@ from fejer._problem.vector_function import LastValues
 from fejer._verdict.candidate import LocalModel
 
 _REPEATED = 1e-7  # a binding row with less than this share of its own repeats the others
-_CORRECTIONS = 8  # of a point that is pulled back; each must halve the last
+# A point is pulled back by at most so many corrections, each this share of the last, to this
+# relative distance. What that leaves is within the tolerance of constraints.
+_CORRECTIONS, _CONTRACTION, _ON_MANIFOLD = 8, 0.3, 1e-13
 
 
 class Iterate(NamedTuple):
@@ -103,6 +105,9 @@ class ActiveManifold(LocalModel):
     def lengths(self) -> Vector | None:
         return self.hessian.lengths()
 
+    def unit_curvature(self) -> float:
+        return 1.0 if self.hessian.updates else 0.0
+
     def residual(self) -> Vector:
         return self.gradient
 
@@ -128,7 +133,7 @@ class ActiveManifold(LocalModel):
             changes = self._equations(difference(self.last.at(point).array, at.values))
             self.corrector.solve(view(changes), step)
             length = step.max_abs()
-            if not ULPS * EPS < length < 0.5 * previous:
+            if not _ON_MANIFOLD < length < _CONTRACTION * previous:
                 break
             step.multiply(self.units)
             point.add_scaled(-1.0, step)

@@ -12,7 +12,7 @@ from fejer._problem.vector_function import LastValues
 from fejer._verdict.candidate import Candidate
 
 _RAISES = 3  # of a parameter that proves too small
-_LEEWAY = 100.0  # the bundle method meets constraints this much less exactly
+_LEEWAY = 1e3  # the bundle method meets constraints this much less exactly
 _SAME = 1e-6  # an answer this near the stalled iterate confirms it
 
 
@@ -22,7 +22,7 @@ class _Merit(Objective):
         super().__init__(sqp.monitor, sqp.region, stack.is_exact())
         self.differenced = not self.exact
         self.last = LastValues(lambda x: view(stack.values(x.array)), sqp.x, view(sqp.values))
-        self.penalty = ExactPenalty(stack.form)
+        self.penalty = ExactPenalty(stack.form, False)
         slope = self.penalty.rescale(sqp.jacobian, sqp.sizes.to_array())
         # The objective has no slope at its own minimizer outside the constraints. Its reduction
         # then gives the scale, unless that is large and only shows a far start.

@@ -8,7 +8,7 @@ from fejer._problem.region cimport Region
 from fejer._problem.stack cimport Stack
 from fejer._run.stopping cimport StoppingTest
 
-cdef double ABOVE_NOISE, INF, SUFFICIENT_DECREASE, STRONGEST_CUT, LEAST_CORRECTION
+cdef double ABOVE_NOISE, INF, SUFFICIENT_DECREASE, RISE, STRONGEST_CUT, LEAST_CORRECTION
 cdef long long REJECTIONS
 
 

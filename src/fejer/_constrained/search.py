@@ -11,6 +11,7 @@ from fejer._problem.types import Array
 from fejer._run.stopping import StoppingTest
 
 REJECTIONS = 25  # each at least halves the step
+RISE = 20.0  # a step toward the constraints may raise the merit by this many times its prediction
 STRONGEST_CUT = 0.1
 LEAST_CORRECTION = 1e-9  # a smaller share of the step is rounding
 
@@ -49,6 +50,10 @@ class MeritSearch:
         if self.change < 0 and self.penalty.raise_beyond_cap(self.values):
             self.merit = self.penalty.merit(start_values)
             self.change = self.predicted
+        if 0 < self.change < RISE * self.predicted and self.penalty.narrows_funnel(
+            start_values, self.values
+        ):
+            self.change = -self.predicted
         if self.change > 2 * self.noise - SUFFICIENT_DECREASE * self.length * self.predicted:
             return False
         if self.length < 1 and self.change > (0.0 if self.hidden else -self.noise):

@@ -3,9 +3,11 @@ from fejer._constrained.hessian cimport DampedBFGS
 from fejer._constrained.merit cimport ExactPenalty
 from fejer._constrained.search cimport MeritSearch
 from fejer._constrained.subproblem cimport Linearised, QPStep, lagrangian
+from fejer._kernels.scalars cimport sqrt
+from fejer._kernels.secants cimport curvature_error, end_curvature
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector, difference, view
-from fejer._problem.objective cimport value_floor
+from fejer._problem.objective cimport value_floor, value_scale
 from fejer._problem.region cimport Region
 from fejer._problem.stack cimport Form, Stack
 from fejer._problem.stop cimport Stop
@@ -45,10 +47,12 @@ cdef class SQP(ModelSolver):
     cdef object _forget(self)
     cdef Vector _typical(self)
     cpdef Stop iterate(self)
+    cdef object _locate(self)
     cdef bint _is_stationary(self) except -1
     cpdef Stop compute_step(self)
     cdef bint _starts_restoration(self) except -1
     cdef QPStep _solve_subproblem(self)
+    cdef object _errors(self)
     cdef object _measure(self, QPStep qp)
     cpdef double relative_step(self, double tolerance, double zero) except? -1
     cdef bint _hides_top(self, QPStep qp) except -1

@@ -15,6 +15,8 @@ from fejer._constrained.manifold import Iterate
 from fejer._constrained.merit import ExactPenalty
 from fejer._constrained.search import MeritSearch
 from fejer._constrained.subproblem import Linearised, QPStep, lagrangian
+from fejer._kernels.scalars import sqrt
+from fejer._kernels.secants import curvature_error, end_curvature
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, difference, view
 from fejer._problem import reasons
@@ -26,7 +28,7 @@ from fejer._problem.constants import (
     INF,
     NOISE_SPREAD,
 )
-from fejer._problem.objective import value_floor
+from fejer._problem.objective import value_floor, value_scale
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stack import Form, Stack
@@ -86,6 +88,9 @@ class SQP(ModelSolver):
             what = "derivative of the function or of a constraint"
             return Stop(reasons.NOT_FINITE_START, what=what)
         self.floor = value_floor(self.value)
+        top = self.form.pieces.index[self.form.pieces.pick(self.values).argmax()]
+        self.run.measure_ranges(self.sizes, view(self.jacobian[top].copy()), self.value)
+        self.plain_sizes.ranges = self.sizes.ranges
         self.reset_at = self.measured_at = INF
         self.restarts = 0
         self._pursue(self.form)
@@ -111,12 +116,12 @@ class SQP(ModelSolver):
 
     def _forget(self) -> None:
         self.qp = None
-        self.penalty = ExactPenalty(self.form)
+        self.penalty = ExactPenalty(self.form, self.run.adaptive)
         self.short_steps = self.idle = 0
         self.test.reset()
         pieces = self.form.pieces
         top = pieces.index[pieces.pick(self.values).argmax()]
-        self.hessian.reset(self._typical(), self.jacobian[top])
+        self.hessian.reset(self._typical(), self.jacobian[top], self.values[top], self.run.adaptive)
 
     def _typical(self) -> Vector:
         least = self.least_sizes
@@ -129,7 +134,7 @@ class SQP(ModelSolver):
         if stop.reason.final:
             return stop
         self.stalled = not stop.reason.success
-        self.sizes.locate(self.x, self.hessian.lengths())
+        self._locate()
         self.stationary = self._is_stationary()
         restoring = self.is_restoring()
         if self.stationary and restoring:
@@ -144,6 +149,11 @@ class SQP(ModelSolver):
         reason = reasons.NO_DESCENT_INFEASIBLE if restoring else reasons.NO_DESCENT
         return Stop(reason, slope=self.residual_norm())
 
+    def _locate(self) -> None:
+        self.sizes.locate(self.x, self.hessian.lengths())
+        if self.hessian.updates:
+            self.sizes.confine(sqrt(value_scale(self.value, self.test.total_reduction)), True)
+
     def _is_stationary(self) -> bool:
         test = self.test
         if self.qp is None or not (self.is_restoring() or self.is_feasible()):
@@ -152,6 +162,8 @@ class SQP(ModelSolver):
         # A matrix that has learned nothing yet promises any gain at all.
         gain = test.predicted if self.hessian.updates else self.search.attainable
         noise = NOISE_SPREAD * test.noise
+        if gain <= EPS * min(abs(self.run.first_value - self.value), 1.0):  # as at an inflection
+            return True
         return not (self.stalled and self.run.matters(gain, distance, test.total_reduction, noise))
 
     def compute_step(self) -> Stop | None:
@@ -190,8 +202,11 @@ class SQP(ModelSolver):
             return self.penalty.update(self.model, self.values, self.qp, self.hessian)
         return self.model.solve(self.values, self.qp, INF)
 
+    def _errors(self) -> Array:
+        return self.penalty.widen(self.stack.noise(self.x.array))
+
     def _measure(self, qp: QPStep) -> None:
-        test, errors = self.test, self.stack.noise(self.x.array)
+        test, errors = self.test, self._errors()
         test.value = self.penalty.merit(self.values)
         test.predicted = test.value - (qp.top + self.penalty.parameter * qp.violation)
         test.total_reduction = abs(self.first_top - test.value)
@@ -233,7 +248,7 @@ class SQP(ModelSolver):
         self.plain_sizes.locate(self.x, None)
         reach = np.abs(self.jacobian[rows.index]) @ self.plain_sizes.to_array()
         allowed = max(FEASIBLE, FEASIBLE_SHARE * self.tolerance) * reach
-        allowed += ABOVE_NOISE * self.stack.noise(self.x.array)[rows.index]
+        allowed += ABOVE_NOISE * self._errors()[rows.index]
         return rows.violation(values, allowed)
 
     def try_step(self) -> bool:
@@ -250,14 +265,19 @@ class SQP(ModelSolver):
     def accept_step(self) -> None:
         qp, rows, search = self.qp, self.form.constraints, self.search
         assert qp is not None
-        change = difference(
-            lagrangian(rows, qp, search.jacobian), lagrangian(rows, qp, self.jacobian)
-        )
+        gradient = lagrangian(rows, qp, self.jacobian)
+        change = difference(lagrangian(rows, qp, search.jacobian), gradient)
         step = difference(search.trial.array, self.x.array)
         error = self.test.noise * self.stack.magnification(view(step))
+        curvature = view(step).dot(view(change))
+        if self.run.adaptive and curvature > 0:
+            rise = lagrangian(rows, qp, difference(search.values, self.values)[:, np.newaxis])[0]
+            shortfall = view(gradient).dot(view(step)) - rise
+            change *= end_curvature(shortfall, curvature, self.test.noise + error)
         if search.length < SHORT:
             self.hessian.raise_scale(step, change, 1 / search.length)
-        self.hessian.update(step, change, qp.is_at_vertex(), error)
+        least = curvature_error(self.test.noise, self.stack.is_exact(), self.stack.is_forward())
+        self.hessian.update(step, change, qp.is_at_vertex(), error, least)
         self.step = search.length
         self.idle = 0 if search.change < -ABOVE_NOISE * self.test.noise else self.idle + 1
         far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > VIOLATED
@@ -283,9 +303,10 @@ class SQP(ModelSolver):
         if self.qp is None:
             return None
         restoring, test, solution = self.is_restoring(), self.test, self.qp.solution
-        errors = self.stack.noise(self.x.array)
+        errors = self._errors()
         noise = max(self.qp.pieces.error(solution.weights, errors), self.floor)
         noise += self.form.constraints.error(solution.multipliers, errors)
+        noise = max(noise, test.noise) if self.penalty.touching else noise
         at = Iterate(
             self.stack, self.form, self.region, self.x, self.values, self.jacobian, self.sizes,
             noise, test.total_reduction, None if restoring else self.violation,

@@ -4,14 +4,13 @@ from fejer._kernels.box cimport Box
 from fejer._kernels.history cimport History
 from fejer._kernels.scalars cimport scatter
 from fejer._kernels.vector cimport Vector
-from fejer._problem.units cimport starting_lengths, units_differ
+from fejer._problem.units cimport is_shifted, starting_lengths, units_differ
 
 cdef double CONCAVE_GROWTH, TOLERANCE, UNEVEN, PROBE
 cdef long long LARGE, FIRST_REVIEW, PROBES
 
 
 cdef class LimitedBFGS(Metric):
-    cdef public bint adaptive
     cdef public History history
     cdef long long review
 
@@ -25,6 +24,7 @@ cdef class LimitedBFGS(Metric):
     cdef double _span(self, Vector step) except? -1
     cdef object _measure_rows(self, double length, Vector squares)
     cpdef Vector lengths(self)
+    cpdef double unit_curvature(self) except? -1
     cpdef object adopt(self, hessian_root, step)
     cpdef Vector workspace(self, Py_ssize_t size)
     cpdef object describe(self, result)

@@ -12,7 +12,7 @@ from fejer._problem.constants import CONCAVE_GROWTH
 from fejer._problem.inverses import LimitedInverse
 from fejer._problem.result import Result
 from fejer._problem.types import Array
-from fejer._problem.units import starting_lengths, units_differ
+from fejer._problem.units import is_shifted, starting_lengths, units_differ
 
 TOLERANCE = 3e-8  # a few pairs estimate the error less well than a full matrix
 LARGE = 10_000  # from this size on, the check borrows the oldest pair's memory
@@ -25,9 +25,8 @@ class LimitedBFGS(Metric):
     """With ``adaptive``, the first matrix is a diagonal that follows the variables' units."""
 
     def __init__(self, path: Path, adaptive: bool, memory: int) -> None:
-        super().__init__(path, False)
+        super().__init__(path, False, adaptive)
         self.tolerance = TOLERANCE
-        self.adaptive = adaptive
         self.history = History(self.dimension, memory)
 
     def begin(self) -> None:
@@ -36,8 +35,12 @@ class LimitedBFGS(Metric):
         self.review = FIRST_REVIEW if self.adaptive else -1
         here = self.state.here
         # A few pairs cannot undo a wrong guess as a full matrix can, so guess only on evidence.
-        if self.adaptive and units_differ(here.x, here.gradient):
-            self.history.rescale(starting_lengths(here.x, here.gradient).array)
+        uneven = is_shifted(here.x, here.gradient, here.value) or units_differ(
+            here.x, here.gradient
+        )
+        if self.adaptive and uneven:
+            box = self.state.region.box
+            self.history.rescale(starting_lengths(here.x, here.gradient, box, here.value).array)
 
     def restart(self) -> None:
         Metric.restart(self)
@@ -57,7 +60,10 @@ class LimitedBFGS(Metric):
         new = state.here
         old = state.trial
         if self.path.slope_change() > 0:
-            self.has_curvature |= self.history.push(new.x, old.x, new.gradient, old.gradient)
+            weight = self.correction(self.path.previous * self.path.slope_change())
+            self.has_curvature |= self.history.push(
+                new.x, old.x, new.gradient, old.gradient, weight
+            )
         elif self.adaptive:  # negative curvature: try longer steps
             self.history.gamma *= CONCAVE_GROWTH
         if self.path.iteration == self.review:
@@ -113,6 +119,10 @@ class LimitedBFGS(Metric):
 
     def lengths(self) -> Vector | None:
         return self.history.lengths
+
+    def unit_curvature(self) -> float:
+        """Without measured units, that of the stiffest variable says nothing of the others."""
+        return 1 / self.history.gamma if self.has_curvature and self.lengths() is not None else 0.0
 
     def adopt(self, hessian_root: Array | None, step: Array) -> None:
         """Lengthen the units of the variables that a probe had to move far."""

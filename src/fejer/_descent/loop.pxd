@@ -10,8 +10,8 @@ from fejer._run.stopping cimport StoppingTest
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
-cdef long long UNLIMITED, IDLE, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
+cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, SHORT, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
+cdef long long UNLIMITED, IDLE, CREEPING, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
 
 
 cdef class Descent(Solver):
@@ -26,6 +26,7 @@ cdef class Descent(Solver):
     cdef bint has_step, between
     cdef public bint inherits
     cdef public double lowest
+    cdef long long short_steps
 
     cpdef Descent redirected(self, Direction direction)
     cpdef Stop start(self, Vector x)
@@ -33,6 +34,7 @@ cdef class Descent(Solver):
     cdef bint _move_inward(self, Vector x0) except -1
     cpdef Stop iterate(self)
     cdef Stop _converged(self)
+    cdef object _measure_sizes(self)
     cpdef double relative_step(self, double tolerance, double zero) except? -1
     cdef Stop _take_step(self)
     cdef Stop _gives_up(self)

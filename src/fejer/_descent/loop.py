@@ -19,6 +19,8 @@ from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
 
 IDLE = 200  # a rule that searches should lower the value; after this many failures, it cannot
+# The default's matrix is of no use if more steps in a row than this take so little of its own.
+CREEPING, SHORT = 10, 1e-2
 BACKOFFS = 60  # halvings of a step whose gradient is not finite: more than a double has bits
 # Once values show no progress, this many iterations must halve the predicted reduction: for a
 # method with a matrix, for a caller who asks for every digit, and for a gradient method.
@@ -69,6 +71,7 @@ class Descent(Solver):
             return Stop(reasons.NOT_FINITE_START, what=what)
         self.run.first_value = max(self.value, self.run.first_value)
         state.objective.set_floor(self.run.first_value)
+        self.run.measure_ranges(state.sizes, state.here.gradient, self.value)
         self.test.tolerance = self.asked if self.asked >= 0 else self.direction.tolerance
         if self.criteria is not None:
             self.criteria.last_value = self.value
@@ -114,7 +117,7 @@ class Descent(Solver):
             self.direction.compute_step()
         self.has_step = False  # whatever follows a stop spoils the step
         self.test.reset()
-        self.idle = 0
+        self.idle = self.short_steps = 0
         while True:
             stop = self._converged() or self._take_step() or self._gives_up()
             if stop is not None:
@@ -127,15 +130,27 @@ class Descent(Solver):
         eager = 0 <= self.asked < EAGER
         test.value, test.predicted = self.value, direction.predicted_reduction
         test.total_reduction = self.run.first_value - self.value
-        test.noise, test.forward = self.state.noise, objective.forward
-        share = 1.0 if objective.forward else EAGER_FLOOR if eager else DIFFERENCE_FLOOR
+        test.noise, test.forward = self.state.noise, self.state.here.forward
+        share = 1.0 if test.forward else EAGER_FLOOR if eager else DIFFERENCE_FLOOR
         test.floor = (
             objective.floor if objective.exact else max(objective.floor, share * test.noise)
         )
         test.polishes = direction.superlinear and self.asked < 0
         patience = EAGER_PATIENCE if eager else PATIENCE
         test.patience = patience if direction.stretch == 1 else GRADIENT_PATIENCE
-        return test.conclude(self)
+        stop = test.conclude(self)
+        if stop is None or not (
+            objective.forward and self.run.adaptive and test.predicted > 0 and self.region.is_box
+        ):
+            return stop
+        # Central differences are due, and are better spent at the next iterate than at this one.
+        self._measure_sizes()
+        objective.use_central_differences(self.value, self.state.sizes)
+        return None
+
+    def _measure_sizes(self) -> None:
+        total_reduction = self.run.first_value - self.value
+        self.direction.locate(self.state.sizes, self.state.here, total_reduction)
 
     def relative_step(self, tolerance: float, zero: float) -> float:
         self.state.sizes.locate(self.x, self.direction.lengths())
@@ -155,13 +170,19 @@ class Descent(Solver):
         self.direction.compute_step()
         self._advance(step)
         self.idle = 0 if self.value < self.lowest or not self.search.looks else self.idle + 1
+        self.short_steps = (
+            self.short_steps + 1 if step < SHORT and self.direction.superlinear else 0
+        )
         self.lowest = min(self.lowest, self.value)
         return self.run.watch_divergence(self.x, self.value)
 
     def _gives_up(self) -> Stop | None:
         state, path = self.state, self.path
         may_rise = path.recent is not None and self.direction.predicted_reduction > state.noise
-        if (self.idle > IDLE and not may_rise) or state.objective.is_overdue(path.iteration):
+        stuck = (self.idle > IDLE and not may_rise) or (
+            self.short_steps > CREEPING and self.run.adaptive
+        )
+        if stuck or state.objective.is_overdue(path.iteration):
             return Stop(reasons.NO_PROGRESS)
         return Stop(reasons.SLOW) if path.iteration == self.slow else None
 
@@ -199,16 +220,19 @@ class Descent(Solver):
 
     def refine(self, stop: Stop) -> bool:
         state = self.state
+        state.objective.stalled = not stop.reason.success
         if state.objective.exact or self._is_fixed():
             return False
-        state.sizes.locate(self.x, None)
-        return state.objective.refine_gradient(state.here, state.sizes, not stop.reason.success)
+        self._measure_sizes()
+        return state.objective.refine_gradient(state.here, state.sizes)
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self._is_fixed():
             return None
         state, first_value = self.state, self.run.first_value
         candidate = Candidate(state.objective, state.here, state.sizes, first_value, self.direction)
+        if self.path.iteration > 0 and state.direction.max_abs() == 0:  # the last step will do
+            state.direction.assign_moved(self.x, -1.0, state.trial.x)
         # Lent, so that L-BFGS stays within 2 * memory + 12 vectors.
         candidate.trial, candidate.heading = state.trial, state.direction
         candidate.hit_domain_edge = state.hit_domain_edge

@@ -8,10 +8,19 @@ from fejer._descent.direction import Direction
 from fejer._descent.paths import Path
 from fejer._kernels.box import Box
 from fejer._kernels.scalars import isfinite
+from fejer._kernels.secants import end_curvature
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import FIRST_MOVE, INF, NEAR_UNDERFLOW
+from fejer._problem.constants import (
+    FIRST_FALL,
+    FIRST_MOVE,
+    INF,
+    NARROWEST,
+    NEAR_UNDERFLOW,
+)
 
 TOLERANCE, MAXITER = 1e-7, 15_000  # a matrix estimates the error well, and converges fast
+# Differences cannot correct a step's curvature once that is below this share of the total reduction.
+LATE = 1e-5
 
 
 class Metric(Direction):
@@ -19,14 +28,15 @@ class Metric(Direction):
 
     If solves are cheap (``walks``), the direction follows the model from bound to bound.
     Otherwise one solve is projected on the box, and the variables that a gradient step would
-    take to a bound are sent there, so that many can arrive at once.
+    take to a bound are sent there, so that many can arrive at once. Only an ``adaptive`` one may
+    leave its textbook recurrence.
     """
 
-    def __init__(self, path: Path, walks: bool) -> None:
+    def __init__(self, path: Path, walks: bool, adaptive: bool) -> None:
         Direction.__init__(self, path)
         self.tolerance, self.maxiter = TOLERANCE, MAXITER
         self.stretch = 1.0
-        self.walks = walks
+        self.walks, self.adaptive = walks, adaptive
         self.leg = Vector(self.dimension) if walks and self.state.region.box else None
 
     def restrict(self, box: Box) -> None:
@@ -55,7 +65,20 @@ class Metric(Direction):
             state.trial.x.divide(lengths)
             level = state.trial.x.max_abs()
         curvature = slopes.max_abs() / (FIRST_MOVE * level or 1.0)
+        if self.adaptive and state.here.value != 0:
+            norm = slopes.norm()
+            least = norm * (norm / (FIRST_FALL * abs(state.here.value)))
+            curvature = min(max(curvature, least), curvature / NARROWEST)
         return curvature if NEAR_UNDERFLOW < curvature < INF else 1.0
+
+    def correction(self, curvature: float) -> float:
+        """The factor by which the default corrects the last step's change of gradient."""
+        state, path = self.state, self.path
+        fall = path.start_value - state.here.value
+        exact = state.objective.exact or curvature > LATE * (path.first_value - state.here.value)
+        if not (self.adaptive and exact):
+            return 1.0
+        return end_curvature(fall + path.previous * path.start_slope, curvature, state.noise)
 
     def compute_step(self) -> None:
         if not self.has_curvature:

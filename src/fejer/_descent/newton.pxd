@@ -33,7 +33,7 @@ cdef class DenseSystem(System):
 
 cdef class NewtonDirection(Metric):
     cdef public object hessian
-    cdef public bint modify, adaptive
+    cdef public bint modify
     cdef public System system
 
     cpdef object restart(self)
@@ -41,5 +41,7 @@ cdef class NewtonDirection(Metric):
     cpdef object restrict(self, Box box)
     cpdef object solve(self, Vector rhs, double factor, Vector out)
     cpdef Vector lengths(self)
+    cpdef bint is_learned(self) except -1
+    cpdef double unit_curvature(self) except? -1
     cpdef Vector residual(self)
     cpdef object precondition(self, Vector vector, Vector out)

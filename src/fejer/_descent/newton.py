@@ -104,11 +104,10 @@ class NewtonDirection(Metric):
     def __init__(
         self, path: Path, hessian: Callable[[Path], System | None], modify: bool, adaptive: bool
     ) -> None:
-        super().__init__(path, path.state.direction.size <= LARGEST_WALK)
+        super().__init__(path, path.state.direction.size <= LARGEST_WALK, adaptive)
         self.tolerance = TOLERANCE
         self.hessian = hessian
         self.modify = modify
-        self.adaptive = adaptive
 
     def restart(self) -> None:
         Direction.restart(self)
@@ -147,6 +146,12 @@ class NewtonDirection(Metric):
 
     def lengths(self) -> Vector | None:
         return None if self.system is None else self.system.lengths
+
+    def is_learned(self) -> bool:
+        return False
+
+    def unit_curvature(self) -> float:
+        return 0.0 if self.lengths() is None else 1.0
 
     def residual(self) -> Vector:
         here = self.state.here

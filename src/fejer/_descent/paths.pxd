@@ -11,6 +11,7 @@ cdef double EPS, INF, NAN, NOISE_SPREAD, NEAR_BOTTOM, STRAIGHT
 cdef class Path(Line):
     cdef public DescentState state
     cdef readonly Vector recent
+    cdef public double first_value
     cdef public Stop remark
     cdef public Reason obstacle
 

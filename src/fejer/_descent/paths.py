@@ -23,7 +23,7 @@ class Path(Line):
         self.begin()
 
     def begin(self) -> None:
-        self.previous = self.state.spectral = 0.0
+        self.previous = self.first_value = self.state.spectral = 0.0
         self.iteration = 0
         self.remark: Stop | None = None
         self.obstacle: Reason | None = None
@@ -33,6 +33,8 @@ class Path(Line):
         """Start a search along the state's direction."""
         state = self.state
         self.start_value = state.base.value
+        if self.iteration == 0:
+            self.first_value = self.start_value
         self.start_slope = slope
         self.first = first
         state.noise = state.objective.noise(self.start_value)

@@ -2,7 +2,7 @@
 
 from fejer._descent.paths import Path, Search
 from fejer._kernels.scalars import isfinite, sqrt
-from fejer._problem.constants import ABOVE_NOISE, INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, INF, NAN
 
 TRIALS, FORWARD_TRIALS = 40, 6  # if forward differences need more than a few, they are too coarse
 # An interpolated trial keeps this share of the bracket away from its ends. Being cut short again
@@ -23,6 +23,9 @@ class WolfeSearch(Search):
         self.c1 = c1
         self.c2 = c2
         self.trials = TRIALS
+        self.weak = (
+            False  # accept any slope that has turned upward: a quasi-Newton update can use it
+        )
 
     def find(self, path: Path) -> float:
         self.low, self.low_value, self.low_slope = 0.0, path.start_value, path.start_slope
@@ -51,8 +54,8 @@ class WolfeSearch(Search):
             slope = path.slope(t) if path.state.trial.has_gradient else NAN  # only if it came free
             self.high, self.high_value, self.high_slope = t, value, slope
             return False
-        slope = path.slope(t)
-        if abs(slope) <= -self.c2 * path.start_slope:
+        slope, falls = path.slope(t), value < enough - NOISE_ALLOWED * path.state.noise
+        if abs(slope) <= -self.c2 * path.start_slope or (self.weak and slope > 0 and falls):
             return True
         if slope != slope:
             self.high, self.high_value, self.high_slope = t, INF, NAN
@@ -65,12 +68,13 @@ class WolfeSearch(Search):
 
     def _hopeless(self, path: Path, t: float, trial: int) -> bool:
         """Whether the bracket is too short to hold anything that could be told from its ends."""
-        if path.state.objective.forward and path.iteration > 0 and trial + 1 >= FORWARD_TRIALS:
+        if path.state.base.forward and path.iteration > 0 and trial + 1 >= FORWARD_TRIALS:
             return True
         width = abs(self.high - self.low)
         if width <= NARROWEST * self.low or not path.moves(t):
             return True
-        guided = path.state.objective.exact and self.high_slope * self.low_slope < 0
+        clear = CLEAR_OF_NOISE * path.state.noise < self.high_value - self.low_value < INF
+        guided = path.state.objective.exact and (clear or self.high_slope * self.low_slope < 0)
         return width * abs(self.low_slope) <= path.state.noise and not guided
 
     def _extend(self) -> float:

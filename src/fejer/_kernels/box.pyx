@@ -19,6 +19,10 @@ cdef extern from "loops.h" nogil:
                    const unsigned char* held, const double* low, const double* high)
 
 
+# A move that misses a bound by no more than its rounding has arrived there.
+cdef double ARRIVED = 1.0 + 1e-13
+
+
 @cython.final
 cdef class Box:
     """``lower <= x <= upper``. ``held`` is a boolean array that `hold` and `walk` write."""
@@ -101,7 +105,7 @@ cdef class Box:
         for i in range(x.size):
             t = min(t, max(breakpoint(self, i, x.data[i] + path.data[i], direction.data[i]), 0.0))
         for i in range(x.size):
-            if breakpoint(self, i, x.data[i] + path.data[i], direction.data[i]) <= t:
+            if breakpoint(self, i, x.data[i] + path.data[i], direction.data[i]) <= t * ARRIVED:
                 self.mask[i] = True
                 path.data[i] = direction.data[i] * INFINITY  # `fit` brings it back to the bound
             else:

@@ -22,6 +22,7 @@ cdef class Factor:
     cpdef void scatter(self, Vector out) noexcept
     cpdef bint lengths(self, Vector out) noexcept
     cpdef object inverse(self)
-    cdef void multiply(self, Vector s) noexcept
+    cdef void impose(self, const double* s, const double* y, double sy) noexcept
+    cdef void multiply(self, const double* s) noexcept
     cdef void eliminate(self, Py_ssize_t k) noexcept
     cdef void swap(self, Py_ssize_t k) noexcept

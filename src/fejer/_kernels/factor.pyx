@@ -71,31 +71,33 @@ cdef class Factor:
         for i in range(self.size * self.size):
             self.r[i] *= root
 
-    cdef void multiply(self, Vector s) noexcept:
+    cdef void multiply(self, const double* s) noexcept:
         """``work = R s``."""
         cdef Py_ssize_t n = self.size
         for i in range(n):
-            self.work[i] = s.data[self.order[i]]
+            self.work[i] = s[self.order[i]]
         for i in range(n):
             self.work[i] = fejer_dot(n - i, self.r + i * n + i, self.work + i)
 
     cpdef double curvature(self, Vector s) noexcept:
         """``s'Bs``."""
-        self.multiply(s)
+        self.multiply(s.data)
         return fejer_dot(self.size, self.work, self.work)
 
     cpdef void apply(self, Vector s, Vector out) noexcept:
         """``out = B s``."""
-        self.multiply(s)
+        self.multiply(s.data)
         out.fill(0.0)
         for i in range(self.size):
             for k in range(i, self.size):
                 out.data[self.order[k]] += self.work[i] * self.r[i * self.size + k]
 
     cpdef void update(self, Vector s, Vector y, double sy) noexcept:
-        """The BFGS update, for ``sy = s'y > 0``.
+        """The BFGS update, for ``sy = s'y > 0``."""
+        self.impose(s.data, y.data, sy)
 
-        Rotations gather all that ``R`` knows about ``s`` in its first row, which ``y`` then
+    cdef void impose(self, const double* s, const double* y, double sy) noexcept:
+        """Rotations gather all that ``R`` knows about ``s`` in its first row, which ``y`` then
         replaces. Nothing is subtracted, so a far too large old curvature leaves no residue.
         """
         cdef Py_ssize_t n = self.size, k
@@ -109,7 +111,7 @@ cdef class Factor:
                              v[k] / length, v[k + 1] / length)
                 v[k] = length
         for k in range(n):
-            self.r[k] = weight * y.data[self.order[k]]
+            self.r[k] = weight * y[self.order[k]]
         for k in range(n - 1):
             self.eliminate(k)
 

@@ -22,7 +22,8 @@ cdef class History:
     cdef double* work
 
     cpdef void clear(self) noexcept
-    cpdef bint push(self, Vector x, Vector old_x, Vector gradient, Vector old_gradient) noexcept
+    cpdef bint push(self, Vector x, Vector old_x, Vector gradient, Vector old_gradient,
+                    double weight=*) noexcept
     cpdef void restrict(self, Box box) noexcept
     cpdef void solve(self, Vector rhs, double factor, Vector out) noexcept
     cdef double* s(self, Py_ssize_t pair) noexcept nogil

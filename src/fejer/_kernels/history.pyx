@@ -131,8 +131,9 @@ cdef class History:
                 self.cross[k] = self.cross[k + m + 1]
                 self.ss[k] = self.ss[k + m + 1]
 
-    cpdef bint push(self, Vector x, Vector old_x, Vector gradient, Vector old_gradient) noexcept:
-        """Store a step and the gradient's change, unless its curvature is not positive."""
+    cpdef bint push(self, Vector x, Vector old_x, Vector gradient, Vector old_gradient,
+                    double weight=1.0) noexcept:
+        """Store a step and ``weight`` times the gradient's change, if its curvature is positive."""
         cdef double[BLOCK] free
         cdef double sy = 0.0, yy = 0.0
         cdef Py_ssize_t start = 0, n, i
@@ -144,6 +145,8 @@ cdef class History:
             n = min(<Py_ssize_t> BLOCK, self.size - start)
             fejer_move(n, s + start, x.data + start, -1.0, old_x.data + start)
             fejer_move(n, y + start, gradient.data + start, -1.0, old_gradient.data + start)
+            if weight != 1.0:
+                fejer_masked(n, y + start, weight, y + start, NULL, NULL)
             if self.lengths is not None:
                 for i in range(start, start + n):
                     s[i] /= self.lengths.data[i]

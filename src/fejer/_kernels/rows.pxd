@@ -17,6 +17,7 @@ cdef class Rows:
     cpdef cnp.ndarray pick(self, cnp.ndarray values)
     cpdef double largest(self, cnp.ndarray values)
     cpdef double violation(self, cnp.ndarray values, cnp.ndarray scales=*)
+    cpdef double total_violation(self, cnp.ndarray values, cnp.ndarray weights)
     cpdef cnp.ndarray norms(self, cnp.ndarray jacobian, cnp.ndarray units)
     cpdef cnp.ndarray combine(self, cnp.ndarray weights, cnp.ndarray jacobian)
     cpdef double error(self, cnp.ndarray weights, cnp.ndarray errors)

@@ -74,6 +74,16 @@ cdef class Rows:
                 worst = max(worst, amount if scales is None else amount / entry(scales, k))
         return worst
 
+    cpdef double total_violation(self, cnp.ndarray values, cnp.ndarray weights):
+        """The weighted sum of the violations."""
+        self.check(values, 1)
+        cdef double total = 0.0, amount
+        for k in range(self.count):
+            amount = fabs(self.at(k, values)) if k < self.equalities else -self.at(k, values)
+            if amount > 0.0:
+                total += entry(weights, k) * amount
+        return total
+
     cpdef cnp.ndarray norms(self, cnp.ndarray jacobian, cnp.ndarray units):
         """For each row, its largest derivative per unit of a variable."""
         self.check(jacobian, 2)

@@ -2,9 +2,13 @@
 
 A variable's size is its magnitude. One that is near zero borrows a size from its start, or from
 the others: ``lengths`` says which changes of the variables matter equally to the function.
+Either is a guess, which an offset makes far too large. So it is held to a multiple of what the run
+has shown: how far the variable has moved, or the width that the function's curvature gives it. If
+the start showed an offset, ``ranges`` holds the widths there, which later flatness cannot widen.
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
 from fejer._kernels.scalars cimport scatter
@@ -16,6 +20,10 @@ cdef double SHARE = 0.1
 cdef double LEAST_SHARE = 1e-4
 # A variable that has grown from zero to this share of the largest has shown its size.
 cdef double EVIDENT = 1e-2
+# A size is at most this many times what the run has shown, and at least this share of the variable.
+cdef double WIDE = 30.0, NARROWEST = 1e-9
+# A variable has taken part in the run if it has moved by this share of its width.
+cdef double TOOK_PART = 1e-4
 
 
 @cython.final
@@ -23,12 +31,15 @@ cdef class Sizes:
     cpdef void begin(self, Vector start) noexcept:
         self.start = start
         self.x = start
+        self.ranges = None
         self.lengths = None
+        self.width = INFINITY
 
     cpdef void locate(self, Vector x, Vector lengths) noexcept:
         """Measure from now on at ``x``; ``lengths`` may be None for ones."""
         self.x = x
         self.lengths = lengths
+        self.width = INFINITY
         self.level = x.max_abs()
         self.start_level = self.start.max_abs()
         self.largest = max(self.level, self.start_level)
@@ -39,10 +50,15 @@ cdef class Sizes:
             self.level = max(self.level, fabs(x.data[i]) / lengths.data[i])
             self.start_level = max(self.start_level, fabs(self.start.data[i]) / lengths.data[i])
 
-    cpdef void confine(self, double level) noexcept:
-        """Lend at most this many lengths: a variable far from zero has a level that means nothing."""
-        self.level = min(self.level, level)
-        self.start_level = min(self.start_level, level)
+    cpdef void confine(self, double width, bint learned) noexcept:
+        """A move of ``width`` lengths changes the value by all that matters; 0 if unknown.
+
+        Lengths that were ``learned`` from steps hold only for the variables that took part.
+        """
+        self.learned = learned
+        self.width = width if width > 0 else INFINITY
+        self.level = min(self.level, WIDE * self.width)
+        self.start_level = min(self.start_level, WIDE * self.width)
 
     cpdef double length(self, Py_ssize_t i) noexcept:
         return 1.0 if self.lengths is None else self.lengths.data[i]
@@ -57,12 +73,14 @@ cdef class Sizes:
         for i in range(step.size):
             change = fabs(step.data[i])
             size = fabs(self.x.data[i])
-            if change <= largest * size:
+            if change <= (largest if self.ranges is None else DBL_EPSILON) * size:
                 continue
             length = self.length(i)
             start = fabs(self.start.data[i]) or max(self.start_level, self.level) * length
             if max(size, change) > vanishing * start:
                 size = max(size, SHARE * min(start, self.level * length))
+                if self.ranges is not None:
+                    size = min(size, self.shown(i, INFINITY) / WIDE)
                 largest = max(largest, change / size)
             elif change != change:
                 return INFINITY
@@ -77,7 +95,16 @@ cdef class Sizes:
             floor = min(floor, SHARE * self.largest)
         if start:  # at a kink the lengths are wild, so they may not lead past the largest variable
             floor = max(SHARE * start, min(LEAST_SHARE * others, SHARE * self.largest))
-        return max(fabs(self.x.data[i]), floor) or 1.0
+        cdef double guess = max(fabs(self.x.data[i]), floor) or 1.0
+        return min(guess, self.shown(i, self.width * length)) or guess
+
+    cdef double shown(self, Py_ssize_t i, double width) noexcept:
+        cdef double travel = fabs(self.x.data[i] - self.start.data[i])
+        if self.learned and travel < TOOK_PART * width:
+            width = INFINITY
+        if self.ranges is not None:
+            width = min(width, self.ranges.data[i])
+        return max(WIDE * max(width, travel), NARROWEST * fabs(self.x.data[i]))
 
     def to_array(self):
         """The generous size of each variable."""
@@ -89,8 +116,9 @@ cdef class Sizes:
     cpdef double span(self, Vector step) noexcept:
         """The largest entry of ``step`` relative to the generous size."""
         cdef double largest = 0.0
+        cdef bint held = self.width < INFINITY or self.ranges is not None
         for i in range(step.size):
-            if not fabs(step.data[i]) <= largest * fabs(self.x.data[i]):
+            if held or not fabs(step.data[i]) <= largest * fabs(self.x.data[i]):
                 largest = max(fabs(step.data[i]) / self.size(i), largest)
         return largest
 

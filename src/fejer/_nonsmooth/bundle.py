@@ -43,11 +43,21 @@ _BELOW_LIGHTEST = 1e-3  # serious steps may take the weight to this share of tha
 _LEAST_EXTENT = 0.1  # of x, in its units
 _OF_REDUCTION = 1e-2  # where all pieces are flat, this share of the total reduction gives a scale
 _DIFFERENCE_FLOOR = 1e8  # near a zero of the value, their steps limit differences to this multiple
-# Rounding and inexact planes may keep the prediction this many times above the tolerance: early,
-# at the end, and at the end with differences. It must still be below the last share of the value.
-_EARLY_LEEWAY, _LEEWAY, _DIFFERENCE_LEEWAY, _OF_VALUE = 1e2, 1e4, 1e6, 1e-7
-# Null steps before giving up: a number, and more for each variable. A share of them is "early".
-_PATIENCE, _PATIENCE_PER_VARIABLE, _EARLY = 200, 20, 10
+# Rounding and inexact planes may keep the prediction this many times above the tolerance, or with
+# differences that many. It must still be below a share of the value.
+_LEEWAY, _OF_VALUE = 1e4, 1e-7
+# Slow steps end a run early at this share of that; if it has no budget, only within this leeway.
+_EARLY_SHARE, _EARLY = 1e-2, 1e2
+_DIFFERENCE_LEEWAY, _DIFFERENCE_OF_VALUE = 1e6, 1e-6
+# Null steps before giving up: a number, and more for each variable.
+_PATIENCE, _PATIENCE_PER_VARIABLE = 200, 20
+# Progress is reviewed this often within that patience. It is slow unless the prediction has fallen
+# to this share.
+_REVIEWS, _CONTRACTION = 20, 0.3
+# The default's budget of calls for each variable, and for three more: with a subgradient, and from
+# values. Enough for a convex function; a rugged one could use any number.
+_CALLS, _DIFFERENCE_CALLS, _EXTRA_VARIABLES = 30, 700, 3
+_ENTRIES = 100_000  # and of all its planes' entries, since in many variables the programs are slow
 # A move by one unit should change the value by this multiple of its noise. Otherwise units between
 # the next two are tiny by accident, and grow by the inverse of the larger.
 _VISIBLE, _TINIEST, _TINY = 1e8, 1e-44, 1e-4
@@ -64,6 +74,7 @@ class Bundle(ModelSolver):
         super().__init__(objective.monitor, objective.region, _MAXITER)
         self.objective = objective
         self.convexity = convexity
+        self.curvature: Array | None = None  # A, if the function is known to bend like A'A
         self.matrix = None if rows is None else rows[0]
         if rows is not None:
             self.rows = standard_rows([Block("", rows[1], rows[2])], [len(rows[0])])
@@ -73,9 +84,13 @@ class Bundle(ModelSolver):
 
     def evaluate_start(self) -> Stop | None:
         self.objective.begin(self.x)
-        self.subgradients = Subgradients(self.objective)
+        self.is_budgeted = self.run.adaptive and not self.convexity
+        self.subgradients = Subgradients(self.objective, rough=self.is_budgeted)
         self.solution: Step | None = None
-        self.restarts = self.all_nulls = 0
+        self.restarts = self.trials = 0
+        self.reviewed = INF
+        if self.run.kinked_at < 0:
+            self.run.kinked_at = self.monitor.nfev
         self.spread = NOISE_SPREAD  # a prediction within this multiple of the noise is none
         if not self._restart(self.x.array):
             return Stop(reasons.NOT_FINITE_START, what="value or the subgradient")
@@ -83,6 +98,17 @@ class Bundle(ModelSolver):
         return None
 
     def _restart(self, x: Array) -> bool:
+        plane = self.choose_units(x)
+        if plane is None:
+            return False
+        self.cuts = Cuts(plane, self.units, self.convexity)
+        self.weight = self.cuts.steepness() / FIRST_MOVE or 1.0
+        self.streak = 0
+        self._move(plane)
+        return True
+
+    def choose_units(self, x: Array) -> Plane | None:
+        """Set ``units``, and return the plane at ``x``."""
         self.sizes.locate(view(x), None)
         size = self.sizes.to_array()
         plane = self.subgradients.at(x, 0 * x, size)
@@ -90,16 +116,17 @@ class Bundle(ModelSolver):
             size = np.full(len(x), size.max() / _TINY)
             plane = self.subgradients.at(x, 0 * x, size)
         if plane is None:
-            return False
+            return None
         slopes = np.abs(plane.slope)
         # Chance must not make a variable's unit tiny: planes cannot learn units as BFGS does.
         uneven = (slopes * size).max() < _UNEVEN * slopes.max() * size.max()
         self.units = size if uneven else np.full(len(x), size.max())
-        self.cuts = Cuts(plane, self.units, self.convexity)
-        self.weight = self.cuts.steepness() / FIRST_MOVE or 1.0
-        self.streak = 0
-        self._move(plane)
-        return True
+        return plane
+
+    def extent(self) -> float:
+        """How far a minimizer may be, in units."""
+        way = self.x.array if self.run.ranges is None else self.x.array - self.run.start.array
+        return max(float(np.max(np.abs(way) / self.units)), _LEAST_EXTENT)
 
     def _is_visible(self, plane: Plane, size: Array) -> bool:
         return bool(np.abs(plane.slope) @ size >= _VISIBLE * self.objective.noise(plane.value))
@@ -109,9 +136,10 @@ class Bundle(ModelSolver):
         self.converged = False
         if stop.reason.final:
             return stop
-        near = self._is_within(_DIFFERENCE_LEEWAY if self.objective.differenced else _LEEWAY)
-        scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
-        self.converged = near and self.predicted <= _OF_VALUE * scale + FAR_ABOVE_NOISE * self.noise
+        self.converged = self._is_acceptable(1.0)
+        if not self.converged and self._is_spent():
+            count = self.monitor.nfev - self.run.kinked_at
+            return Stop(reasons.MANY_KINKS, count=count, gain=self.predicted)
         reason = reasons.CUTTING_PLANES if self.converged else reasons.NULL_STEPS
         stop = Stop(reason, gain=self.predicted)
         self.unresolved = CLEAR_OF_NOISE * self.negligible
@@ -123,10 +151,10 @@ class Bundle(ModelSolver):
 
     def compute_step(self) -> Stop | None:
         self.nulls = 0
-        if np.max(np.abs(self.x.array) / self.units) > _OUTGROWN:
+        if self.extent() > _OUTGROWN:
             self._restart(self.x.array)
         self.sizes.locate(self.x, None)
-        extent = max(float(np.max(np.abs(self.x.array) / self.units)), _LEAST_EXTENT)
+        extent = self.extent()
         scale = min(_OF_REDUCTION * (self.run.first_value - self.value), abs(self.value))
         self.steepness = max(self.cuts.steepness(), scale / extent)
         self.noise = self.objective.noise_at(self._point())
@@ -136,7 +164,7 @@ class Bundle(ModelSolver):
             self.negligible += _DIFFERENCE_FLOOR * self.objective.floor
         self.lightest = self.steepness / (_FURTHEST * extent)
         self.weight = max(self.weight, _BELOW_LIGHTEST * self.lightest)
-        return Stop(reasons.CUTTING_PLANES) if self._settles() else None
+        return Stop(reasons.CUTTING_PLANES) if self._gives_up() or self._settles() else None
 
     def _settles(self) -> bool:
         """Solve, lowering the weight while the prediction is negligible; True if it stays so."""
@@ -150,7 +178,7 @@ class Bundle(ModelSolver):
     def _solves(self, planes: Rows) -> bool:
         x, gaps = self.x.array, self.cuts.gaps
         metric = self.weight / self.units**2 + self.convexity
-        program = Program(x, np.diag(metric**-0.5), self.region.box)
+        program = Program(x, self._basis(metric), self.region.box)
         program.set_pieces(planes, self.cuts.slopes, gaps)
         if self.matrix is not None:
             scales = np.ones(self.rows.count)
@@ -166,9 +194,17 @@ class Bundle(ModelSolver):
         self.residual = float(np.abs(self.move * metric).max())
         return True
 
+    def _basis(self, metric: Array) -> Array:
+        """Steps that are orthonormal in the metric, with any known curvature added to that."""
+        if self.curvature is None:
+            return np.diag(metric**-0.5)
+        root = np.linalg.qr(np.vstack([self.curvature, np.diag(metric**0.5)]), mode="r")
+        return np.ascontiguousarray(np.linalg.inv(root))
+
     def try_step(self) -> bool:
         if self.solution is None:
             return False
+        self.trials += 1
         slack = _SLACK * self.predicted
         self.trial = self.subgradients.at(self.solution.target, self.move, self.units, slack)
         self.change = INF if self.trial is None else self.trial.value - self.value
@@ -180,7 +216,6 @@ class Bundle(ModelSolver):
 
     def reject_step(self) -> bool:
         self.nulls += 1
-        self.all_nulls += 1
         self.streak = min(self.streak, 0) - 1
         if self.solution is None:
             self.cuts.thin()
@@ -197,16 +232,39 @@ class Bundle(ModelSolver):
                 self.weight = min(self._interpolated(), _WEIGHT_STEP * self.weight)
                 self.streak = -1
         # To differences, unknown noise looks like kinks, which cost many calls each.
-        due = self.objective.differenced and self.all_nulls % (self.patience // _EARLY) == 0
+        due = self.objective.differenced and self.trials % (2 * self.patience // _REVIEWS) == 0
         if due and self._finds_noise():
             return self.compute_step() is None
-        if self.nulls > self.patience // _EARLY and self._is_within(_EARLY_LEEWAY):
-            return False
         hopeless = self.nulls >= self.patience or self.weight * EPS > self.steepness
-        return not hopeless and not self._settles()
+        return not (hopeless or self._gives_up() or self._settles())
+
+    def _gives_up(self) -> bool:
+        """Review the progress, if that is due: slow steps are not worth the last digits."""
+        if not self.is_budgeted:
+            stuck = self.nulls > 2 * self.patience // _REVIEWS
+            return stuck and self._is_within(_EARLY)
+        if not self.trials or self.trials % (self.patience // _REVIEWS):
+            return self._is_spent()
+        acceptable = self._is_acceptable(_EARLY_SHARE)
+        before, self.reviewed = self.reviewed, self.predicted
+        return (acceptable and self.predicted > _CONTRACTION * before) or self._is_spent()
+
+    def _is_spent(self) -> bool:
+        each = _DIFFERENCE_CALLS if self.objective.differenced else _CALLS
+        calls = self.monitor.nfev - self.run.kinked_at
+        size = self.x.size
+        spent = calls > each * (size + _EXTRA_VARIABLES) or self.trials * size > _ENTRIES
+        return self.is_budgeted and spent
+
+    def _is_acceptable(self, share: float) -> bool:
+        differenced = self.objective.differenced
+        near = self._is_within(_DIFFERENCE_LEEWAY if differenced else _LEEWAY)
+        scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
+        limit = _DIFFERENCE_OF_VALUE if differenced and self.is_budgeted else _OF_VALUE
+        return near and self.predicted <= share * limit * scale + FAR_ABOVE_NOISE * self.noise
 
     def _is_within(self, leeway: float) -> bool:
-        """Whether the prediction is nearly negligible even at the lightest weight."""
+        """Predict anew at the lightest weight; return whether that is nearly negligible."""
         weight, self.weight = self.weight, min(self.weight, self.lightest or INF)
         self._solves(self.cuts.look(self.noise))
         self.weight = weight

@@ -24,10 +24,12 @@ _BORROWED = 0.1  # a variable near zero takes this share of the largest as its s
 _REACHES = 1.5 ** np.arange(-12.0, 25.0)  # relative distances at which to look for the domain
 _SMALL_GUESS = 1e-2  # guesses of one sign, or nearer the origin, are this share of the reach
 _BISECTIONS = 56  # a few more than a double has bits
+# The strides that bracket a wall: the first, their growth while they are small, and the last.
+_FIRST_STRIDE, _FAST, _LAST_STRIDE = 1e-7, 30.0, 1e4
 _BESIDE = 1e-8  # the relative distance of a second line into a wall
 
 
-def _sizes(x: Array) -> Array:
+def guess_sizes(x: Array) -> Array:
     return np.maximum(np.abs(x), _BORROWED * np.max(np.abs(x)) or 1.0)
 
 
@@ -58,10 +60,10 @@ def find_domain(value: Values, x: Array, region: Region) -> Array | None:
     return None
 
 
-def find_inside(value: Values, edge: Array, region: Region) -> Array | None:
+def find_inside(value: Values, edge: Array, region: Region, sizes: Array) -> Array | None:
     """A point of the domain that is off its edge: the mean of those found around ``edge``."""
     for depth in _DEPTHS:
-        finite = [y for y in _around(edge, depth * _sizes(edge), region) if value(y) < INF]
+        finite = [y for y in _around(edge, depth * sizes, region) if value(y) < INF]
         if len(finite) > 1 and value(mean := np.mean(finite, axis=0)) < INF:
             return mean  # type: ignore[no-any-return]
     return None
@@ -75,22 +77,22 @@ def _bisect(value: Values, inside: Array, outside: Array) -> tuple[Array, Array]
     return inside, outside
 
 
-def with_straight_walls(value: Values, inside: Array, edge: Array, region: Region) -> Region | None:
+def with_straight_walls(
+    value: Values, inside: Array, edge: Array, region: Region, sizes: Array
+) -> Region | None:
     """``region`` with a bound for each wall near ``edge`` that is one; None if there is none."""
     size = len(inside)
     sides = {-1: np.full(size, -INF), 1: np.full(size, INF)}
     if region.box is not None:
         sides = {-1: region.box.lower.to_array(), 1: region.box.upper.to_array()}
     # A second line into the wall, which a tilted or curved wall would meet elsewhere.
-    nearby = (
-        y for y in list(_around(inside, _BESIDE * _sizes(edge), region))[::-1] if value(y) < INF
-    )
+    nearby = (y for y in list(_around(inside, _BESIDE * sizes, region))[::-1] if value(y) < INF)
     other = next(nearby, inside)
     found = False
     for i in range(size):
         for sign, side in sides.items():
             beyond = inside.copy()
-            beyond[i] = edge[i] + sign * SMALL_MOVE * _sizes(edge)[i]
+            beyond[i] = edge[i] + sign * SMALL_MOVE * sizes[i]
             if sign * beyond[i] >= sign * side[i] or value(beyond) < INF:
                 continue
             last, first = (y[i] for y in _bisect(value, inside, beyond))
@@ -105,6 +107,34 @@ def _with(x: Array, i: int, entry: float) -> Array:
     changed = x.copy()
     changed[i] = entry
     return changed
+
+
+class Wall:
+    """The function where lines along ``outward`` leave the domain."""
+
+    def __init__(self, value: Values, outward: Array) -> None:
+        self.value = value
+        self.outward = outward
+        self.length = 1.0  # on the last line, which the next is likely to be near
+
+    def value_from(self, base: Array) -> float:
+        """``inf`` if the line through ``base`` meets no wall."""
+
+        def along(length: float) -> float:
+            return self.value(base + length * self.outward)
+
+        known, stride = self.length, _FIRST_STRIDE
+        within = along(known) < INF
+        while (along(other := known + (stride if within else -stride)) < INF) == within:
+            known, stride = other, stride * (_FAST if stride < SMALL_MOVE else 2)
+            if stride > _LAST_STRIDE:
+                return INF
+        low, high = sorted((known, other))
+        while high - low > ULPS * EPS * max(abs(low), 1.0):
+            middle = 0.5 * (low + high)
+            low, high = (middle, high) if along(middle) < INF else (low, middle)
+        self.length = low if abs(low - 1) < 1 else 1.0
+        return along(low)
 
 
 class Retraction:

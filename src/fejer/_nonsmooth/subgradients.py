@@ -1,7 +1,8 @@
 """Tangent planes of a function with kinks, from a subgradient or from values alone.
 
 Differences that straddle a kink mix two pieces into a slope that belongs to neither. So there
-the gradient is taken at two points on a ray that leads off the kink, and extrapolated back.
+the gradient is taken at two points on a ray that leads off the kink, and extrapolated back. While
+much is left to gain, one forward gradient on that ray will do.
 """
 
 from typing import NamedTuple
@@ -9,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fejer._kernels.vector import view
-from fejer._problem.constants import ABOVE_NOISE, INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NAN, TINY
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import Array
 
 # Relative steps of the differences, and how many of them away the ray is sampled.
 _SHORTEST, _LONGEST = 2e-7, 1e-4
+_OF_X = 1e-5  # a unit is at least this share of its variable, whose rounding would hide the step
 _NEAREST, _FURTHEST = 300.0, 1e4
 # Slopes on the two sides that differ by this share of the steepest mean a kink. Beside the tip of
 # a cone the function curves sharply, so the ray is allowed more.
@@ -26,6 +28,7 @@ _TURN = 30.0  # within a piece, the gradient turns by less than this many length
 _STEP_PER_NOISE = 5.0  # times the step at which noise and curvature err alike
 # Differences this much shorter lose digits, but may fit between x and the kink.
 _FINER = 3e-3
+_SHORTEST_ROUGH, _LONGEST_ROUGH = 1e-5, 0.1  # forward differences, as shares of the central ones
 
 
 class Plane(NamedTuple):
@@ -38,7 +41,8 @@ class Plane(NamedTuple):
 
 
 class Subgradients:
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: Objective, rough: bool) -> None:
+        self.rough = rough  # False if the last digits of every slope matter
         self.objective = objective
         self.box = objective.region.box
         self.share = _SHORTEST
@@ -58,7 +62,13 @@ class Subgradients:
             self.objective.differentiate(point)
             usable = self.objective.tame(point)
             return Plane(x, point.value, point.value, point.gradient.array) if usable else None
-        steps = self.share * np.maximum(units, np.abs(x))
+        steps = self.share * np.maximum(units, _OF_X * np.abs(x))
+        if (
+            self.rough
+            and slack < INF
+            and (rough := self._roughly(x, point.value, heading, steps, slack))
+        ):
+            return rough
         slope, smooth = self._differences(x, point.value, steps, _KINK)
         plane = Plane(x, point.value, point.value, slope)
         beside = plane if smooth else self._off_kink(plane, heading, steps)
@@ -66,6 +76,49 @@ class Subgradients:
             slope, smooth = self._differences(x, point.value, _FINER * steps, _KINK)
             beside = plane._replace(slope=slope) if smooth else self._higher(plane, beside, steps)
         return beside if np.isfinite(beside.slope).all() else None
+
+    def _roughly(
+        self, x: Array, value: float, heading: Array, steps: Array, slack: float
+    ) -> Plane | None:
+        """A plane that is exact enough for this ``slack``, from forward differences beside x."""
+        noise = self.objective.noise(value) + EPS * self.steepness
+        reach = float(np.linalg.norm(heading / steps))
+        # Shorter steps keep nearer to x, as long as their error over the move stays small.
+        least = max(ABOVE_NOISE * noise * reach / slack, _SHORTEST_ROUGH)
+        if not least < 1:
+            return None
+        wanted = slack / (_NEAREST * self.share * self.steepness + TINY)
+        steps = steps * min(max(wanted, least), _LONGEST_ROUGH)
+        y = self._clipped(x + _NEAREST * self._leaning(heading, steps))
+        there = self._value(y)
+        slope = self._forward(y, there, steps, noise) if abs(there) < INF else None
+        if slope is None or not (height := there - float(slope @ (y - x))) >= value - slack:
+            return None
+        return Plane(x, value, min(height, value), slope)
+
+    def _forward(self, x: Array, value: float, steps: Array, noise: float) -> Array | None:
+        """The gradient; None unless it predicts a step the other way, as within one piece."""
+        self.objective.monitor.njev += 1
+        places = np.where(
+            self._clipped(x + steps) == x + steps, x + steps, self._clipped(x - steps)
+        )
+        changes, moved = np.zeros(len(x)), x.copy()
+        for i in np.flatnonzero(places != x):
+            moved[i] = places[i]
+            changes[i] = self._value(moved) - value
+            moved[i] = x[i]
+        with np.errstate(all="ignore"):
+            slope = np.where(places != x, changes / (places - x), 0.0)
+            back = self._clipped(x - self.random.uniform(0.5, 1, len(x)) * (places - x))
+            error = abs(self._value(back) - value - slope @ (back - x))
+        allowed = ABOVE_NOISE * noise * len(x) ** 0.5 + _KINK * np.abs(changes).max()
+        return slope if error <= allowed < INF else None
+
+    def _leaning(self, heading: Array, steps: Array) -> Array:
+        """About one step along ``heading``, and a little aside."""
+        lead = heading / (np.abs(heading / steps).max() or INF)
+        aside = self.random.uniform(*_ASIDE, len(steps)) * self.random.choice((-1, 1), len(steps))
+        return np.asarray(lead + aside * steps)
 
     def _higher(self, plane: Plane, best: Plane | None, steps: Array) -> Plane:
         """The highest of ``best`` and the pieces that a few more rays find; or else ``plane``."""
@@ -114,9 +167,7 @@ class Subgradients:
 
     def _beside(self, plane: Plane, heading: Array, steps: Array) -> Plane | None:
         x = plane.x
-        lead = heading / (np.abs(heading / steps).max() or INF)
-        aside = self.random.uniform(*_ASIDE, len(x)) * self.random.choice((-1, 1), len(x))
-        ray = self.away * (lead + aside * steps)
+        ray = self.away * self._leaning(heading, steps)
         ray = (self._clipped(x + 2 * ray) - x) / 2
         values, slopes = [NAN, NAN], [plane.slope, plane.slope]
         for k in (0, 1):

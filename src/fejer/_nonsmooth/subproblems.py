@@ -102,6 +102,7 @@ class ScalarSubproblems(Subproblems):
     def _changed(self, derivatives: Derivatives, convexity: float) -> Problem:
         inner = copy.copy(self.problem)
         inner.derivatives, inner.convexity = derivatives, convexity
+        inner.follows_walls = False  # `solve` finds them once for all the subproblems
         inner.args, inner.hess, inner.hessp = (), None, None
         return inner
 
@@ -116,10 +117,11 @@ class ScalarSubproblems(Subproblems):
             if not (blocked and self.region.is_box and result.fun < INF):
                 return result
             start = result.x
-            inside = domain.find_inside(self.value, start, self.region)
+            sizes = domain.guess_sizes(start)
+            inside = domain.find_inside(self.value, start, self.region, sizes)
             if inside is None:
                 return result
-            region = domain.with_straight_walls(self.value, inside, start, self.region)
+            region = domain.with_straight_walls(self.value, inside, start, self.region, sizes)
             if region is None:
                 return self._solve_retracted(center, weight, inside, start)
             self.region = region

@@ -16,6 +16,10 @@ ULPS = 4.0  # numbers within this many times EPS of each other may differ by rou
 NEAR_UNDERFLOW, NEAR_OVERFLOW = 1e-300, 1e300
 
 FIRST_MOVE = 0.5  # with no curvature known, the first trial moves x by this share of its size
+# The minimizer of a nonnegative convex quadratic is nearer than where its tangent has fallen by
+# this many times its value (Fletcher). The default's first trial goes no further.
+FIRST_FALL = 2.0
+NARROWEST = 1e-9  # a size that the function suggests is at least this share of the variable
 CONCAVE_GROWTH = 4.0  # after a step that met negative curvature, the next is this much longer
 HALF_DIGITS = EPS**0.5  # values alone locate a smooth minimizer to about this relative error
 FINAL_WIDTH = 2.5  # Brent's method ends when its interval reaches this many shortest steps from x

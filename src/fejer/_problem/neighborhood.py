@@ -12,7 +12,8 @@ from fejer._problem.types import Array
 class Neighborhood:
     """The point ``x`` with its ``value``, ``gradient`` and the ``sizes`` of its variables.
 
-    ``total_reduction`` is how far the value has fallen since the start.
+    ``total_reduction`` is how far the value has fallen since the start, and ``lowest`` the least
+    that `value_at` has found.
     """
 
     def __init__(
@@ -22,9 +23,9 @@ class Neighborhood:
         self.region = objective.region
         self.point = point
         self.measure = sizes
-        self.x = point.x.array
+        self.x = self.lowest_at = point.x.array
         self.gradient = point.gradient.array
-        self.value = point.value
+        self.value = self.lowest = point.value
         self.sizes = sizes.to_array()
         self.total_reduction = total_reduction
         box = self.region.box
@@ -67,7 +68,10 @@ class Neighborhood:
     def value_at(self, x: Array) -> float:
         """The function with the penalty; ``inf`` where it is NaN."""
         value = self.smooth_at(x)
-        return INF if value != value else value + self.region.penalty_at(view(x))
+        value = INF if value != value else value + self.region.penalty_at(view(x))
+        if -INF < value < self.lowest:
+            self.lowest, self.lowest_at = value, x
+        return value
 
     def gradient_at(self, x: Array) -> Array:
         point = Point(len(x))

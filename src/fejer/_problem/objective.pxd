@@ -11,17 +11,18 @@ from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, NAN, TINY, SHORTEST_STEP
-cdef double LONGEST_STEP, FAR_START
+cdef double LONGEST_STEP, FAR_START, LEAST_SCALE, MOST_SCALE, LEAST_OF_REDUCTION, CANCELLING
 
 
 cpdef double value_floor(double first_value) except? -1
+cpdef double value_scale(double value, double total_reduction) except? -1
 
 
 @cython.final
 cdef class Point:
     cdef public Vector x, gradient
     cdef public double value, smooth
-    cdef public bint has_gradient
+    cdef public bint has_gradient, forward
 
 
 cdef class Objective(Evaluator):
@@ -32,6 +33,7 @@ cdef class Objective(Evaluator):
     cpdef object fill_gradient(self, Point point)
     cpdef object begin(self, Vector x0)
     cpdef object set_floor(self, double first_value)
+    cpdef bint is_zero(self, double value) except -1
     cpdef double value(self, Vector x) except? -1
     cpdef double sample(self, Vector x) except? -1
     cpdef object evaluate(self, Point point)
@@ -41,7 +43,9 @@ cdef class Objective(Evaluator):
     cpdef double noise(self, double value) except? -1
     cpdef double noise_at(self, Point point) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
-    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint stalled) except -1
+    cpdef double curvature_along(self, Py_ssize_t i) except? -1
+    cpdef object use_central_differences(self, double value, Sizes sizes)
+    cpdef bint refine_gradient(self, Point point, Sizes sizes) except -1
 
 
 cdef class UserObjective(Objective):
@@ -52,16 +56,23 @@ cdef class UserObjective(Objective):
 
 
 cdef class DifferencedObjective(UserObjective):
+    cdef Vector bends
     cdef public double highest, near
     cdef double center_value
     cdef public Vector gradient
     cdef readonly double far
 
     cpdef object begin(self, Vector x0)
-    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint stalled) except -1
+    cpdef bint refine_gradient(self, Point point, Sizes sizes) except -1
+    cdef bint _cancels(self, Point point) except -1
+    cpdef double curvature_along(self, Py_ssize_t i) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
-    cdef object _use_central_differences(self, Point point)
+    cdef object _differentiate_again(self, Point point, Sizes sizes)
+    cpdef object use_central_differences(self, double value, Sizes sizes)
     cpdef object fill_gradient(self, Point point)
     cpdef object measure(self, Vector x, double value, Box box, Vector gradient)
     cdef bint _reaches(self, Vector x, bint far) except -1
-    cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1
+    cdef double _relative_change(self) except? -1
+    cdef object _take_none(self, Py_ssize_t i)
+    cdef object _take_forward(self, Py_ssize_t i, double share)
+    cdef bint _take_central(self, Py_ssize_t i) except -1

@@ -16,6 +16,12 @@ from fejer._problem.types import Array
 SHORTEST_STEP, LONGEST_STEP = 1e-8, 1e-2
 # Values beyond this many times the present one come from a far start, and say little of here.
 FAR_START = 1e8
+# A start near the answer shows too little reduction, and a far one too much. So the scale stays
+# within these multiples of the value, and above this share of the reduction.
+LEAST_SCALE, MOST_SCALE, LEAST_OF_REDUCTION = 1e-2, 1e2, 1e-12
+CANCELLING = (
+    1e6  # terms whose squares are this many times the value round far more coarsely than it
+)
 
 
 def value_floor(first_value: float) -> float:
@@ -27,14 +33,23 @@ def value_floor(first_value: float) -> float:
     return EPS * EPS * min(abs(first_value), 1.0)
 
 
+def value_scale(value: float, total_reduction: float) -> float:
+    """A change of the value that is large for this function, whatever constant it holds."""
+    near = min(total_reduction, MOST_SCALE * (1 + abs(value)))
+    return max(near, LEAST_SCALE * abs(value), LEAST_OF_REDUCTION * total_reduction)
+
+
 class Point:
-    """A point with what is known there. ``value`` is ``smooth`` plus the penalty."""
+    """A point with what is known there. ``value`` is ``smooth`` plus the penalty.
+
+    ``forward`` marks a gradient from forward differences.
+    """
 
     def __init__(self, size: int) -> None:
         self.x = Vector(size)
         self.gradient = Vector(size)
         self.value = self.smooth = NAN
-        self.has_gradient = False
+        self.has_gradient = self.forward = False
 
     @staticmethod
     def known(x: Vector, value: float, gradient: Array) -> "Point":
@@ -73,6 +88,10 @@ class Objective(Evaluator):
     def set_floor(self, first_value: float) -> None:
         self.floor = value_floor(first_value)
 
+    def is_zero(self, value: float) -> bool:
+        """Whether the value has fallen to zero, which to so many digits is no accident."""
+        return 0 <= value <= FAR_ABOVE_NOISE * self.floor
+
     def value(self, x: Vector) -> float:
         """The function's value alone, without the penalty, at a point of the region."""
         value = self.compute(x, None)
@@ -99,6 +118,7 @@ class Objective(Evaluator):
     def differentiate(self, point: Point) -> None:
         """Complete a point that was evaluated."""
         if not point.has_gradient:
+            point.forward = self.forward
             self.fill_gradient(point)
             point.has_gradient = True
 
@@ -145,7 +165,14 @@ class Objective(Evaluator):
         self.measured_at = point.value
         return self.measured > ABOVE_NOISE * assumed
 
-    def refine_gradient(self, point: Point, sizes: Sizes, stalled: bool) -> bool:
+    def curvature_along(self, i: int) -> float:
+        """The second derivative in one variable, if the last gradient measured it; else 0."""
+        return 0.0
+
+    def use_central_differences(self, value: float, sizes: Sizes) -> None:
+        """From the next gradient on, with steps that suit the noise of this value."""
+
+    def refine_gradient(self, point: Point, sizes: Sizes) -> bool:
         """A solver stopped at ``point``; return whether the gradient there is now more exact."""
         return False
 
@@ -185,36 +212,59 @@ class DifferencedObjective(UserObjective):
         self.exact = self.joint = False
         self.differenced = True
         self._allocate_differences(central)
+        self.bends = Vector(self.steps.size)
 
     def begin(self, x0: Vector) -> None:
         Objective.begin(self, x0)
         self.begin_differences(x0)
         self.highest = 0.0
 
-    def refine_gradient(self, point: Point, sizes: Sizes, stalled: bool) -> bool:
-        if (self.forward or stalled) and self.estimate_noise(point, sizes):
+    def refine_gradient(self, point: Point, sizes: Sizes) -> bool:
+        if (self.forward or self.stalled or self._cancels(point)) and self.estimate_noise(
+            point, sizes
+        ):
             return True
-        if not self.forward:
+        if not point.forward:
             return False
-        self._use_central_differences(point)
+        self._differentiate_again(point, sizes)
         return True
+
+    def _cancels(self, point: Point) -> bool:
+        """Whether the value is what is left of far larger terms, though not on its way to zero."""
+        if not abs(point.value) > EPS * self.highest:
+            return False
+        for i in range(point.x.size):
+            entry = point.x.get(i)
+            if self.curvature_along(i) * entry * entry > CANCELLING * abs(point.value):
+                return True
+        return False
+
+    def curvature_along(self, i: int) -> float:
+        span, bend = self.spans.get(i), self.bends.get(i)
+        clear = span > 0 and bend > CLEAR_OF_NOISE * self.noise(self.center_value)
+        return bend / span / span if clear else 0.0
 
     def estimate_noise(self, point: Point, sizes: Sizes) -> bool:
         noisier = Objective.estimate_noise(self, point, sizes)
         if noisier:
-            self._use_central_differences(point)
+            self.stencil.modelled.fill(0.0)  # what the solver has learned was noise
+            self._differentiate_again(point, sizes)
         return noisier
 
-    def _use_central_differences(self, point: Point) -> None:
-        """Differentiate again, with steps that suit the noise."""
-        self.forward = False
-        share = cbrt(self.noise(point.value) / (self.highest + TINY))
-        share = min(max(share, SHORTEST_STEP), LONGEST_STEP)
-        for i in range(point.x.size):
-            self.stencil.select(point.x, i, None)
-            self.steps.put(i, share * self.stencil.size)
+    def _differentiate_again(self, point: Point, sizes: Sizes) -> None:
+        self.use_central_differences(point.value, sizes)
         point.has_gradient = False
         self.differentiate(point)
+
+    def use_central_differences(self, value: float, sizes: Sizes) -> None:
+        self.forward = False
+        self.spans.fill(0.0)
+        share = cbrt(self.noise(value) / (self.highest + TINY))
+        share = min(max(share, SHORTEST_STEP), LONGEST_STEP)
+        for i in range(self.steps.size):
+            self.stencil.select(sizes.x, i, None)
+            usual = share * min(self.stencil.width, sizes.size(i))
+            self.steps.put(i, self.stencil.central_step(i, usual))
 
     def fill_gradient(self, point: Point) -> None:
         self.monitor.njev += 1
@@ -237,17 +287,26 @@ class DifferencedObjective(UserObjective):
             self.near = change
         return isfinite(change)
 
-    def _take_quotient(self, i: int, found: bool) -> bool:
+    def _relative_change(self) -> float:
+        return abs(self.near / self.center_value) if self.center_value else 0.0
+
+    def _take_none(self, i: int) -> None:
+        self.gradient.put(i, NAN)
+
+    def _take_forward(self, i: int, share: float) -> None:
+        change = self.near - share * self.bends.get(i) if share else self.near
+        self.gradient.put(i, change / (self.stencil.near - self.stencil.center))
+
+    def _take_central(self, i: int) -> bool:
         stencil = self.stencil
-        if not found or self.forward:
-            self.gradient.put(i, self.near / (stencil.near - stencil.center) if found else NAN)
-            return True
         hidden = stencil.step < FAR_ABOVE_NOISE * EPS * stencil.size and self.near == 0 == self.far
         if stencil.failed and hidden:  # the steps that have values are too short to show a slope
             stencil.step = cbrt(EPS) * stencil.size
-            return self._take_quotient(i, False)
+            self._take_none(i)
+            return True
         slope = stencil.near_slope * self.near + stencil.far_slope * self.far
-        second = abs(stencil.near_second * self.near + stencil.far_second * self.far)
+        second = stencil.near_second * self.near + stencil.far_second * self.far
         self.gradient.put(i, slope)
+        self.bends.put(i, second)
         extent = min(self.highest, FAR_START * max(abs(self.center_value), 1.0))
-        return stencil.adapt(abs(slope), second, self.noise(self.center_value), extent)
+        return stencil.adapt(abs(slope), abs(second), self.noise(self.center_value), extent)

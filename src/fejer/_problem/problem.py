@@ -24,6 +24,7 @@ class Problem:
     """``constraints`` is None unless some remain that ``region`` does not express."""
 
     convexity = 0.0  # the weight of a proximal term that fun is known to hold
+    follows_walls = True  # whether the default goes on along the edge of the domain
     # A start states the variables' units. A warm start does not, since a zero in the answer is
     # some tiny number there; so a subproblem gets the magnitudes of the first start too.
     least_sizes: Array | None = None

@@ -49,6 +49,10 @@ SMALL_GAP = _converged(
 CUTTING_PLANES = _converged(
     "Converged by the bundle method: the tangent planes leave at most {gain:.0e} to gain."
 )
+ON_WALL = _converged(
+    "Converged on the edge of the domain, beyond which the function is not finite. Given as "
+    "bounds or constraints, that edge would cost fewer calls."
+)
 SMALL_PROXIMAL_STEP = _converged(
     "Converged: the last step was {step:.0e}, and gives a subgradient of size {slope:.0e}."
 )
@@ -112,6 +116,11 @@ NO_DESCENT_INFEASIBLE = Reason(
 NULL_STEPS = _stalled(
     "The bundle method makes no progress, though its planes predict {gain:.1e}. The function may "
     "have jumps, noise, or an edge of its domain here. " + _ADVICE
+)
+MANY_KINKS = _stalled(
+    "The function has kinks, and the bundle method has used its {count} calls: its planes still "
+    "predict a gain of {gain:.1e}. The method 'bundle' has no such budget. " + _ADVICE,
+    final=True,
 )
 NOT_SQUARE = _stalled("Newton's method needs as many equations as unknowns.", final=True)
 _SAFEGUARDED = "the residual is {residual:.1e}; the default method ($method_none) is safeguarded."
@@ -238,7 +247,10 @@ NOT_UNIMODAL = _stalled(
 
 # Notes.
 GOES_ON = _note("The default method ($method_none) goes on from such points.")
-NOT_UNIQUE = _note("The function is level in some direction, so $x is not unique.")
+NOT_UNIQUE = _note(
+    "In one direction the value stays within {noise:.0e} over a relative distance of "
+    "{distance:.0e}, so $x may not be unique."
+)
 HAS_KINK = _note("The function has a kink. " + _ADVICE)
 ALSO_WRONG = _note("Also wrong: {others:component}.")
 FOUND_BEYOND = _note("That was found beyond the iterates, which have reached {value:.6g}.")

@@ -1,12 +1,15 @@
 cimport cython
 
+from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
 from fejer._problem.monitor cimport Monitor
+from fejer._problem.objective cimport value_floor
 from fejer._problem.stop cimport Stop
+from fejer._problem.units cimport is_shifted, starting_sizes
 
-cdef double EPS, INF, NEAR_OVERFLOW, NOISE_SPREAD, SLACK, LEAST_SLACK, LOOSE, ROUNDING_OF_X, FAR
-cdef double DRIFT_DISTANCE, DRIFT_GROWTH
-cdef long long ROUNDS
+cdef double EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD, SLACK, LEAST_SLACK, LOOSE
+cdef double TO_ZERO, FAR, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN, IDLE_GAIN
+cdef long long ROUNDS, FIRST_REVIEW, LONG_RUN
 
 
 @cython.final
@@ -15,12 +18,14 @@ cdef class Run:
     cdef public bint adaptive, stopped_short
     cdef public double slack, first_value
     cdef readonly bint loose
-    cdef public Vector start
+    cdef public Vector start, ranges
     cdef readonly double far
-    cdef double halfway
-    cdef public long long rounds, tightenings, tightened_at
+    cdef long long review, drifting
+    cdef double reviewed_size, reviewed_value
+    cdef public long long rounds, kinked_at, tightenings, tightened_at
 
     cpdef object begin(self, Vector x0, double earlier_value)
+    cpdef object measure_ranges(self, Sizes sizes, Vector slopes, double value)
     cpdef bint matters(self, double gain, double distance, double total_reduction, double noise) except -1
     cpdef Stop watch_divergence(self, Vector x, double value)
-    cdef bint _drifts(self, double size) except -1
+    cdef bint _review(self, double size, double value) except -1

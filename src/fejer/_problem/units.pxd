@@ -1,7 +1,11 @@
+from fejer._kernels.box cimport Box
 from fejer._kernels.scalars cimport sqrt
 from fejer._kernels.vector cimport Vector
 
-cdef double LONGEST, UNEVEN, DUST
+cdef double FIRST_FALL, FIRST_MOVE, NARROWEST, NEAR_OVERFLOW, LONGEST, UNEVEN, OF_BOX, ROOMY, DUST
 
-cpdef Vector starting_lengths(Vector x, Vector gradient)
+
+cpdef Vector starting_sizes(Vector x, Vector gradient, Box box, double value)
+cpdef bint is_shifted(Vector x, Vector gradient, double value) except -1
+cpdef Vector starting_lengths(Vector x, Vector gradient, Box box, double value)
 cpdef bint units_differ(Vector x, Vector gradient) except -1

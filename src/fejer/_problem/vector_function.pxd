@@ -12,7 +12,7 @@ from fejer._problem.derivatives.noise cimport measure_noise
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW, FADING
+cdef double ABOVE_NOISE, EPS, INF, NAN, NEAR_UNDERFLOW, FADING, REMEMBERED
 cdef long long MOST_ENTRIES, SIGNS
 
 
@@ -23,7 +23,8 @@ cdef class VectorFunction(Evaluator):
     cdef readonly Vector magnification, far
     cdef public long long size
     cdef public Vector magnitudes, near, center
-    cdef Vector work, kept_at, blend
+    cdef Vector first_magnitudes, work, kept_at, blend
+    cdef dict bends
     cdef object kept
     cdef public Matrix matrix
 
@@ -36,7 +37,10 @@ cdef class VectorFunction(Evaluator):
     cdef object _derivative(self, Vector x)
     cdef object _read(self, raw, Matrix matrix)
     cdef bint _reaches(self, Vector x, bint far) except -1
-    cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1
+    cdef double _relative_change(self) except? -1
+    cdef object _take_none(self, Py_ssize_t i)
+    cdef object _take_forward(self, Py_ssize_t i, double share)
+    cdef bint _take_central(self, Py_ssize_t i) except -1
     cpdef bint use_central_differences(self) except -1
     cpdef double value(self, Vector x) except? -1
     cpdef bint estimate_noise(self, Vector x, Sizes sizes) except -1

@@ -12,7 +12,7 @@ from fejer._kernels.returned import as_pair, as_reals
 from fejer._kernels.scalars import isfinite, scatter
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW
+from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NAN, NEAR_UNDERFLOW
 from fejer._problem.derivatives.differences import Evaluator
 from fejer._problem.derivatives.jacobian import Jacobian
 from fejer._problem.derivatives.noise import measure_noise
@@ -25,6 +25,9 @@ from fejer._problem.wording import say
 MOST_ENTRIES = 500_000_000
 # A row's magnitude fades by at most this factor from one Jacobian to the next.
 FADING = 1e-4
+# Terms may cancel in a value and leave its slope zero too, which hides their rounding. So steps suit
+# at least this share of its first magnitude, or of 1 if that only shows a far start.
+REMEMBERED = 1e-2
 SIGNS = 997  # the scattered weights of the values repeat after this many, a prime
 
 
@@ -53,7 +56,7 @@ class VectorFunction(Evaluator):
 
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
-        self.precision = EPS
+        self.precision, self.rough_from = EPS, INF
         if not self.exact:
             self.begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
@@ -66,6 +69,11 @@ class VectorFunction(Evaluator):
         self.size = first.size
         self.magnitudes = Vector(first.size)
         self.magnitudes.assign_magnitudes(first)
+        self.first_magnitudes = self.magnitudes.copy()
+        if self.first_magnitudes.max_abs() > 1:
+            for row in range(first.size):
+                self.first_magnitudes.put(row, min(self.magnitudes.get(row), 1.0))
+        self.bends: dict[int, Vector] = {}
         self.near, self.far, self.work = Vector(self.size), Vector(self.size), Vector(self.size)
         return first
 
@@ -140,24 +148,37 @@ class VectorFunction(Evaluator):
         change.add_scaled(-1.0, self.center)
         return change.is_finite()
 
-    def _take_quotient(self, i: int, found: bool) -> bool:
+    def _relative_change(self) -> float:
+        largest = self.center.max_abs()
+        return self.near.max_abs() / largest if largest else 0.0
+
+    def _take_none(self, i: int) -> None:
+        self.work.fill(NAN)
+        self.matrix.set_column(i, self.work)
+
+    def _take_forward(self, i: int, share: float) -> None:
+        step = self.stencil.near - self.stencil.center
+        self.magnification.put(i, 1 / abs(step))
+        if share:
+            self.near.add_scaled(-share, self.bends[i])
+        self.work.assign_scaled(1 / step, self.near)
+        self.matrix.set_column(i, self.work)
+
+    def _take_central(self, i: int) -> bool:
         stencil = self.stencil
         self.magnification.put(i, 1 / abs(stencil.near - stencil.center))
-        if not found or self.forward:
-            self.work.assign_scaled(
-                1 / (stencil.near - stencil.center) if found else NAN, self.near
-            )
-            self.matrix.set_column(i, self.work)
-            return True
         self.work.assign_scaled(stencil.near_slope, self.near)
         self.work.add_scaled(stencil.far_slope, self.far)
         self.matrix.set_column(i, self.work)
         self.near.assign_scaled(stencil.near_second, self.near)
         self.near.add_scaled(stencil.far_second, self.far)
-        slope = self.work.max_ratio(self.magnitudes)
+        self.bends[i] = self.near.copy()
+        scales = self.far
+        scales.assign_moved(self.magnitudes, REMEMBERED, self.first_magnitudes)
+        slope = self.work.max_ratio(scales)
         if slope == 0 and self.work.max_abs() > 0:  # it moves only rows that have no scale
             return True
-        return stencil.adapt(slope, self.near.max_ratio(self.magnitudes), self.precision, 1.0)
+        return stencil.adapt(slope, self.near.max_ratio(scales), self.precision, 1.0)
 
     def use_central_differences(self) -> bool:
         """False if there is nothing to turn from."""
@@ -178,6 +199,7 @@ class VectorFunction(Evaluator):
         self.precision = level
         if not self.exact:
             self.steps.fill(0.0)
+            self.spans.fill(0.0)
         return True
 
 

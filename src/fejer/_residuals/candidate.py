@@ -75,6 +75,12 @@ class GaussNewton(LocalModel):
         lengths = Vector(self.dimension)
         return lengths if self.factor.lengths(lengths) else None
 
+    def is_learned(self) -> bool:
+        return False
+
+    def unit_curvature(self) -> float:
+        return 1.0
+
     def residual(self) -> Vector:
         if self.box is not None:
             self.box.hold(self.point.x, self.point.gradient, 0.0, None)

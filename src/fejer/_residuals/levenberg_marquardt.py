@@ -10,10 +10,19 @@ import numpy as np
 
 from fejer._kernels.vector import Vector, view
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE, EPS, INF, SUFFICIENT_DECREASE
-from fejer._problem.objective import Point
+from fejer._problem.constants import (
+    ABOVE_NOISE,
+    EPS,
+    FAR_ABOVE_NOISE,
+    FIRST_MOVE,
+    INF,
+    SMALL_MOVE,
+    SUFFICIENT_DECREASE,
+)
+from fejer._problem.objective import Point, value_scale
 from fejer._problem.region import Region
 from fejer._problem.stop import Stop
+from fejer._problem.types import Array
 from fejer._problem.vector_function import VectorFunction
 from fejer._residuals.candidate import Cost, CostCandidate
 from fejer._residuals.linear_solver import DampedSystem
@@ -26,6 +35,15 @@ _TOLERANCE, _MAXITER = 1e-9, 5000
 _CONTRACTION = 0.8  # with large residuals, Gauss-Newton converges only linearly
 _GOOD, _POOR = 0.75, 0.25  # shares of the predicted reduction that widen and narrow the radius
 _STRONGEST_CUT, _BLIND_CUT = 0.1, 0.25  # of the radius; the second if no parabola suggests one
+# More poor steps in a row than this, each with this share of what the undamped one predicts, may mean a
+# kink or noise. A curved valley is as slow, so the count grows by the factor each time.
+_CREEPING, _SLIGHT, _MORE_PATIENCE = 4, 1e-2, 8
+_ROUGH = 1e-2  # roughness of this share of the residuals explains that; kinks make far less
+# The first caution is at most this many times the scales, and fades by the factor with each step.
+_MOST_CAUTION, _FADING = 1e4, 0.5
+_PAUSE = 7  # after second-order corrections that gain little, up to so many steps go without
+_LONGEST_BEND = 0.3  # beside its step, a longer second-order correction is no correction
+_JUMP = 3.0  # a kink may change the residuals by this many times what their slopes allow
 _REJECTIONS, _FORWARD_REJECTIONS = 100, 8  # if forward differences need more, they are too coarse
 
 
@@ -40,6 +58,7 @@ class LevenbergMarquardt(ModelSolver):
 
     def evaluate_start(self) -> Stop | None:
         self.test.tolerance = self.monitor.options.tol_or(_TOLERANCE)
+        self.patience, self.pause, self.unbent = _CREEPING, 0, 0
         self.cost.begin(self.x)
         self._move(self.x, self.function.begin(self.x))
         if not self.value < INF:
@@ -48,6 +67,9 @@ class LevenbergMarquardt(ModelSolver):
         self.test.floor = EPS * self.cost.floor
         if not self._differentiate(self.x, self.residuals):
             return Stop(reasons.NOT_FINITE_START, what="Jacobian")
+        self.run.measure_ranges(
+            self.sizes, view(self.weighted.column_norms()), math.sqrt(2 * self.value)
+        )
         self.scales, self.radius = np.zeros(self.x.size), 0.0
         return None
 
@@ -63,6 +85,7 @@ class LevenbergMarquardt(ModelSolver):
 
     def iterate(self) -> Stop:
         self.test.reset()
+        self.creeping = 0
         stop = super().iterate()
         self.stalled = stop.reason is reasons.NO_PROGRESS
         self._locate()
@@ -74,13 +97,15 @@ class LevenbergMarquardt(ModelSolver):
         self.weighted.rmatvec(residuals, self.gradient)
         self.norms = self.weighted.column_norms()
         self.scales = np.maximum(self.scales, self.norms)
-        self.lengths = 1 / np.where((self.scales > 0) & (self.scales < INF), self.scales, INF)
+        if not self.radius:
+            self.radius = math.hypot(*(self.scales * self._reach())) or math.sqrt(2 * self.value)
+            self.caution = self._first_caution()
+        self.metric = np.maximum(self.scales, self.caution)
+        self.lengths = 1 / np.where((self.scales > 0) & (self.scales < INF), self.metric, INF)
         if box is not None:
             box.hold(self.x, self.gradient, 0.0, None)
             self.lengths[box.held] = 0.0
         self.system = DampedSystem(self.weighted, residuals.array, self.lengths)
-        if not self.radius:
-            self.radius = math.hypot(*(self.scales * self.x.array)) or math.sqrt(2 * self.value)
         self.rejections = 0
         errors = residuals.abs_dot(self.cost.weighted(self.function.magnitudes))
         test.noise = max(self.function.precision * errors, test.floor)
@@ -88,7 +113,30 @@ class LevenbergMarquardt(ModelSolver):
         test.total_reduction = self.run.first_value - self.value
         # Forward differences limit the digits, unless the residuals are on their way to zero.
         test.forward = self.function.forward and test.predicted < 0.5 * self.value
+        if self.function.is_overdue(self.monitor.nit):
+            return Stop(reasons.NO_PROGRESS)
+        if self.creeping > self.patience:
+            self.patience *= _MORE_PATIENCE
+            level = _ROUGH * self.residuals.norm() / self.function.magnitudes.norm()
+            self.function.rough_from = min(self.function.rough_from, level)
+            return Stop(reasons.NO_PROGRESS)
         return test.conclude(self)
+
+    def _reach(self) -> Array:
+        ranges = self.sizes.ranges
+        return self.x.array if ranges is None or self.monitor.nit else ranges.array
+
+    def _first_caution(self) -> Array:
+        """Scales at which the first step goes only part of the way to any bound.
+
+        A variable that has little effect at the start would else be thrown into another basin.
+        """
+        box, x = self.region.box, self.x.array
+        if box is None or self.monitor.nit:
+            return np.zeros(len(x))
+        ahead = np.where(self.gradient.array > 0, x - box.lower.array, box.upper.array - x)
+        caution = self.radius / np.where(ahead > 0, FIRST_MOVE * ahead, INF)
+        return np.minimum(caution, _MOST_CAUTION * self.scales)
 
     def relative_step(self, tolerance: float, zero: float) -> float:
         self._locate()
@@ -97,6 +145,8 @@ class LevenbergMarquardt(ModelSolver):
     def _locate(self) -> None:
         visible = self.norms.min() > 0 and self.norms.max() < INF
         self.sizes.locate(self.x, view(1 / self.norms) if visible else None)
+        if visible:
+            self.sizes.confine(math.sqrt(value_scale(self.value, self.test.total_reduction)), False)
 
     def try_step(self) -> bool:
         x, noise = self.x.array, self.test.noise
@@ -106,13 +156,17 @@ class LevenbergMarquardt(ModelSolver):
         self.weighted.matvec(step, image)
         self.slope = self.gradient.dot(step)
         self.predicted = -self.slope - 0.5 * image.dot(image)
-        self.length = math.hypot(*(self.scales * step.array))
+        self.length = math.hypot(*(self.metric * step.array))
         self.change = INF
         if not (self.predicted > 0 and self.length > 0):
             return False
         self.trial_residuals = self.function.values(self.trial)
         self.change = self.cost.of(self.trial_residuals) - self.value
-        hidden = self.system.predicted <= ABOVE_NOISE * noise and self.change <= 2 * noise
+        self.unbent -= 1
+        if self.weight and self.unbent < 0 and -_GOOD * self.predicted < self.change < INF:
+            self._bend(image)
+        allowed = 2 * noise if self.function.rough_from == INF else 0.0
+        hidden = self.system.predicted <= ABOVE_NOISE * noise and self.change <= allowed
         sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
         if not (sufficient or (hidden and not self.weight)):
             return False
@@ -120,8 +174,30 @@ class LevenbergMarquardt(ModelSolver):
             self.change = INF
         return self.change < INF
 
+    def _bend(self, image: Vector) -> None:
+        """A straight step leaves a curved valley. One more, on what it missed, leads back."""
+        missed = self.cost.weighted(view(self.trial_residuals.array - self.residuals.array))
+        correction = self.system.step_for(missed.array - image.array, self.weight)
+        if not 0 < math.hypot(*(self.metric * correction)) < _LONGEST_BEND * self.length:
+            return
+        trial = view(self.trial.array + correction)
+        self.region.project(trial)
+        residuals = self.function.values(trial)
+        change = self.cost.of(residuals) - self.value
+        if not change < self.change - _POOR * self.predicted:
+            self.pause = self.unbent = min(
+                2 * self.pause + 1, _PAUSE
+            )  # large residuals make it useless
+        else:
+            self.pause = 0
+        if change < self.change:
+            self.trial, self.trial_residuals, self.change = trial, residuals, change
+
     def reject_step(self) -> bool:
         self.rejections += 1
+        if self.function.rough_from and self._is_jump():
+            self.function.rough_from = 0.0
+            return False  # to measure how rough the function is
         risen = 0 < self.change < INF
         share = 0.5 * self.slope / (self.slope - self.change) if risen else _BLIND_CUT
         self.radius = min(max(share, _STRONGEST_CUT), 0.5) * min(self.radius, self.length or INF)
@@ -130,18 +206,34 @@ class LevenbergMarquardt(ModelSolver):
         reach = self.radius * math.hypot(*(self.gradient.array * self.lengths))
         return reach > self.test.noise and self.rejections < _REJECTIONS
 
+    def _is_jump(self) -> bool:
+        """Whether a short trial changed the residuals by far more than all their slopes allow."""
+        if not 0 < self.change < INF:
+            return False
+        step = view(self.trial.array - self.x.array)
+        change = self.cost.weighted(view(self.trial_residuals.array - self.residuals.array)).norm()
+        rounding = FAR_ABOVE_NOISE * self.function.precision * self.function.magnitudes.norm()
+        if change <= _JUMP * step.abs_dot(view(self.norms)) + rounding:
+            return False
+        self._locate()
+        return self.sizes.span(step) < SMALL_MOVE
+
     def accept_step(self) -> None:
         achieved = -self.change / self.predicted
         if achieved > (_GOOD if self.weight else _POOR) or self.predicted <= self.test.noise:
             self.radius = max(2 * self.length, self.radius if self.weight else 0.0)
         elif achieved < _POOR:
             self.radius = 0.5 * self.length
+        slight = -self.change < _SLIGHT * self.system.predicted
+        self.creeping = self.creeping + (achieved <= _GOOD) if slight else 0
+        self.caution *= _FADING
         self.step = 1 / self.weight if self.weight else INF
         self._move(self.trial, self.trial_residuals)
 
     def refine(self, stop: Stop) -> bool:
         central = self.function.use_central_differences()
         short = self.stalled and self.system.predicted > ABOVE_NOISE * self.test.noise
+        self.function.stalled = short
         noisier = (central or short) and self.function.estimate_noise(self.x, self.sizes)
         if not (central or noisier):
             return False
@@ -166,6 +258,13 @@ class LevenbergMarquardt(ModelSolver):
         self._move(x, residuals)
         self.scales, self.radius = np.zeros(self.x.size), 0.0
         return True
+
+    def place(self, x: Vector) -> None:
+        """Take the answer that a successor found, to describe it."""
+        residuals = self.function.values(x)
+        self.is_current = self._differentiate(x, residuals)
+        self._move(x, residuals)
+        self.compute_step()
 
     def residual_norm(self) -> float:
         return self.region.residual(self.x, self.gradient)

@@ -26,13 +26,19 @@ class DampedSystem:
     def __init__(self, jacobian: Jacobian, residuals: Array, lengths: Array) -> None:
         left, self.singular, right = np.linalg.svd(jacobian.dense() * lengths, full_matrices=False)
         self.basis = right.T * lengths[:, np.newaxis]
-        self.parts = residuals @ left
+        self.left, self.parts = left, residuals @ left
         self.parts[self.singular <= ULPS * EPS * self.singular[0]] = 0.0
         self.singular = np.maximum(self.singular, _NO_SINGULAR_VALUE * (self.parts == 0))
         self.predicted = 0.5 * float(self.parts @ self.parts)
 
     def step(self, weight: float) -> Array:
         step: Array = self.basis @ (self.singular * self.parts / (-weight - self.singular**2))
+        return step
+
+    def step_for(self, residuals: Array, weight: float) -> Array:
+        """The damped step for other residuals."""
+        parts = residuals @ self.left
+        step: Array = self.basis @ (self.singular * parts / (-weight - self.singular**2))
         return step
 
     def weight_for(self, radius: float) -> float:

@@ -1,4 +1,4 @@
-from fejer._kernels.vector cimport Vector
+from fejer._kernels.vector cimport Vector, view
 from fejer._problem.derivatives.jacobian cimport Jacobian
 from fejer._problem.region cimport Region
 from fejer._problem.stop cimport Stop
@@ -7,8 +7,8 @@ from fejer._run.model_loop cimport ModelSolver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.vanishing cimport RootCandidate
 
-cdef double SUFFICIENT_DECREASE, TOLERANCE, ZERO_SHARE, CONTRACTION, BACKTRACK, SHORTEST, LONGEST
-cdef double SLOW_RATIO, FADED
+cdef double SUFFICIENT_DECREASE, SHIFTED, TOLERANCE, ZERO_SHARE, CONTRACTION, BACKTRACK, SHORTEST
+cdef double LONGEST, SLOW_RATIO, FADED
 cdef long long MAXITER, SLOW_STEPS
 
 

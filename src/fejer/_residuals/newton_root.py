@@ -1,11 +1,12 @@
 """Newton's method for equations: the linearised residuals with a weight of zero."""
 
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem import reasons
 from fejer._problem.constants import SUFFICIENT_DECREASE
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
+from fejer._problem.units import SHIFTED
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.wording import say
 from fejer._run.model_loop import ModelSolver
@@ -61,6 +62,10 @@ class NewtonRoot(ModelSolver):
             if self.renew:
                 self.jacobian = self.function.jacobian(self.x, self.residuals)
                 self.is_fresh, self.renew = True, False
+                if self.scales is None and self.function.magnitudes.norm() > SHIFTED * self.value:
+                    self.run.measure_ranges(
+                        self.sizes, view(self.jacobian.column_norms()), self.value
+                    )
             self.direction.assign_scaled(-1.0, self.residuals)
             self.solved = self.jacobian.is_finite() and self.jacobian.solve(self.direction)
             self.sizes.locate(self.x, None)

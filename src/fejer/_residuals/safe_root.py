@@ -7,6 +7,7 @@ from fejer._problem import reasons
 from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
+from fejer._problem.types import Array
 from fejer._residuals.levenberg_marquardt import LevenbergMarquardt
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.vanishing import NARROW, vanishes
@@ -14,22 +15,34 @@ from fejer._verdict.verdict import LowerPoint
 
 _TOLERANCE = 1e-12  # the residual must fall far below what a small move changes
 _ESCAPES = 8  # from a least residual that is not zero, this many restarts try for another valley
+_SLOW, _SLOW_PER_VARIABLE = (
+    50,
+    5,
+)  # iterations from Newton's last point, which may be on an asymptote
+_CRAWL = 10  # after those, every so many ask whether the residual has vanished
 _IMPROVED = 0.999  # another valley is lower if its residual is below this share of the least
 _VANISHED = 1e-3  # and may hold a root below this share: far off, any residual looks small
 _WIDE = 100.0  # rounding hides where a multiple root is, so that level may take a longer move
 
 
 class SafeRoot(LevenbergMarquardt):
-    """The watchers see the norm of the residual, as they did before this took over."""
+    """It tries three things in turn: to go on from Newton's last point, with the equations
+    balanced; to fit them as they are from the first start, as `least_squares` would; and to escape
+    from the least residual so far. The watchers see its norm, as they did before this took over.
+    """
 
     def evaluate_start(self) -> Stop | None:
         self.sizes.begin(self.run.start)  # which gives the sizes of variables near zero
+        self.sizes.ranges = self.run.ranges
+        self.negligible = EPS * min(self.run.first_value, 1.0)
         self.run.first_value = 0.0  # that was a norm, and this is a cost
         self.escapes = 0
+        self.slow = self.monitor.nit + _SLOW + _SLOW_PER_VARIABLE * self.x.size
         self.least, self.least_x = INF, self.x
         stop = super().evaluate_start()
         self.test.tolerance = min(self.test.tolerance, max(self.monitor.options.tol, _TOLERANCE))
-        if stop is None and self.residuals.size == self.x.size:
+        self.may_begin_anew = stop is None and self.residuals.size == self.x.size
+        if self.may_begin_anew:
             self._balance()
         return stop
 
@@ -38,18 +51,34 @@ class SafeRoot(LevenbergMarquardt):
         self.sizes.locate(self.x, None)
         scales = view(np.abs(self.residuals.array))
         self.jacobian.add_magnitudes(view(self.sizes.to_array()), scales)
-        self.cost.weights = 1 / np.where(scales.array > NEAR_UNDERFLOW, scales.array, 1.0)
+        self._weigh(1 / np.where(scales.array > NEAR_UNDERFLOW, scales.array, 1.0))
+
+    def _weigh(self, weights: Array | None) -> None:
+        self.cost.weights = weights
+        self.scales, self.radius = np.zeros(self.x.size), 0.0
         self.weighted = self.cost.weighted_rows(self.jacobian)
         self._move(self.x, self.residuals)
+        self.run.first_value = self.value
         self.cost.set_floor(self.value)
-        self.test.floor = (EPS * EPS) ** 2 * self.value
+        self.test.floor = (EPS * EPS) ** 2 * min(self.value, 1.0)
 
     def shown(self) -> float:
         return self.residuals.norm()
 
+    def compute_step(self) -> Stop | None:
+        stop = super().compute_step()
+        if stop is not None or self.monitor.nit <= self.slow:
+            return stop
+        if self.may_begin_anew:
+            return Stop(reasons.SLOW)
+        # Toward a multiple root the steps may crawl on for ever.
+        due = self.monitor.nit % _CRAWL == 0 and self.shown() <= self.negligible
+        return Stop(reasons.NO_PROGRESS) if due and self._vanishes() else None
+
     def iterate(self) -> Stop:
         stop = super().iterate()
-        if stop.reason.final:
+        self.gave_up = stop.reason.final
+        if self.gave_up and not self.may_begin_anew:
             return stop
         self.certified = self._vanishes()
         if self.certified or self.residuals.max_abs() == 0:  # which may be an asymptote's zero
@@ -61,13 +90,28 @@ class SafeRoot(LevenbergMarquardt):
         if self.shown() > _VANISHED * self.least:
             return False
         rounded = self.residuals.max_ratio(function.magnitudes) <= ULPS * function.precision
-        tol = self.monitor.options.tol
-        return vanishes(function, self.residuals, self.sizes, tol, _WIDE if rounded else NARROW)
+        widening = _WIDE if rounded else NARROW
+        if self.shown() <= self.negligible:  # toward a multiple root at 0, x has no size of its own
+            widening = max(widening, self.run.start.max_abs() / (self.x.max_abs() or INF))
+        return vanishes(function, self.residuals, self.sizes, self.monitor.options.tol, widening)
 
     def refine(self, stop: Stop) -> bool:
         if self.certified:
             return False
-        return super().refine(stop) or self.function.estimate_noise(self.x, self.sizes)
+        if not self.gave_up and (
+            super().refine(stop) or self.function.estimate_noise(self.x, self.sizes)
+        ):
+            return True
+        return self.may_begin_anew and self._begin_anew()
+
+    def _begin_anew(self) -> bool:
+        self.may_begin_anew = False
+        if not self.gave_up:  # else it may have been running off
+            self.least, self.least_x = self.shown(), self.x
+        self.function.begin(self.run.start)
+        moved = self.move_to(LowerPoint(self.run.start.to_array()))
+        self._weigh(None)
+        return moved
 
     def candidate(self, stop: Stop) -> Candidate | None:
         return None if self.certified else super().candidate(stop)
@@ -84,6 +128,8 @@ class SafeRoot(LevenbergMarquardt):
             trial = Vector.of(self.least_x.array + (-2.0) ** self.escapes / 2 * direction)
             self.region.project(trial)
             if self.move_to(LowerPoint(trial.array)):
+                if self.residuals.size == self.x.size:
+                    self._balance()
                 return True
         worse = self.least < _IMPROVED * self.shown()
         return worse and self.move_to(LowerPoint(self.least_x.array))

@@ -71,6 +71,7 @@ class ModelSolver(Solver):
         self.step = 0.0
         self.is_current = self.moved = False
         self.sizes.begin(x)
+        self.sizes.ranges = self.run.ranges
         stop = self.evaluate_start()
         if stop is None:
             self.run.first_value = max(self.value, self.run.first_value)

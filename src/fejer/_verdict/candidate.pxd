@@ -1,6 +1,7 @@
+from fejer._kernels.scalars cimport sqrt
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
-from fejer._problem.objective cimport Objective, Point
+from fejer._problem.objective cimport Objective, Point, value_scale
 from fejer._problem.run cimport Run
 from fejer._problem.stop cimport Stop
 from fejer._verdict.verdict cimport Verdict
@@ -16,6 +17,11 @@ cdef class LocalModel:
     cpdef object precondition(self, Vector vector, Vector out)
     cpdef object to_residual(self, Point point)
     cpdef Vector lengths(self)
+    cpdef double unit_curvature(self) except? -1
+    cpdef bint is_learned(self) except -1
+    cpdef object locate(self, Sizes sizes, Point point, double total_reduction)
+    cpdef bint converges_fast(self) except -1
+    cpdef object deflate(self, Vector vector, Sizes sizes)
     cpdef object probe_gradient(self, Sizes sizes, Vector out)
     cpdef Vector workspace(self, Py_ssize_t size)
     cpdef bint is_tied(self, Py_ssize_t i) except -1

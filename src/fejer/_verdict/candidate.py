@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fejer._kernels.scalars import sqrt
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import SMALL_MOVE
 from fejer._problem.neighborhood import Neighborhood
-from fejer._problem.objective import Objective, Point
+from fejer._problem.objective import Objective, Point, value_scale
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
 from fejer._problem.types import Array
@@ -37,6 +38,29 @@ class LocalModel:
     def lengths(self) -> Vector | None:
         """Changes of the variables that matter about equally; None if they are all alike."""
         return None
+
+    def unit_curvature(self) -> float:
+        """The curvature along a move by one of those lengths, or 0 if that is not known."""
+        return 0.0
+
+    def is_learned(self) -> bool:
+        """Whether the curvature comes from the run's steps, and is a guess in other directions."""
+        return True
+
+    def locate(self, sizes: Sizes, point: Point, total_reduction: float) -> None:
+        """Locate the sizes at ``point``, and hold them to the widths that the curvature gives."""
+        sizes.locate(point.x, self.lengths())
+        if curvature := self.unit_curvature():
+            sizes.confine(
+                sqrt(value_scale(point.value, total_reduction) / curvature), self.is_learned()
+            )
+
+    def converges_fast(self) -> bool:
+        """Whether the last step left very little, as no step toward an inflection or asymptote does."""
+        return False
+
+    def deflate(self, vector: Vector, sizes: Sizes) -> None:
+        """Take from a vector like a gradient what the run's last steps have measured."""
 
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         """A vector like a gradient, with some weight in every direction."""

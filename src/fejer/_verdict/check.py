@@ -23,22 +23,23 @@ from fejer._verdict.verdict import Verdict, upheld
 TIGHTENINGS = 2
 
 Stage = Callable[[Examination], Verdict | None]
-# Each stage, with the state in which it runs. A smooth function is "suspect" once values and
-# model disagree, and until then merely "flat"; "kinked" is any whose solver expects kinks.
+# Each stage, with the state in which it runs. A smooth function is merely "flat" somewhere, or its
+# model is "unfinished", or it is "suspect" once values and gradients disagree or the solver has
+# stalled; "kinked" is any whose solver expects kinks.
 STAGES: list[tuple[Stage, set[str]]] = [
     (gradient.wrong_row, {"kinked"}),
-    (flat.follow_screened, {"flat", "kinked"}),
+    (flat.follow_screened, {"flat", "unfinished", "kinked"}),
     (gradient.wrong_gradient, {"suspect"}),
-    (kink.pole, {"suspect", "kinked"}),
+    (kink.pole, {"flat", "unfinished", "suspect", "kinked"}),
     (kink.kink, {"suspect"}),
-    (curvature.measure_model, {"suspect"}),
+    (curvature.measure_model, {"unfinished", "suspect"}),
     (curvature.narrow_valley, {"suspect"}),
-    (curvature.newton_step, {"suspect"}),
-    (flat.follow_measured, {"suspect"}),
-    (remainder.unexplained_gradient, {"suspect"}),
+    (curvature.newton_step, {"unfinished", "suspect"}),
+    (flat.follow_measured, {"unfinished", "suspect"}),
+    (remainder.unexplained_gradient, {"unfinished", "suspect"}),
     (remainder.domain_edge, {"kinked"}),
-    (flat.plateau, {"flat", "suspect", "kinked"}),
-    (remainder.nothing_lower, {"flat", "suspect"}),
+    (flat.plateau, {"flat", "unfinished", "suspect", "kinked"}),
+    (remainder.nothing_lower, {"flat", "unfinished", "suspect"}),
 ]
 
 

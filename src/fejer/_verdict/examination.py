@@ -34,8 +34,13 @@ class Examination:
         self.negligible += _OF_REDUCTION * min(abs(near.total_reduction), 1.0)
         inexactness = INEXACTNESS * float(np.abs(self.residual) @ near.sizes)
         self.tolerance = self.candidate.tolerance or min(inexactness, self.negligible)
-        suspect = screen.unfinished or screen.disagrees or self.run.stopped_short
-        self.state = "kinked" if self.candidate.expects_kinks else "suspect" if suspect else "flat"
+        suspect = (
+            screen.disagrees
+            or self.run.stopped_short
+            or (screen.unfinished and not stop.reason.success)
+        )
+        smooth = "suspect" if suspect else "unfinished" if screen.unfinished else "flat"
+        self.state = "kinked" if self.candidate.expects_kinks else smooth
         self.model: Quadratic | None = None
         self.rays: list[Ray] = []
         self.cause = stop if stop.reason.undecided else Stop(reasons.NO_PROGRESS)
@@ -47,10 +52,14 @@ class Examination:
         """The reduction that the gradient predicts along the ray."""
         return -length * float(self.residual @ ray.direction)
 
+    def bends_down(self, ray: Ray) -> bool:
+        """Whether the ray falls by more than its slope explains."""
+        return -ray.lowest > 2 * self.predicted(ray, ray.lowest_at)
+
     def refutation(self, ray: Ray) -> Verdict:
         """Say what kind of point this was, given that ``ray`` leads to a lower one."""
         reason = reasons.STOPPED_SHORT
-        if -ray.lowest > 2 * self.predicted(ray, ray.lowest_at):
+        if self.bends_down(ray):
             reason = reasons.SADDLE
         elif ray.is_endless() and ray.lowest_at > _FAR_OUT:
             reason = reasons.STILL_FALLING

@@ -14,7 +14,6 @@ from fejer._verdict.verdict import Verdict
 # Relative lengths on level ground: the factor to the next, and the last. A slope too gentle to
 # show within that means that the sizes are wrong, and is followed further.
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
-_STRAYS = 10.0  # beyond this relative length, the error of a direction may be what rises
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
 _FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
@@ -95,15 +94,14 @@ def _ray(exam: Examination, direction: Array) -> Ray:
 def _follow(exam: Examination, direction: Array) -> Verdict | None:
     downhill = _ray(exam, -direction if exam.residual @ direction > 0 else direction)
     # A fall that never ends and gains next to nothing is not worth following, if it is a tail.
-    endless = downhill.rises_at > _STRAYS and not downhill.blocked
-    trivial = endless and -downhill.lowest < exam.negligible
+    trivial = downhill.is_level() and -downhill.lowest < exam.negligible
     if downhill.falls() and not trivial:
-        return None if _is_allowed(exam, downhill) else exam.refutation(downhill)
+        return None if _is_allowed(exam, downhill) else exam.refutation(_better_way(exam, downhill))
     uphill = _ray(exam, -downhill.direction)
     steep, gentle = sorted((downhill, uphill), key=lambda ray: (ray.rises_at, -ray.rise))
     if gentle.rises_at == SMALL_MOVE:  # it rises at once both ways; a dip may lie nearer, or a kink
         sloped = exam.predicted(downhill, SMALL_MOVE) > _KINK_SLOPE * downhill.rise
-        exam.state = "suspect" if sloped and exam.state == "flat" else exam.state
+        exam.state = "suspect" if sloped and exam.state != "kinked" else exam.state
         for ray in (downhill, uphill):
             ray.change(SMALL_MOVE / _GROWTH)
     # Without a smooth model, only a clear difference between the two ways shows an asymptote.
@@ -115,6 +113,13 @@ def _follow(exam: Examination, direction: Array) -> Verdict | None:
     return Verdict(reasons.ASYMPTOTE, value=exam.near.value) if fades else None
 
 
+def _better_way(exam: Examination, ray: Ray) -> Ray:
+    """A saddle falls both ways, and the way that falls further more often leads to a minimum."""
+    if not exam.bends_down(ray):
+        return ray
+    return min(ray, _ray(exam, -ray.direction), key=lambda way: way.lowest)
+
+
 def _is_allowed(exam: Examination, ray: Ray) -> bool:
     """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
     gain = -ray.lowest
@@ -122,7 +127,7 @@ def _is_allowed(exam: Examination, ray: Ray) -> bool:
         return False
     if gain < _FAR_ROUNDING * abs(exam.near.value):
         return True
-    if gain > 2 * exam.predicted(ray, ray.lowest_at):
+    if exam.bends_down(ray):
         return False
     return exam.requested or not exam.matters(gain, ray.lowest_at, 0.0)
 

@@ -38,7 +38,9 @@ class _Witness:
 
     def __init__(self, near: Neighborhood, seed: int) -> None:
         self.near = near
-        self.x = near.project(near.x + SMALL_MOVE * near.probe_vector(seed))
+        # On a bound the function may be singular, as x log x is at 0, so the move turns away.
+        move = SMALL_MOVE * near.probe_vector(seed)
+        self.x = near.project(near.x + np.where(near.fits(2 * move), move, -move))
         self.gradient = near.gradient_at(self.x)
         step = _ROOM * near.probe_vector(seed + 1)
         self.step = np.where(

@@ -10,6 +10,7 @@ from fejer._problem.neighborhood import Neighborhood
 from fejer._problem.types import Array
 
 DENSE = 200  # up to this many variables the whole Hessian is measured
+_CENTRAL = 20  # from values, both sides of more variables would cost more than the whole run
 _SINGULAR = 1e-7  # a smaller eigenvalue, of the Hessian scaled to a unit diagonal, may be zero
 _MOST_FLAT = 3  # each flat direction costs two rays
 
@@ -30,7 +31,7 @@ def measure_quadratic(near: Neighborhood) -> Quadratic | None:
     if not near.region.is_box or len(near.x) > DENSE:
         return None
     free = np.flatnonzero(near.free())
-    hessian = measure_hessian(near, free, central=True)
+    hessian = measure_hessian(near, free, central=near.objective.exact or len(free) <= _CENTRAL)
     if not (free.size and np.isfinite(hessian).all()):
         return None
     guess = np.maximum(np.abs(near.gradient) * near.sizes, near.noise + NEAR_UNDERFLOW)

@@ -54,6 +54,11 @@ class Ray:
         """Whether it goes on for longer than the size of x without rising."""
         return self.rises_at > 1 and not self.blocked
 
+    def level_to(self) -> float:
+        """The furthest length at which the value was seen unchanged, if it never fell."""
+        lengths = [at for at in self.seen if at < self.rises_at]
+        return 0.0 if self.blocked or self.falls() else max(lengths, default=0.0)
+
     def is_cut_off(self) -> bool:
         """Whether even a closer look found no finite value."""
         return any(at < SMALL_MOVE and change == INF for at, change in self.seen.items())

@@ -3,12 +3,19 @@
 import numpy as np
 
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE, FAR_ABOVE_NOISE, INF, NOISE_SPREAD, SMALL_MOVE
+from fejer._problem.constants import (
+    ABOVE_NOISE,
+    CLEAR_OF_NOISE,
+    FAR_ABOVE_NOISE,
+    INF,
+    NOISE_SPREAD,
+    SMALL_MOVE,
+)
 from fejer._problem.stop import Stop
 from fejer._verdict.examination import INEXACTNESS, Examination
 from fejer._verdict.quadratic import DENSE
 from fejer._verdict.ray import Ray
-from fejer._verdict.verdict import Verdict
+from fejer._verdict.verdict import LowerPoint, Verdict, upheld
 
 
 def unexplained_gradient(exam: Examination) -> Verdict | None:
@@ -32,12 +39,13 @@ def domain_edge(exam: Examination) -> Verdict | None:
 
 def _predicts_gain(exam: Examination) -> bool:
     near, screen = exam.near, exam.screen
-    if exam.requested or 0 <= near.value <= near.objective.floor:
+    if exam.requested or near.objective.is_zero(near.value):
         return False
     if exam.model is not None:
         step = exam.model.sure_step
         gain = -0.5 * float(exam.residual @ step)
-        return exam.matters(gain, near.span(step), ABOVE_NOISE * near.noise)
+        margin = CLEAR_OF_NOISE if near.objective.differenced else ABOVE_NOISE
+        return exam.matters(gain, near.span(step), margin * near.noise)
     if screen.gain == 0:  # perhaps because nothing could be measured
         return screen.unfinished or exam.candidate.hit_domain_edge
     # With too many variables for a model, no value can confirm a gain so near the noise.
@@ -60,9 +68,14 @@ def nothing_lower(exam: Examination) -> Verdict | None:
     level = NOISE_SPREAD * near.noise + exam.tolerance
     if not level < INF or not abs(near.value_at(near.x)) < INF:
         return Verdict(reasons.UNREPEATABLE)
+    gain, distance = max(level, near.value - near.lowest), near.span(near.lowest_at - near.x)
+    if gain > level + exam.negligible and exam.matters(gain, distance, 0.0) and not exam.requested:
+        lower = LowerPoint(near.lowest_at)  # a probe that was meant for something else met it
+        return Verdict(reasons.STOPPED_SHORT, lower, cause=exam.cause, gain=gain, distance=distance)
     if not (exam.stop.reason.success or exam.stop.reason.undecided):
         return None
-    verdict = Verdict(reasons.NOTHING_LOWER, noise=level)
-    if any(ray.rises_at > SMALL_MOVE and not ray.blocked for ray in exam.rays):
-        verdict.notes = (Stop(reasons.NOT_UNIQUE),)
+    verdict = upheld(exam.stop) if exam.requested else Verdict(reasons.NOTHING_LOWER, noise=gain)
+    distance = max((ray.level_to() for ray in exam.rays), default=0.0)
+    if distance > SMALL_MOVE:
+        verdict.notes += (Stop(reasons.NOT_UNIQUE, noise=level, distance=distance),)
     return verdict

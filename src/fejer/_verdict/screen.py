@@ -12,7 +12,9 @@ import numpy as np
 from fejer._kernels.scalars import isfinite, sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import (
+    ABOVE_NOISE,
     CLEAR_OF_NOISE,
+    FAR_ABOVE_NOISE,
     INF,
     NOISE_SPREAD,
     SMALL_MOVE,
@@ -21,18 +23,22 @@ from fejer._problem.constants import (
 from fejer._problem.run import Run
 from fejer._verdict.candidate import Candidate, LocalModel
 
-STEPS = 7
-# The relative length of a probe: with an exact gradient, without, and the most that noise forces.
-NEAR, NEAR_INEXACT, LONGEST = 1e-5, 1e-4, 1e-2
+STEPS = 6
+# The relative length of a probe, and the most that noise forces.
+NEAR, LONGEST = 1e-5, 1e-2
 RISE = 1e4  # a probe should raise the value by this multiple of the noise
+OVERSHOOT = 30.0  # times a full matrix's step, which leads past even a flat minimizer
 LONG_MOVE = 0.1  # curvature that a relative move this long does not show is none
-LENT_LENGTHS = 100.0  # a size is at most this many of the moves that double the value
+FORESEEN = 0.3  # the model must predict the rise to a probe within this share
+STIFF = 0.3  # a model that nowhere overstates the curvature more than this has met no kink
 # The model is confirmed when this share of one direction's part in the residual is left. It is
 # also about the chance that the probe vector had too little of an unexplored direction.
 CONFIRMED = 0.02
 MISLED = 1e-2  # a full matrix this much too stiff somewhere has not seen the way to the minimizer
 FLAT = 1e-4  # below this share of the model's curvature, a direction may hold an inflection
 SIMPSON_ERROR = 0.3  # Simpson's rule may be off by this share of its own correction
+NO_EFFECT = 1e-11  # the share of the total reduction that such a variable's whole way now makes
+TRAVELLED = 1e-2  # a variable that has moved by this share of its size once had an effect
 UNRESOLVED = 1e4  # a variable whose slope is this many times its response has hardly been moved
 SLOPED = 1e-7  # a gradient that makes this share of the total reduction may stand at a kink
 
@@ -67,27 +73,36 @@ class Screen:
     def _use(self, model: LocalModel) -> None:
         candidate = self.candidate
         self.model, self.trial, self.direction = model, candidate.trial, candidate.heading
-        self.sizes.locate(self.here.x, model.lengths())
-        if model.superlinear and model.has_curvature:  # one length changes the value by 1/2
-            scale = max(abs(self.here.value), min(candidate.total_reduction, 1.0))
-            self.sizes.confine(LENT_LENGTHS * sqrt(scale) or INF)
+        model.locate(self.sizes, self.here, candidate.total_reduction)
         # A function that flattens out without a minimum keeps falling along the last direction.
         if self.direction.max_abs() == 0 and not candidate.expects_kinks:
             self.direction.assign_moved(self.here.x, -1.0, self.sizes.start)
-        if not self._rises(SMALL_MOVE):
+        arrived = model.converges_fast() and self.sizes.span(self.direction) < NEAR
+        if not (arrived or self._rises(self._look_ahead(model))):
             self.flat.append(self.direction.to_array())
         residual = self.residual = model.residual()
-        self._explore(residual)
+        if self.objective.differenced and self.objective.region.is_box:
+            self._add_axis_steps(residual)
+        inward = self.objective.exact and self._binds() and not candidate.expects_kinks
+        softest = self._explore(residual, STEPS - 1 if inward else STEPS, arrived)
         if candidate.expects_kinks:
             return
-        if self.objective.exact and not self.disagrees and self._binds():
+        if inward and not self.disagrees:
             self._press_inward()
-        if not self.disagrees and self._is_sloped(residual):
+        if softest < STIFF and not self.disagrees and self._is_sloped(residual):
             self._press_downhill(residual)
         self.unfinished |= self._matters(self.gain, self.distance)
 
+    def _look_ahead(self, model: LocalModel) -> float:
+        """Well past a minimizer that values can tell from x, or else a small move."""
+        clear = -self.here.gradient.dot(self.direction) > ABOVE_NOISE * self.noise
+        past = OVERSHOOT * self.sizes.span(self.direction) if clear and model.superlinear else INF
+        return min(past, SMALL_MOVE)
+
     def _matters(self, gain: float, distance: float) -> bool:
-        return self.run.matters(gain, distance, self.candidate.total_reduction, self.noise)
+        """The errors of differences alone make small gains appear."""
+        noise = self.noise * (CLEAR_OF_NOISE if self.objective.differenced else 1.0)
+        return self.run.matters(gain, distance, self.candidate.total_reduction, noise)
 
     def _binds(self) -> bool:
         region = self.objective.region
@@ -108,20 +123,27 @@ class Screen:
         value = self.objective.value(self.trial.x) + self.objective.region.penalty_at(self.trial.x)
         return value > self.here.value + NOISE_SPREAD * self.noise or value != value
 
-    def _explore(self, residual: Vector) -> None:
+    def _explore(self, residual: Vector, steps: int, arrived: bool) -> float:
+        """Return the least curvature over the model's, or 0 if some direction is left unknown."""
         rest = self.model.workspace(residual.size)
         image = self.trial.gradient
         energy = first = self._seed(residual, rest)
+        confirmed = CONFIRMED * CONFIRMED * first / max(self.model.dimension, 1)
+        if arrived and self._is_measured(rest, confirmed) and self._rises_as_foreseen(energy):
+            self.model.precondition(residual, self.direction)
+            if (slope := residual.dot(self.direction)) > 0:
+                self._add_newton_step(slope, slope)
+            return 1.0
         softest = 1.0
         by_rows = self.candidate.expects_kinks and self.objective.exact  # those are compared
-        for count in range(min(STEPS, self.model.dimension)):
-            if not CONFIRMED * CONFIRMED * first / self.model.dimension < energy < INF:
-                return
+        for count in range(min(steps, self.model.dimension)):
+            if not confirmed < energy < INF:
+                break
             compares = count == 0 and not by_rows
             curvature = self._multiply(residual, energy, compares)
             if not isfinite(curvature):
                 self.disagrees = True
-                return
+                return 0.0
             if count == 0:
                 self._find_overlooked(residual, image)
             if curvature > 0:
@@ -130,14 +152,42 @@ class Screen:
                 self._compare()
             if self._is_flat(curvature, energy):
                 self.flat.append(self.direction.to_array())
-                return
+                return 0.0
             softest = min(softest, curvature / energy)
             self._add_newton_step(residual.dot(self.direction), curvature)
             self.model.precondition(rest, image)
             old, energy = energy, rest.dot(image)
             self.direction.assign_moved(image, energy / old, self.direction)
         # In a narrow, curved valley the products are too inexact for the estimates to hold.
-        self.unfinished = self.model.superlinear and softest < MISLED and energy > MISLED * first
+        blind = softest < MISLED or not self.model.has_curvature
+        misled = self.model.superlinear and blind and energy > MISLED * first
+        self.unfinished = misled and not self.objective.is_zero(self.here.value)
+        return softest if energy <= confirmed else 0.0
+
+    def _is_measured(self, probe: Vector, negligible: float) -> bool:
+        """Whether the run's own last steps have done the work of the conjugate gradients."""
+        for i in range(probe.size):
+            if self._has_lost_effect(i, INF):
+                return False
+        rest, image = probe.copy(), self.trial.gradient
+        self.model.deflate(rest, self.sizes)
+        self.model.precondition(rest, image)
+        return rest.dot(image) < negligible
+
+    def _rises_as_foreseen(self, energy: float) -> bool:
+        """One value then shows that the gradient is right, and the function smooth."""
+        multiple = self._place(self._probe_length(energy))
+        if multiple == 0:
+            return False
+        change = self.objective.value(self.trial.x) - self.here.smooth
+        self.trial.x.add_scaled(-1.0, self.here.x)
+        rise = 0.5 * multiple * multiple * energy
+        error = change - self.here.gradient.dot(self.trial.x) - rise
+        return abs(error) + CLEAR_OF_NOISE * self.noise < FORESEEN * rise
+
+    def _probe_length(self, energy: float) -> float:
+        visible = sqrt(RISE * self.noise / energy) * self.sizes.span(self.direction)
+        return min(max(NEAR, visible), LONGEST)
 
     def _add_newton_step(self, slope: float, curvature: float) -> None:
         gain = 0.5 * slope * (slope / curvature)
@@ -146,6 +196,18 @@ class Screen:
         self.distance += distance
         if self.candidate.expects_kinks and self._matters(gain, distance):  # values must show it
             self.flat.append(self.direction.to_array())
+
+    def _add_axis_steps(self, residual: Vector) -> None:
+        """Differences have measured each variable's own curvature, which needs no model."""
+        slopes, box = self.trial.gradient, self.objective.region.box
+        slopes.assign(residual)
+        if box is not None:
+            box.zero_held(slopes)
+        for i in range(slopes.size):
+            if (curvature := self.objective.curvature_along(i)) > 0:
+                step = abs(slopes.get(i)) / curvature
+                self.gain = max(self.gain, 0.5 * curvature * step * step)
+                self.distance = max(self.distance, step / self.sizes.size(i))
 
     def _seed(self, residual: Vector, rest: Vector) -> float:
         """Start from equal parts of the residual and of a probe vector."""
@@ -165,8 +227,7 @@ class Screen:
     def _multiply(self, residual: Vector, energy: float, with_value: bool) -> float:
         """Put the Hessian times the direction in the trial's gradient; return the curvature."""
         trial = self.trial
-        visible = sqrt(RISE * self.noise / energy) * self.sizes.span(self.direction)
-        length = min(max(NEAR if self.objective.exact else NEAR_INEXACT, visible), LONGEST)
+        length = self._probe_length(energy)
         multiple = self._visit(length, with_value) or self._visit(-length, with_value)
         if multiple == 0:
             return INF
@@ -238,14 +299,26 @@ class Screen:
             if lost and abs(slope) > UNRESOLVED * response:
                 unresolved = unresolved or Vector(image.size)
                 unresolved.put(i, -1 / slope)
-            size = self.sizes.size(i)
-            if insensitive < 0 and (abs(slope) + response) * size < CLEAR_OF_NOISE * self.noise:
-                far = abs(self._travel(i)) > size / 2
-                insensitive = i if far and not self.model.is_tied(i) else -1
+            if insensitive < 0 and self._has_lost_effect(
+                i, abs(image.get(i) / self.direction.get(i))
+            ):
+                insensitive = i
         if unresolved is not None and unresolved.is_finite():
             self.flat.append(unresolved.array)
         if insensitive >= 0:
             self.flat.append(np.eye(1, image.size, insensitive)[0] * self._travel(insensitive))
+
+    def _has_lost_effect(self, i: int, probed: float) -> bool:
+        """Whether a variable has come a long way, to where the probe or the model finds it flat."""
+        travel, length = abs(self._travel(i)), self.sizes.length(i)
+        curvature = min(probed, self.model.unit_curvature() / length / length or INF)
+        effect = TRAVELLED * curvature * travel * travel
+        if effect > max(
+            FAR_ABOVE_NOISE * self.noise, NO_EFFECT * min(self.candidate.total_reduction, 1.0)
+        ):
+            return False
+        far = travel > TRAVELLED * min(self.sizes.size(i), abs(self.here.x.get(i)) + travel)
+        return far and not self.model.is_tied(i)
 
     def _travel(self, i: int) -> float:
         return self.here.x.get(i) - self.sizes.start.get(i)
@@ -259,11 +332,17 @@ class Screen:
         return visible and change > SLOPED * self.candidate.total_reduction
 
     def _press_downhill(self, residual: Vector) -> None:
-        """At a kink the model is so stiff that its own directions never cross. This one does."""
+        """At a kink or a wall the model is so stiff that its directions never cross. This does."""
         for i in range(residual.size):
             self.direction.put(i, -residual.get(i) * self.sizes.size(i) ** 2)
-        if self._visit(NEAR, True):
-            self._compare()
+        multiple = self._visit(NEAR, True)
+        if multiple == 0:
+            self.disagrees = self.multiple != 0
+            return
+        if self.end_slope > self.start_slope and self.objective.region.is_box:
+            curvature = (self.end_slope - self.start_slope) / (multiple * multiple)
+            self._add_newton_step(self.start_slope / multiple, curvature)
+        self._compare()
 
     def _press_inward(self) -> None:
         """Check the slopes that hold the point against the boundary, which no other probe sees."""

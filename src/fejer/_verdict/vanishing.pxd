@@ -8,7 +8,7 @@ from fejer._problem.vector_function cimport VectorFunction
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport Verdict, upheld
 
-cdef double ABOVE_NOISE, MOVE, LONGEST_MOVE, SHARE, LEAST_SIZE, BORROWED
+cdef double ABOVE_NOISE, EPS, MOVE, LONGEST_MOVE, SHARE, LEAST_SIZE, BORROWED, ROUNDING_MOVE
 cdef long long ATTEMPTS
 
 

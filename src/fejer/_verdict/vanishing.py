@@ -4,7 +4,7 @@ from fejer._kernels.scalars import scatter
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE
+from fejer._problem.constants import ABOVE_NOISE, EPS
 from fejer._problem.region import Region
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
@@ -19,6 +19,9 @@ SHARE = 1e-3
 # A variable at zero moves by this share of its start, or of the others.
 LEAST_SIZE = 1e-6
 BORROWED = 0.1
+ROUNDING_MOVE = (
+    ABOVE_NOISE * EPS / SHARE
+)  # the least, relative to x, beside which rounding is small
 ATTEMPTS = 3
 NARROW = 1e-3  # where the steps did not converge, a shorter move must do: x may have a large offset
 
@@ -97,6 +100,8 @@ def _displace(out: Vector, sizes: Sizes, move: float, attempt: int, region: Regi
         start = abs(sizes.start.get(i))
         borrowed = BORROWED * min(start or level, level)
         size = max(abs(x.get(i)), borrowed, LEAST_SIZE * (start or sizes.start.max_abs())) or 1.0
+        if sizes.ranges is not None:
+            size = min(size, max(sizes.size(i), ROUNDING_MOVE * abs(x.get(i)) / move))
         out.put(i, move * size * scatter(attempt // 2 * x.size + i) * (1 - 2 * (attempt % 2)))
     if region.box is not None:
         region.box.turn_inward(x, out)

@@ -13,12 +13,15 @@ from fejer._descent.bfgs import DenseBFGS
 from fejer._descent.loop import Descent
 from fejer._descent.orthants import Orthants
 from fejer._descent.paths import Path
+from fejer._nonsmooth.walls import WallFollower
 from fejer._problem import reasons
 from fejer._problem.constraints import Block
 from fejer._problem.derivatives.interior import InteriorDifferences
 from fejer._problem.objective import Objective
 from fejer._problem.problem import Problem
 from fejer._problem.status import Status
+from fejer._residuals.fit import Fit
+from fejer._residuals.kinked import KinkedFit
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._residuals.safe_root import SafeRoot
 from fejer._run.driver import Driver
@@ -29,12 +32,17 @@ from fejer.methods._proximal import bundling, linearising
 from fejer.methods._quasi_newton import DENSE_IF_COSTLY, quasi_newton, smooth_descent
 
 _MOST_FOR_PENALTY = 200  # variables, for the bundle method on an exact penalty
+_MOST_FOR_WALLS = 50  # and for following a wall, where each gradient costs 40 calls a variable
 
 
 def _at_kink(solver: Descent, verdict: Verdict) -> bool:
     """A right gradient that leads nowhere may mean many small kinks."""
     unexplained = verdict.reason is reasons.UNEXPLAINED and solver.state.objective.exact
     return verdict.reason is reasons.KINK or unexplained
+
+
+def _at_wall(solver: Descent, verdict: Verdict) -> bool:
+    return verdict.reason is reasons.DOMAIN_EDGE
 
 
 def _slow_or_misled(solver: Descent, verdict: Verdict) -> bool:
@@ -100,6 +108,26 @@ def _safe_root(solver: NewtonRoot, verdict: Verdict, problem: None) -> Solver:
     return SafeRoot(solver.function, solver.region)
 
 
+def _kinked_fit(solver: Fit, verdict: Verdict, problem: None) -> Solver | None:
+    return KinkedFit(solver) if solver.x.size <= DENSE_IF_COSTLY else None
+
+
+def _smooth(problem: Problem) -> Solver:
+    return smooth_descent(quasi_newton(Path(problem.objective(), problem.size)))
+
+
+def _wall_follower(solver: Solver, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    if problem is None or not (problem.follows_walls and problem.region.is_box):
+        return None
+    if problem.size > _MOST_FOR_WALLS:
+        return None
+    return WallFollower(problem, lambda inner: Driver(_smooth(inner), ADAPTIVE, inner), verdict)
+
+
+def _off_wall(solver: WallFollower, verdict: Verdict, problem: Problem) -> Solver:
+    return _smooth(problem)
+
+
 class HandOver(NamedTuple):
     source: type[Solver]
     when: Callable[[Any, Verdict], bool]
@@ -111,6 +139,9 @@ HAND_OVERS = (
     HandOver(Descent, _slow_or_misled, _full_bfgs),
     HandOver(Descent, _lacks_units, _orthants),
     HandOver(Descent, _lacks_units, _sqp),
+    HandOver(Descent, _at_wall, _wall_follower),
+    HandOver(WallFollower, lambda solver, verdict: verdict.lower is not None, _off_wall),
+    HandOver(Fit, lambda solver, verdict: verdict.reason is reasons.KINK, _kinked_fit),
     HandOver(SQP, _no_descent, _penalty_bundle),
     HandOver(NewtonRoot, _newton_fails, _safe_root),
 )

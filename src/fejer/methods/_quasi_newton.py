@@ -6,6 +6,7 @@ from fejer._descent.bfgs import DenseBFGS
 from fejer._descent.direction import Direction
 from fejer._descent.lbfgs import LimitedBFGS
 from fejer._descent.paths import Path
+from fejer._descent.wolfe import WolfeSearch
 from fejer._kernels.returned import as_reals
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec, whole
@@ -23,7 +24,10 @@ _LARGEST_MEMORY = 1000
 MEMORY = 10
 # A full matrix saves calls and costs O(n^2). It pays up to the first size when gradients are
 # cheap, and up to the second when they cost n calls, or when a cheaper method has proved slow.
-DENSE, DENSE_IF_COSTLY = 40, 500
+DENSE, DENSE_IF_COSTLY = 64, 500
+# A longer memory saves calls too. The default keeps as many pairs as fit in this many entries,
+# which stay in the cache, but no more than these: bounds make the work grow with their cube.
+_STORED, _LONG_MEMORY, _BOUNDED_MEMORY = 65_536, 100, 30
 _SLOW = 500  # iterations, and two more for each variable: a full matrix rarely needs as many
 
 
@@ -84,14 +88,19 @@ class LBFGS(Method):
 
 def quasi_newton(path: Path) -> Direction:
     """The default's choice."""
-    if path.state.direction.size <= (DENSE if path.state.objective.exact else DENSE_IF_COSTLY):
+    size = path.state.direction.size
+    if size <= (DENSE if path.state.objective.exact else DENSE_IF_COSTLY):
         return DenseBFGS(path, True)
-    return LimitedBFGS(path, True, MEMORY)
+    stored = _STORED if path.state.objective.exact else _STORED * size
+    longest = _LONG_MEMORY if path.state.region.box is None else _BOUNDED_MEMORY
+    return LimitedBFGS(path, True, min(max(stored // size, MEMORY), longest))
 
 
 def smooth_descent(direction: Direction) -> Solver:
     solver = descent(direction, WOLFE)
     solver.slow = _SLOW + 2 * direction.dimension
+    if isinstance(solver.search, WolfeSearch):
+        solver.search.weak = True
     return solver
 
 

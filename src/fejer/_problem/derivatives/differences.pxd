@@ -1,29 +1,38 @@
 from fejer._kernels.box cimport Box
-from fejer._kernels.scalars cimport cbrt, sqrt
+from fejer._kernels.scalars cimport cbrt
 from fejer._kernels.vector cimport Vector
 from fejer._problem.derivatives.stencil cimport Stencil
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double EPS
+cdef double EPS, INF, COARSE, CLOSE, NEAR_IDEAL
 cdef long long OVERDUE, OVERDUE_PER_VARIABLE
 
 
 cdef class Evaluator:
     cdef public Monitor monitor
     cdef public Region region
-    cdef public bint exact, forward, starts_central
-    cdef public double precision
+    cdef public bint exact, forward, starts_central, stalled
+    cdef public double precision, rough_from
     cdef public Stencil stencil
-    cdef public Vector steps, shifted
+    cdef public Vector steps, shifted, anchor
+    cdef Vector spans
+    cdef bint is_first
 
     cpdef double value(self, Vector x) except? -1
     cdef bint _reaches(self, Vector x, bint far) except -1
-    cdef bint _take_quotient(self, Py_ssize_t i, bint found) except -1
+    cdef double _relative_change(self) except? -1
+    cdef object _take_none(self, Py_ssize_t i)
+    cdef object _take_forward(self, Py_ssize_t i, double share)
+    cdef bint _take_central(self, Py_ssize_t i) except -1
     cpdef bint is_overdue(self, long long iterations) except -1
+    cpdef object expect(self, Vector lengths, double factor)
     cdef object _allocate_differences(self, bint central)
     cpdef object begin_differences(self, Vector x0)
     cdef object _difference(self, Vector x, Box box)
+    cdef bint _is_close(self, Vector x) except -1
     cdef bint _visits(self, Py_ssize_t i, bint far) except -1
     cdef bint _forward(self, Py_ssize_t i) except -1
+    cdef object _measure_width(self, Py_ssize_t i)
+    cdef bint _corrected(self, Py_ssize_t i) except -1
     cdef bint _central(self, Py_ssize_t i) except -1

@@ -61,7 +61,8 @@ def _quotient(near: Neighborhood, i: int, step: float) -> Array:
 def _lengthening(near: Neighborhood, i: int, step: float, curvature: float) -> float:
     second, wanted = curvature * step * step, _SECOND_DIFFERENCE * near.noise
     scale, slope = abs(near.total_reduction) + abs(near.value), abs(near.gradient[i])
-    if second > max(_TOO_LARGE * scale, _JUMP**2 * wanted) and step > _JUMP * EPS * abs(near.x[i]):
+    local = min(scale, 1 + abs(near.value))  # a huge reduction only shows a far start
+    if second > max(_TOO_LARGE * local, _JUMP**2 * wanted) and step > _JUMP * EPS * abs(near.x[i]):
         return 1 / _JUMP
     if curvature * step < _UNCHANGED * slope and slope * step < scale:
         return _JUMP  # the variable is far larger than it seems

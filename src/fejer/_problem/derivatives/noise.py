@@ -2,12 +2,15 @@
 
 On a short, evenly spaced row of points a smooth function is a polynomial of low degree, which
 high differences remove. What is left is rounding, single precision, or simulation noise.
+
+An adaptive integrator or an inner iteration is smooth on so short a row, but jumps every so often.
+A solver stalls at such a jump, and then far longer rows show how rough the function is.
 """
 
 from fejer._kernels.scalars import isfinite, sqrt
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, NAN
+from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NAN
 from fejer._problem.derivatives.differences import Evaluator
 
 POINTS, ORDER = 7, 3  # of the row, and of the differences
@@ -18,18 +21,51 @@ RESPACING = 100.0  # the factor by which a row that shows no noise changes its l
 SHORTENING = 0.03  # of the row that confirms noise
 PERSISTING = 0.2  # noise keeps at least this share of its level there; kinks and features fade
 ATTEMPTS = 5
+BESIDE, ROUGH_LENGTH = 1e-4, 2e-2  # a jump is sought within the first length; the rows' length then
+CLOSER, UNDIMINISHED = 10.0, 0.4  # so many times closer, a jump keeps this share of its change
+SPLITTER, SINGLE_ROUNDING = 2.0**29 + 1, 2.0**-25  # the first cuts a double to 24 bits (Veltkamp)
 TOO_FINE, TOO_COARSE = -1.0, -2.0  # what `_level` returns when the row's spacing is wrong
 
 
 def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) -> float:
     """The standard deviation of the noise near ``x``: 0 if none shows, NaN if none can be had."""
+    level = _fine_noise(function, x, value, sizes)
+    least = function.rough_from
+    if least and function.stalled and _jumps(function, x, sizes, max(level, EPS * abs(value))):
+        least = 0.0
+    if least == INF:
+        return level
+    # One jump, like a wall of huge values, leaves a side smooth.
+    rough = min(_row(function, x, sizes, ROUGH_LENGTH), _row(function, x, sizes, -ROUGH_LENGTH))
+    return rough if rough > max(level, least) else level
+
+
+def _jumps(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> bool:
+    """Whether the value leaps on one side of ``x``, by nearly as much over a shorter distance."""
+    step, point = function.region.probe_vector(sizes, 1), Vector(x.size)
+    middle, changes = function.value(x), []
+    for length in (BESIDE, -BESIDE, BESIDE / CLOSER, -BESIDE / CLOSER):
+        point.assign_moved(x, length, step)
+        function.region.project(point)
+        changes.append(abs(function.value(point) - middle))
+    least = max(UNDIMINISHED * max(changes[:2]), CLOSER * min(changes[2:]), FAR_ABOVE_NOISE * noise)
+    return bool(max(changes[2:]) > least)
+
+
+def _row(function: Evaluator, x: Vector, sizes: Sizes, length: float) -> float:
+    values = Vector(POINTS)
+    _sample(function, x, sizes, length, values)
+    return _level(values)
+
+
+def _fine_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) -> float:
     values = Vector(POINTS)
     length = FIRST_LENGTH
-    level = previous = magnitude = 0.0
+    level = previous = magnitude = rounding = 0.0
     factor = RESPACING
     for _ in range(ATTEMPTS):
         _sample(function, x, sizes, length, values)
-        magnitude = values.max_abs()
+        magnitude, rounding = values.max_abs(), rounding or _single_rounding(values, value)
         level = _level(values)
         if level >= 0:
             break
@@ -37,13 +73,23 @@ def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) ->
             factor = sqrt(factor)
         previous = level
         length *= factor if level == TOO_FINE else 1 / factor
-        if length > LONGEST:
+        if not FAR_ABOVE_NOISE * EPS * sizes.span(x) < length <= LONGEST:  # x itself is rounded
             break
     if level > FAR_ABOVE_NOISE * EPS * magnitude:  # it might be a feature of the function
         level = _confirm(function, x, sizes, length, level)
     elif level <= CLEAR_OF_NOISE * EPS * magnitude > CLEAR_OF_NOISE * EPS * abs(value):
         level *= abs(value) / magnitude  # the rounding of larger values says nothing of this one
-    return max(level, 0.0) if isfinite(magnitude) else NAN
+    return max(level, rounding) if isfinite(magnitude) else NAN
+
+
+def _single_rounding(values: Vector, value: float) -> float:
+    """The rounding of ``value`` if the row's values differ, and all fit in single precision."""
+    for k in range(POINTS):
+        entry = values.get(k)
+        split = SPLITTER * entry
+        if split - (split - entry) != entry:
+            return 0.0
+    return SINGLE_ROUNDING * abs(value) if values.get(0) != values.get(POINTS - 1) else 0.0
 
 
 def _confirm(function: Evaluator, x: Vector, sizes: Sizes, length: float, level: float) -> float:
@@ -96,6 +142,7 @@ def _level(values: Vector) -> float:
         return TOO_FINE
     level = values.norm() / sqrt(VARIANCE * (POINTS - ORDER))
     for k in range(POINTS - ORDER - 1):
-        if (values.get(k) > 0) != (values.get(k + 1) > 0):  # a smooth remainder keeps its sign
+        this, following = values.get(k), values.get(k + 1)
+        if not ((this > 0 and following > 0) or (this < 0 and following < 0)):  # as if smooth
             return level
     return level if level <= ABOVE_NOISE * EPS * scale else TOO_COARSE

@@ -18,10 +18,12 @@ START_SHARE = 0.1  # a variable near zero keeps this share of its starting size,
 # The second difference to aim for, and the least to accept, in units of the noise. The first gives
 # the textbook step eps^(1/3) on a well-scaled function.
 AIMED_SECOND, LEAST_SECOND = 1e6, 1e3
+FORWARD_SECOND = 40.0  # the same for a forward step: 4 is best, but most functions are noisier
 ROUNDING_SECOND = 1e-22  # where the noise tends to zero, the rounding of x sets the least
 CLEAR_CHANGE = 1e9  # this far above the noise, a change gives a good slope without curvature
+LOCAL_SECOND = 1e-3  # heavy noise gets less, if that is beyond this share of the function's range
 HARMLESS_SECOND = 1e-12  # below this share of the function's range, too long a step does no harm
-LONGEST_STEP = 0.1  # relative to the size of x
+SHORTEST, LONGEST_STEP = 1e-13, 0.1  # relative to the size of x
 # A difference is taken again if its step should be this many times longer, or this much shorter.
 TOO_SHORT, TOO_LONG = 30.0, 0.01
 BLIND_CHANGE = 100.0  # the factor by which a step changes when no value suggests a better one
@@ -34,41 +36,74 @@ class Stencil:
 
     The changes in value at the two points, weighted by ``near_slope`` and ``far_slope``, give
     the derivative; weighted by ``near_second`` and ``far_second``, the second difference.
+    ``modelled`` holds the moves whose second difference is the noise, by the solver's curvature.
     """
 
     def __init__(self, size: int, options: Options) -> None:
-        self.typical = Vector(size)
+        self.typical, self.widths, self.modelled = Vector(size), Vector(size), Vector(size)
         self.absolute: Vector | None = None
         self.relative: Vector | None = None
         if options.own:
             self.absolute = _read_steps(options, "eps", size)
             self.relative = _read_steps(options, "finite_diff_rel_step", size)
 
-    def first_step(self, i: int, share: float) -> float:
-        """For the selected variable: the caller's step, or else this share of its size."""
+    def first_step(self, i: int, usual: float) -> float:
+        """For the selected variable: the caller's step, or else the ``usual`` one."""
         if self.absolute is not None:
             return self.absolute.get(i)
-        return self.size * (share if self.relative is None else self.relative.get(i))
+        return usual if self.relative is None else self.size * self.relative.get(i)
+
+    def forward_step(self, i: int) -> float:
+        """The step at which rounding, of the value or of x, errs as much as curvature."""
+        step = sqrt(EPS * self.size) * sqrt(self.width)
+        modelled = sqrt(FORWARD_SECOND) * self.modelled.get(i)
+        return self.first_step(i, min(max(step, modelled), BLIND_CHANGE * step))
+
+    def central_step(self, i: int, usual: float) -> float:
+        """The first to try, which `adapt` then corrects."""
+        move = self.modelled.get(i)
+        modelled = min(sqrt(AIMED_SECOND) * move, cbrt(move * move * self.width)) or usual
+        return min(
+            max(modelled, usual / BLIND_CHANGE), usual * BLIND_CHANGE, LONGEST_STEP * self.size
+        )
+
+    def note_width(self, i: int) -> None:
+        """The ideal step shows over what distance the function changes by its own size."""
+        self.widths.put(i, self.step / sqrt(AIMED_SECOND * EPS))
+        if self.center == 0:
+            self.typical.put(i, min(self.typical.get(i), self.widths.get(i)))
 
     def begin(self, x0: Vector, box: Box | None) -> None:
         """Take each variable's typical size from its start; at zero, from its bounds or 1."""
-        self.energy = self.step = 0.0
+        self.energy = self.step = self.level = 0.0
+        self.bounds = box
+        self.widths.fill(INF)
+        self.modelled.fill(0.0)
         for i in range(x0.size):
             width = INF if box is None else box.upper.get(i) - box.lower.get(i)
             self.typical.put(i, START_SHARE * abs(x0.get(i)) or min(1.0, width))
 
     def sweep(self, x: Vector) -> None:
         """Begin a derivative at ``x``."""
-        self.level = x.max_abs()
-        self.least_second = ROUNDING_SECOND * self.energy
+        before, self.level = self.level, x.max_abs()
+        far = before > BLIND_CHANGE * self.level  # what a far probe met says nothing of here
+        self.least_second = 0.0 if far else ROUNDING_SECOND * self.energy
         self.energy = 0.0
 
     def select(self, x: Vector, i: int, box: Box | None) -> bool:
         """Turn to variable ``i``; False if its bounds leave no room for a difference."""
         self.center = x.get(i)
         self.size = max(abs(self.center), self.typical.get(i))
+        self.width = min(self.size, self.widths.get(i))
         self.low = -INF if box is None else box.lower.get(i)
         self.high = INF if box is None else box.upper.get(i)
+        self.clearance = INF  # from the caller's own bounds, of which ``box`` may be a part
+        if self.bounds is not None:
+            below, above = (
+                self.center - self.bounds.lower.get(i),
+                self.bounds.upper.get(i) - self.center,
+            )
+            self.clearance = min(below or INF, above or INF)
         self.attempts = 0
         self.shrunk = self.failed = False
         return self.high - self.low > 2 * ULPS * EPS * abs(self.center)
@@ -122,23 +157,28 @@ class Stencil:
         """
         step = abs(self.near - self.center)
         cramped = step < 0.5 * self.step
-        self.step = self._ideal(step, slope * step, second, noise)
+        self.step = self._ideal(step, slope * step, second, noise, extent)
         if self.step > TOO_SHORT * step and not self.shrunk and not cramped:
             return False
         if self.step < TOO_LONG * step and second > HARMLESS_SECOND * extent:
             self.shrunk = True
             return False
-        self.energy = max(self.energy, second * (self.center / step) ** 2)
+        self.energy = max(self.energy, second * (min(abs(self.center), self.width) / step) ** 2)
         return True
 
-    def _ideal(self, step: float, change: float, second: float, noise: float) -> float:
+    def _ideal(
+        self, step: float, change: float, second: float, noise: float, extent: float
+    ) -> float:
         longest = LONGEST_STEP * max(self.size, self.level)
         if second <= ABOVE_NOISE * noise:
             return step if change > CLEAR_CHANGE * noise else min(BLIND_CHANGE * step, longest)
-        # The cube root balances noise against a third derivative of second / size.
-        ratio = min(sqrt(AIMED_SECOND * noise / second), cbrt(noise / second * self.size / step))
-        ratio = max(ratio, sqrt(max(LEAST_SECOND * noise, self.least_second) / second))
-        return min(step * max(ratio, STRONGEST_CUT), longest)
+        # The cube root balances noise against a third derivative of second / width. A function
+        # that is singular at a bound, like x log x, has no more width than the distance to that.
+        width = min(self.width, self.clearance)
+        ratio = min(sqrt(AIMED_SECOND * noise / second), cbrt(noise / second * width / step))
+        least = min(LEAST_SECOND * noise, max(ABOVE_NOISE * noise, LOCAL_SECOND * extent))
+        ratio = max(ratio, sqrt(max(least, self.least_second) / second))
+        return min(max(step * max(ratio, STRONGEST_CUT), SHORTEST * abs(self.center)), longest)
 
 
 def _read_steps(options: Options, name: str, size: int) -> Vector | None:
