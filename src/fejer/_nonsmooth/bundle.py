@@ -292,6 +292,8 @@ class Bundle(ModelSolver):
         noisier = self.objective.estimate_noise(self._point(), self.sizes)
         if noisier and self.objective.differenced:
             self.spread = CLEAR_OF_NOISE
+            # What it has learned of the kinks was noise.
+            self.subgradients = Subgradients(self.objective, rough=self.is_budgeted)
         return noisier
 
     def refine(self, stop: Stop) -> bool:

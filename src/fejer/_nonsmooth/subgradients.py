@@ -21,6 +21,9 @@ _NEAREST, _FURTHEST = 300.0, 1e4
 # Slopes on the two sides that differ by this share of the steepest mean a kink. Beside the tip of
 # a cone the function curves sharply, so the ray is allowed more.
 _KINK, _KINK_ON_RAY = 1e-4, 1e-2
+# Near a smooth minimum they differ too. But over this share of the step, the second difference is
+# then the square of that share, to this relative error.
+_SHRUNK, _AS_SQUARE = 0.3, 0.03
 _RAYS, _FURTHER_RAYS = 6, 3  # along the heading, and then at random
 _NEARER = 0.8  # after a ray that worked, the next is sampled this much nearer
 _ASIDE = (0.05, 0.2)  # a ray leans off its heading, which may itself run along the kink
@@ -160,7 +163,20 @@ class Subgradients:
             slope = np.where(widths > 0, (changes[1] - changes[0]) / widths, 0.0)
             seconds = np.abs(changes[1] - slope * (places[1] - x))
             noise = ABOVE_NOISE * self.objective.noise_at(Point.known(view(x), value, slope))
-            return slope, bool(seconds.max() <= noise + kink * np.abs(changes).max() < INF)
+            allowed = noise + kink * np.abs(changes).max()
+        bent = np.flatnonzero(~(seconds <= allowed))
+        smooth = (self._is_curved(x, value, i, steps[i], seconds[i], noise) for i in bent)
+        return slope, bool(allowed < INF) and all(smooth)
+
+    def _is_curved(
+        self, x: Array, value: float, i: int, step: float, second: float, noise: float
+    ) -> bool:
+        """Whether a second difference shrinks as the square of the step, unlike a kink's."""
+        move, expected = _SHRUNK * step * np.eye(1, len(x), i)[0], _SHRUNK**2 * second
+        if not 2 * noise < expected:
+            return False
+        mean = (self._value(self._clipped(x + move)) + self._value(self._clipped(x - move))) / 2
+        return abs(abs(mean - value) - expected) < _AS_SQUARE * expected + noise
 
     def _clipped(self, x: Array) -> Array:
         return x if self.box is None else np.clip(x, self.box.lower.array, self.box.upper.array)

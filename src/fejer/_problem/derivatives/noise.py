@@ -21,6 +21,7 @@ RESPACING = 100.0  # the factor by which a row that shows no noise changes its l
 SHORTENING = 0.03  # of the row that confirms noise
 PERSISTING = 0.2  # noise keeps at least this share of its level there; kinks and features fade
 ATTEMPTS = 5
+NARROWED = 10.0  # x is this many times its size only where the curvature has set that
 BESIDE, ROUGH_LENGTH = 1e-4, 2e-2  # a jump is sought within the first length; the rows' length then
 CLOSER, UNDIMINISHED = 10.0, 0.4  # so many times closer, a jump keeps this share of its change
 SPLITTER, SINGLE_ROUNDING = 2.0**29 + 1, 2.0**-25  # the first cuts a double to 24 bits (Veltkamp)
@@ -30,6 +31,8 @@ TOO_FINE, TOO_COARSE = -1.0, -2.0  # what `_level` returns when the row's spacin
 def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) -> float:
     """The standard deviation of the noise near ``x``: 0 if none shows, NaN if none can be had."""
     level = _fine_noise(function, x, value, sizes)
+    if level <= CLEAR_OF_NOISE * EPS * abs(value) and sizes.span(x) > NARROWED:
+        level = max(level, _cancellation(function, x, sizes))
     least = function.rough_from
     if least and function.stalled and _jumps(function, x, sizes, max(level, EPS * abs(value))):
         least = 0.0
@@ -38,6 +41,22 @@ def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) ->
     # One jump, like a wall of huge values, leaves a side smooth.
     rough = min(_row(function, x, sizes, ROUGH_LENGTH), _row(function, x, sizes, -ROUGH_LENGTH))
     return rough if rough > max(level, least) else level
+
+
+def _cancellation(function: Evaluator, x: Vector, sizes: Sizes) -> float:
+    """The rounding of large terms that cancel, which stand still on the first row.
+
+    A small value makes the sizes small. The terms are as large as the curvature over all of ``x``.
+    """
+    values, span = Vector(POINTS), sizes.span(x)
+    length = min(FIRST_LENGTH * span, LONGEST)
+    _sample(function, x, sizes, length, values)
+    bend = values.get(0) - 2 * values.get(POINTS // 2) + values.get(POINTS - 1)
+    level = _level(values)
+    if not 0 < level < ABOVE_NOISE * EPS * abs(bend) * (2 * span / length) ** 2:
+        return 0.0
+    other = _row(function, x, sizes, -PERSISTING * length)
+    return min(level, other) if other > PERSISTING * PERSISTING * level else 0.0
 
 
 def _jumps(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> bool:
