@@ -255,8 +255,8 @@ class Descent(Solver):
         return True
 
     def holds_best(self, halted: bool) -> bool:
-        if halted:  # within a search, a trial may be the best point
-            return self.value <= (self.lowest if self.between else self.monitor.best_value)
+        if halted and not self.between:  # within a search, a trial may be the best point
+            return self.value <= self.monitor.best_value
         return not self.value > self.lowest + self.state.noise
 
     def optimality(self) -> float:

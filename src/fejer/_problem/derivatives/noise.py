@@ -117,16 +117,15 @@ def _confirm(function: Evaluator, x: Vector, sizes: Sizes, length: float, level:
         length *= -SHORTENING
         _sample(function, x, sizes, length, values)
         other = _level(values)
-        if other == TOO_FINE:  # the values move in steps
-            break
-        if other > CLEAR_OF_NOISE * level:  # noise is on every row, so this one met a kink
-            break
+        # The values may move in steps. Noise is on every row, so a far higher level is a kink.
+        if other == TOO_FINE or other > CLEAR_OF_NOISE * level:
+            return level
         if other > PERSISTING * level:
             return 0.5 * (level + other)
         level = other if other >= 0 else SHORTENING * level
         if level <= FAR_ABOVE_NOISE * EPS * values.max_abs():
-            break
-    return level
+            return level
+    return 0.0  # it has faded on every row
 
 
 def _sample(function: Evaluator, x: Vector, sizes: Sizes, length: float, values: Vector) -> None:
