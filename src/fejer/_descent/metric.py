@@ -46,6 +46,10 @@ class Metric(Direction):
         """Set ``out`` to ``factor`` times the solution on the free variables, and 0 elsewhere."""
         raise NotImplementedError
 
+    def discard_noise(self) -> None:
+        if self.adaptive and self.state.objective.rough_from == 0:
+            self.restart()
+
     def guess(self) -> None:
         """Choose a matrix while no curvature is known."""
 

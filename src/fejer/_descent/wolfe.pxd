@@ -7,7 +7,7 @@ cdef long long TRIALS, FORWARD_TRIALS
 
 
 cdef class WolfeSearch(Search):
-    cdef public double c1, c2, low, high, margin, last
+    cdef public double c1, c2, low, high, margin, noise, last
     cdef public long long trials
     cdef public bint weak
     cdef double low_value, low_slope, growth, high_value, high_slope, last_slope

@@ -32,6 +32,8 @@ class WolfeSearch(Search):
         self.high = INF
         self.margin = MARGIN
         self.growth = FIRST_GROWTH
+        # Roughness is repeatable, so a higher value is truly worse.
+        self.noise = path.state.noise if path.state.objective.rough_from else 0.0
         t = path.first if path.first <= 1 else min(path.first, path.longest())
         for trial in range(self.trials):
             if self._tries(path, t):
@@ -44,17 +46,17 @@ class WolfeSearch(Search):
                 break
             else:
                 t = self._narrow(path)
-        return self.low if self.low_value < path.start_value - path.state.noise else 0.0
+        return self.low if self.low_value < path.start_value - self.noise else 0.0
 
     def _tries(self, path: Path, t: float) -> bool:
         """Whether ``t`` meets both conditions; if not, it becomes an end of the bracket."""
         value = path.value(t)
         enough = min(path.start_value + self.c1 * t * path.start_slope, self.low_value)
-        if value > enough + NOISE_ALLOWED * path.state.noise:
+        if value > enough + NOISE_ALLOWED * self.noise:
             slope = path.slope(t) if path.state.trial.has_gradient else NAN  # only if it came free
             self.high, self.high_value, self.high_slope = t, value, slope
             return False
-        slope, falls = path.slope(t), value < enough - NOISE_ALLOWED * path.state.noise
+        slope, falls = path.slope(t), value < enough - NOISE_ALLOWED * self.noise
         if abs(slope) <= -self.c2 * path.start_slope or (self.weak and slope > 0 and falls):
             return True
         if slope != slope:

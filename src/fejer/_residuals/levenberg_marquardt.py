@@ -117,8 +117,6 @@ class LevenbergMarquardt(ModelSolver):
             return Stop(reasons.NO_PROGRESS)
         if self.creeping > self.patience:
             self.patience *= _MORE_PATIENCE
-            level = _ROUGH * self.residuals.norm() / self.function.magnitudes.norm()
-            self.function.rough_from = min(self.function.rough_from, level)
             return Stop(reasons.NO_PROGRESS)
         return test.conclude(self)
 
@@ -234,6 +232,9 @@ class LevenbergMarquardt(ModelSolver):
         central = self.function.use_central_differences()
         short = self.stalled and self.system.predicted > ABOVE_NOISE * self.test.noise
         self.function.stalled = short
+        if short:
+            level = _ROUGH * self.residuals.norm() / self.function.magnitudes.norm()
+            self.function.rough_from = min(self.function.rough_from, level)
         noisier = (central or short) and self.function.estimate_noise(self.x, self.sizes)
         if not (central or noisier):
             return False

@@ -30,7 +30,7 @@ STAGES: list[tuple[Stage, set[str]]] = [
     (gradient.wrong_row, {"kinked"}),
     (flat.follow_screened, {"flat", "unfinished", "kinked"}),
     (gradient.wrong_gradient, {"suspect"}),
-    (kink.pole, {"flat", "unfinished", "suspect", "kinked"}),
+    (kink.pole, {"suspect", "kinked"}),
     (kink.kink, {"suspect"}),
     (curvature.measure_model, {"unfinished", "suspect"}),
     (curvature.narrow_valley, {"suspect"}),
@@ -57,7 +57,7 @@ def check(candidate: Candidate | None, stop: Stop, run: Run) -> Verdict:
     if stop.reason.success and not run.monitor.options.verify:
         return upheld(stop)
     screen = Screen(candidate, run)
-    if not screen.probe(requested) or (candidate.expects_kinks and not stop.reason.success):
+    if not screen.passes(requested) or (candidate.expects_kinks and not stop.reason.success):
         return _cheap_remedy(screen, stop, run) or _examine(Examination(screen, stop, requested))
     if stop.reason.undecided:
         return Verdict(reasons.ROUNDING, noise=screen.noise, gain=screen.gain)

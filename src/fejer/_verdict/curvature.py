@@ -27,17 +27,14 @@ def measure_model(exam: Examination) -> None:
 def newton_step(exam: Examination) -> Verdict | None:
     """Try the model's minimizer, or without a model the scaled gradient."""
     near, model = exam.near, exam.model
-    steps = [-exam.residual * (near.sizes**2 if near.region.is_box else 1.0)]
-    for step in () if exam.requested else [model.step, model.sure_step] if model else steps:
-        predicted, length = -float(exam.residual @ step), near.span(step)
-        if not (0 < predicted < INF and 0 < length < INF):
-            continue
-        visible = CLEAR_OF_NOISE * near.noise / predicted * length
-        first = min(_SHARE * length, SMALL_MOVE) if model else _BLIND_LENGTH
-        ray = Ray(near, step, 0.0).follow(max(first, min(visible, first / _SHARE)), _STEP_GROWTH, 1)
-        if ray.falls() and _counts(exam, ray):
-            return exam.refutation(ray)
-    return None
+    step = model.step if model else -exam.residual * (near.sizes**2 if near.region.is_box else 1.0)
+    predicted, length = -float(exam.residual @ step), near.span(step)
+    if exam.requested or not (0 < predicted < INF and 0 < length < INF):
+        return None
+    visible = CLEAR_OF_NOISE * near.noise / predicted * length
+    first = min(_SHARE * length, SMALL_MOVE) if model else _BLIND_LENGTH
+    ray = Ray(near, step, 0.0).follow(max(first, min(visible, first / _SHARE)), _STEP_GROWTH, 1)
+    return exam.refutation(ray) if ray.falls() and _counts(exam, ray) else None
 
 
 def _counts(exam: Examination, ray: Ray) -> bool:
@@ -50,29 +47,21 @@ def _counts(exam: Examination, ray: Ray) -> bool:
 
 
 def narrow_valley(exam: Examination) -> Verdict | None:
-    """A run that has stopped short before may keep stopping in one valley."""
-    if not (exam.run.stopped_short and exam.model):
+    """A run that keeps stopping short may be in a valley too narrow or curved for a straight ray."""
+    if exam.requested or not (exam.run.stopped_short and exam.model):
         return None
-    rays = [Ray(exam.near, sign * exam.model.flat[0], exam.tolerance) for sign in (1, -1)]
-    return follow_floor(exam, rays, _VALLEY_FIRST)
-
-
-def follow_floor(exam: Examination, rays: list[Ray], length: float) -> Verdict | None:
-    """Look along the floor of a valley that is too narrow or curved for a straight ray."""
-    if exam.requested:
-        return None
-    exam.model = exam.model or measure_quadratic(exam.near)
-    for ray in rays:
-        if exam.model and (lower := _lower_on_floor(ray, length, exam.model)) is not None:
+    for sign in (1, -1):
+        ray = Ray(exam.near, sign * exam.model.flat[0], exam.tolerance)
+        if (lower := _lower_on_floor(ray, exam.model)) is not None:
             return Verdict(reasons.NARROW_VALLEY, LowerPoint(lower), cause=exam.cause)
     return None
 
 
-def _lower_on_floor(ray: Ray, length: float, model: Quadratic) -> Array | None:
+def _lower_on_floor(ray: Ray, model: Quadratic) -> Array | None:
     """Step ever further along the ray, each time down the walls by the model's Newton steps."""
     near = ray.near
     level = CLEAR_OF_NOISE * ray.level() + _VALLEY_GAIN * abs(near.value)
-    lowest, best = near.value - level, None
+    lowest, best, length = near.value - level, None, _VALLEY_FIRST
     while length < _VALLEY_END:
         point = ray.point(length)
         for _ in range(_CORRECTIONS):

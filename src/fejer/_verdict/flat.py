@@ -3,10 +3,9 @@
 import numpy as np
 
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, INF, SMALL_MOVE
+from fejer._problem.constants import INF, SMALL_MOVE
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import Approach
-from fejer._verdict.curvature import follow_floor
 from fejer._verdict.examination import Examination
 from fejer._verdict.ray import Ray
 from fejer._verdict.verdict import Verdict
@@ -16,8 +15,6 @@ from fejer._verdict.verdict import Verdict
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
-_FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
-_KINK_SLOPE = 1e-3  # a slope that makes this share of the rise beside it is not stationary
 # A start on level ground is left by a finer search, along this many axes and probe vectors.
 _FINE_FIRST, _FINE_GROWTH, _FINE_DIRECTIONS = 0.05, 1.3, 8
 # It goes further if x is tiny, which may be by accident: sizes count as within these.
@@ -34,7 +31,7 @@ def follow_measured(exam: Examination) -> Verdict | None:
 
 
 def _follow_all(exam: Examination, directions: list[Array]) -> Verdict | None:
-    """Follow each direction both ways, and then the way that the run came."""
+    """Follow each direction both ways, and then look back along the way that the run came."""
     near = exam.near
     for direction in directions:
         if not 0 < (length := near.span(direction)) < INF:
@@ -43,27 +40,16 @@ def _follow_all(exam: Examination, directions: list[Array]) -> Verdict | None:
         direction = direction if near.region.projection else direction * kept
         if not _followed(exam, direction) and (verdict := _follow(exam, direction)):
             return verdict
-    level = [ray for ray in exam.rays if ray.is_level()]
-    travel = near.x - exam.run.start.array
-    if directions and travel.any():
-        onward = _ray(exam, travel)
-        if (onward.falls() or onward.rises_at > SMALL_MOVE) and (verdict := _follow(exam, travel)):
-            return verdict
-        level += [onward] * onward.is_endless()
-    # A ray that is level for long may rise only because it has strayed off a falling floor.
-    strayed = [ray for ray in level if _FURTHEST < ray.rises_at < INF][:2]
-    verdict = _look_back(exam, level, travel)
-    if verdict is None and strayed and exam.state != "kinked":
-        return follow_floor(exam, strayed, strayed[0].rises_at)
-    return verdict
+    return _look_back(exam)
 
 
-def _look_back(exam: Examination, level: list[Ray], travel: Array) -> Verdict | None:
+def _look_back(exam: Examination) -> Verdict | None:
     """The run may have gone so far that a ray back jumps over the rise from which it came."""
     near = exam.near
-    for ray in level:
-        way = travel * (ray.direction != 0)  # the other variables may have true minima
-        if ray.rises_at == INF and ray.direction @ (way / near.sizes**2) > 0:
+    for ray in exam.rays:
+        # Only the ray's own variables go back, since the others may have true minima.
+        way = (near.x - exam.run.start.array) * (ray.direction != 0)
+        if ray.is_endless() and ray.direction @ (way / near.sizes**2) > 0:
             high = near.project(near.x - way)
             if Approach(near, high, ray.level()).is_asymptote(near.value_at(high) - near.value):
                 return Verdict(reasons.ASYMPTOTE, value=near.value)
@@ -83,8 +69,6 @@ def _ray(exam: Examination, direction: Array) -> Ray:
     sloped = not near.objective.exact or near.gradient @ direction != 0
     ray = Ray(near, direction, exam.tolerance)
     ray.follow(SMALL_MOVE, _GROWTH, _FURTHEST_SLOPED if sloped else _FURTHEST)
-    # What soon ends a ray on a manifold is another constraint.
-    ray.blocked |= exam.state == "kinked" and ray.rise == INF and ray.rises_at < _FURTHEST
     if ray.falls():  # before believing it, make sure that it is not noise
         near.estimate_noise()
     exam.rays.append(ray)
@@ -93,24 +77,30 @@ def _ray(exam: Examination, direction: Array) -> Ray:
 
 def _follow(exam: Examination, direction: Array) -> Verdict | None:
     downhill = _ray(exam, -direction if exam.residual @ direction > 0 else direction)
-    # A fall that never ends and gains next to nothing is not worth following, if it is a tail.
-    trivial = downhill.is_level() and -downhill.lowest < exam.negligible
-    if downhill.falls() and not trivial:
+    if downhill.falls():
         return None if _is_allowed(exam, downhill) else exam.refutation(_better_way(exam, downhill))
     uphill = _ray(exam, -downhill.direction)
     steep, gentle = sorted((downhill, uphill), key=lambda ray: (ray.rises_at, -ray.rise))
-    if gentle.rises_at == SMALL_MOVE:  # it rises at once both ways; a dip may lie nearer, or a kink
-        sloped = exam.predicted(downhill, SMALL_MOVE) > _KINK_SLOPE * downhill.rise
-        exam.state = "suspect" if sloped and exam.state != "kinked" else exam.state
+    if gentle.rises_at == SMALL_MOVE and _may_dip(exam, downhill):
         for ray in (downhill, uphill):
             ray.change(SMALL_MOVE / _GROWTH)
     # Without a smooth model, only a clear difference between the two ways shows an asymptote.
     limit = gentle.rises_at if exam.state == "kinked" else INF
     fades = steep.rises_at < limit and gentle.is_level() and steep.leaves_asymptote()
-    for ray in (uphill,) if fades and trivial else (downhill, uphill):
+    for ray in (downhill, uphill):
         if ray.falls() and not _is_allowed(exam, ray):
             return exam.refutation(ray)
     return Verdict(reasons.ASYMPTOTE, value=exam.near.value) if fades else None
+
+
+def _may_dip(exam: Examination, ray: Ray) -> bool:
+    """Whether a ray that rises at once could hide a fall that matters, nearer to x."""
+    nearer = SMALL_MOVE / _GROWTH
+    return (
+        exam.screen.concave
+        or exam.state != "flat"
+        or exam.matters(exam.predicted(ray, nearer), nearer, ray.noise)
+    )
 
 
 def _better_way(exam: Examination, ray: Ray) -> Ray:
@@ -122,14 +112,9 @@ def _better_way(exam: Examination, ray: Ray) -> Ray:
 
 def _is_allowed(exam: Examination, ray: Ray) -> bool:
     """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
-    gain = -ray.lowest
-    if ray.is_endless():
+    if ray.is_endless() or exam.bends_down(ray):
         return False
-    if gain < _FAR_ROUNDING * abs(exam.near.value):
-        return True
-    if exam.bends_down(ray):
-        return False
-    return exam.requested or not exam.matters(gain, ray.lowest_at, 0.0)
+    return exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
 
 
 def plateau(exam: Examination) -> Verdict | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fejer._problem.constants import INF, NOISE_SPREAD, SMALL_MOVE
+from fejer._problem.constants import INF, NOISE_SPREAD
 from fejer._problem.neighborhood import Neighborhood
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import WIDEST_SPAN, Approach
@@ -58,10 +58,6 @@ class Ray:
         """The furthest length at which the value was seen unchanged, if it never fell."""
         lengths = [at for at in self.seen if at < self.rises_at]
         return 0.0 if self.blocked or self.falls() else max(lengths, default=0.0)
-
-    def is_cut_off(self) -> bool:
-        """Whether even a closer look found no finite value."""
-        return any(at < SMALL_MOVE and change == INF for at, change in self.seen.items())
 
     def level(self) -> float:
         return NOISE_SPREAD * self.near.noise + self.tolerance

@@ -13,7 +13,6 @@ from fejer._problem.constants import (
 )
 from fejer._problem.stop import Stop
 from fejer._verdict.examination import INEXACTNESS, Examination
-from fejer._verdict.quadratic import DENSE
 from fejer._verdict.ray import Ray
 from fejer._verdict.verdict import LowerPoint, Verdict, upheld
 
@@ -41,22 +40,15 @@ def _predicts_gain(exam: Examination) -> bool:
     near, screen = exam.near, exam.screen
     if exam.requested or near.objective.is_zero(near.value):
         return False
-    if exam.model is not None:
-        step = exam.model.sure_step
-        gain = -0.5 * float(exam.residual @ step)
-        margin = CLEAR_OF_NOISE if near.objective.differenced else ABOVE_NOISE
-        return exam.matters(gain, near.span(step), margin * near.noise)
-    if screen.gain == 0:  # perhaps because nothing could be measured
-        return screen.unfinished or exam.candidate.hit_domain_edge
-    # With too many variables for a model, no value can confirm a gain so near the noise.
-    faint = len(near.x) > DENSE and screen.gain < FAR_ABOVE_NOISE * near.noise
-    return screen.unfinished and not faint
+    if exam.model is None:  # the screen's few steps give a rougher estimate
+        return exam.matters(screen.gain, screen.distance, FAR_ABOVE_NOISE * near.noise)
+    step = exam.model.sure_step
+    margin = CLEAR_OF_NOISE if near.objective.differenced else ABOVE_NOISE
+    return exam.matters(-0.5 * float(exam.residual @ step), near.span(step), margin * near.noise)
 
 
 def _is_blocked(exam: Examination) -> bool:
-    """Whether the function is not finite right where the gradient, or a ray downhill, leads."""
-    if any(ray.is_cut_off() and exam.predicted(ray, 1.0) > 0 for ray in exam.rays):
-        return True
+    """Whether the function is not finite right where the gradient leads."""
     downhill = -exam.residual * exam.near.sizes**2
     if not 0 < exam.near.span(downhill) < INF:
         return False
@@ -66,7 +58,8 @@ def _is_blocked(exam: Examination) -> bool:
 def nothing_lower(exam: Examination) -> Verdict | None:
     near = exam.near
     level = NOISE_SPREAD * near.noise + exam.tolerance
-    if not level < INF or not abs(near.value_at(near.x)) < INF:
+    finite = any(ray.rise < INF for ray in exam.rays) or abs(near.value_at(near.x)) < INF
+    if not (finite and level < INF):
         return Verdict(reasons.UNREPEATABLE)
     gain, distance = max(level, near.value - near.lowest), near.span(near.lowest_at - near.x)
     if gain > level + exam.negligible and exam.matters(gain, distance, 0.0) and not exam.requested:

@@ -12,31 +12,26 @@ import numpy as np
 from fejer._kernels.scalars import isfinite, sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import (
-    ABOVE_NOISE,
     CLEAR_OF_NOISE,
     FAR_ABOVE_NOISE,
     INF,
-    NOISE_SPREAD,
     SMALL_MOVE,
-    TRAPEZOID_AGREEMENT,
 )
 from fejer._problem.run import Run
 from fejer._verdict.candidate import Candidate, LocalModel
+from fejer._verdict.probe import Probe
 
-STEPS = 6
+CALLS = 8  # the budget, which includes a look both ways along each flat direction
 # The relative length of a probe, and the most that noise forces.
 NEAR, LONGEST = 1e-5, 1e-2
 RISE = 1e4  # a probe should raise the value by this multiple of the noise
-OVERSHOOT = 30.0  # times a full matrix's step, which leads past even a flat minimizer
 LONG_MOVE = 0.1  # curvature that a relative move this long does not show is none
-FORESEEN = 0.3  # the model must predict the rise to a probe within this share
 STIFF = 0.3  # a model that nowhere overstates the curvature more than this has met no kink
 # The model is confirmed when this share of one direction's part in the residual is left. It is
 # also about the chance that the probe vector had too little of an unexplored direction.
 CONFIRMED = 0.02
 MISLED = 1e-2  # a full matrix this much too stiff somewhere has not seen the way to the minimizer
 FLAT = 1e-4  # below this share of the model's curvature, a direction may hold an inflection
-SIMPSON_ERROR = 0.3  # Simpson's rule may be off by this share of its own correction
 NO_EFFECT = 1e-11  # the share of the total reduction that such a variable's whole way now makes
 TRAVELLED = 1e-2  # a variable that has moved by this share of its size once had an effect
 UNRESOLVED = 1e4  # a variable whose slope is this many times its response has hardly been moved
@@ -44,9 +39,10 @@ SLOPED = 1e-7  # a gradient that makes this share of the total reduction may sta
 
 
 class Screen:
-    """After `probe`, the findings are ``unfinished`` (the measured curvature predicts a ``gain``
+    """After `passes`, the findings are ``unfinished`` (the measured curvature predicts a ``gain``
     that matters), ``disagrees`` (values and gradients do not fit one smooth function), the ``flat``
-    directions along which the function was not seen to rise, and the ``suspect_rows``."""
+    directions along which the function was not seen to rise, whether one is ``concave``, and
+    the ``suspect_rows``."""
 
     def __init__(self, candidate: Candidate, run: Run) -> None:
         self.candidate = candidate
@@ -54,11 +50,11 @@ class Screen:
         self.objective = self.candidate.objective
         self.here = self.candidate.point
         self.sizes = self.candidate.sizes
-        self.unfinished = self.disagrees = False
+        self.unfinished = self.disagrees = self.concave = False
         self.gain = self.distance = 0.0
         self.residual: Vector | None = None
 
-    def probe(self, requested: bool) -> bool:
+    def passes(self, requested: bool) -> bool:
         """Return whether nothing was found. A tolerance that was ``requested`` may leave a gain."""
         candidate = self.candidate
         self.suspect_rows = candidate.suspect_rows()
@@ -73,18 +69,19 @@ class Screen:
     def _use(self, model: LocalModel) -> None:
         candidate = self.candidate
         self.model, self.trial, self.direction = model, candidate.trial, candidate.heading
+        self.probe = Probe(candidate, self.noise)
         model.locate(self.sizes, self.here, candidate.total_reduction)
         # A function that flattens out without a minimum keeps falling along the last direction.
         if self.direction.max_abs() == 0 and not candidate.expects_kinks:
             self.direction.assign_moved(self.here.x, -1.0, self.sizes.start)
         arrived = model.converges_fast() and self.sizes.span(self.direction) < NEAR
-        if not (arrived or self._rises(self._look_ahead(model))):
+        if not (arrived or self.probe.rises(SMALL_MOVE)):
             self.flat.append(self.direction.to_array())
         residual = self.residual = model.residual()
         if self.objective.differenced and self.objective.region.is_box:
             self._add_axis_steps(residual)
         inward = self.objective.exact and self._binds() and not candidate.expects_kinks
-        softest = self._explore(residual, STEPS - 1 if inward else STEPS, arrived)
+        softest = self._explore(residual, CALLS - 2 if inward else CALLS - 1, arrived)
         if candidate.expects_kinks:
             return
         if inward and not self.disagrees:
@@ -92,12 +89,6 @@ class Screen:
         if softest < STIFF and not self.disagrees and self._is_sloped(residual):
             self._press_downhill(residual)
         self.unfinished |= self._matters(self.gain, self.distance)
-
-    def _look_ahead(self, model: LocalModel) -> float:
-        """Well past a minimizer that values can tell from x, or else a small move."""
-        clear = -self.here.gradient.dot(self.direction) > ABOVE_NOISE * self.noise
-        past = OVERSHOOT * self.sizes.span(self.direction) if clear and model.superlinear else INF
-        return min(past, SMALL_MOVE)
 
     def _matters(self, gain: float, distance: float) -> bool:
         """The errors of differences alone make small gains appear."""
@@ -108,36 +99,23 @@ class Screen:
         region = self.objective.region
         return not region.is_box or (region.box is not None and region.box.holds_any())
 
-    def _place(self, length: float) -> float:
-        """Put the trial at this relative length along the direction; return the multiple."""
-        multiple = length / self.sizes.span(self.direction)
-        if not (isfinite(multiple) and multiple != 0):
-            return 0.0
-        self.trial.x.assign_moved(self.here.x, multiple, self.direction)
-        self.objective.region.project(self.trial.x)
-        return 0.0 if self.trial.x.equals(self.here.x) else multiple
-
-    def _rises(self, length: float) -> bool:
-        if self._place(length) == 0:
-            return True
-        value = self.objective.value(self.trial.x) + self.objective.region.penalty_at(self.trial.x)
-        return value > self.here.value + NOISE_SPREAD * self.noise or value != value
-
-    def _explore(self, residual: Vector, steps: int, arrived: bool) -> float:
+    def _explore(self, residual: Vector, calls: int, arrived: bool) -> float:
         """Return the least curvature over the model's, or 0 if some direction is left unknown."""
         rest = self.model.workspace(residual.size)
         image = self.trial.gradient
         energy = first = self._seed(residual, rest)
         confirmed = CONFIRMED * CONFIRMED * first / max(self.model.dimension, 1)
-        if arrived and self._is_measured(rest, confirmed) and self._rises_as_foreseen(energy):
+        measured = arrived and self._is_measured(rest, confirmed)
+        if measured and self.probe.rises_as_foreseen(self._probe_length(energy), energy):
             self.model.precondition(residual, self.direction)
             if (slope := residual.dot(self.direction)) > 0:
                 self._add_newton_step(slope, slope)
             return 1.0
         softest = 1.0
         by_rows = self.candidate.expects_kinks and self.objective.exact  # those are compared
-        for count in range(min(steps, self.model.dimension)):
-            if not confirmed < energy < INF:
+        for count in range(self.model.dimension):
+            spent = self.probe.count + 2 * len(self.flat) >= calls
+            if (spent and count) or not confirmed < energy < INF:
                 break
             compares = count == 0 and not by_rows
             curvature = self._multiply(residual, energy, compares)
@@ -149,9 +127,10 @@ class Screen:
             if curvature > 0:
                 rest.add_scaled(-energy / curvature, image)
             if compares:
-                self._compare()
+                self.disagrees = not self.probe.finds_agreement()
             if self._is_flat(curvature, energy):
                 self.flat.append(self.direction.to_array())
+                self.concave = curvature <= 0
                 return 0.0
             softest = min(softest, curvature / energy)
             self._add_newton_step(residual.dot(self.direction), curvature)
@@ -173,17 +152,6 @@ class Screen:
         self.model.deflate(rest, self.sizes)
         self.model.precondition(rest, image)
         return rest.dot(image) < negligible
-
-    def _rises_as_foreseen(self, energy: float) -> bool:
-        """One value then shows that the gradient is right, and the function smooth."""
-        multiple = self._place(self._probe_length(energy))
-        if multiple == 0:
-            return False
-        change = self.objective.value(self.trial.x) - self.here.smooth
-        self.trial.x.add_scaled(-1.0, self.here.x)
-        rise = 0.5 * multiple * multiple * energy
-        error = change - self.here.gradient.dot(self.trial.x) - rise
-        return abs(error) + CLEAR_OF_NOISE * self.noise < FORESEEN * rise
 
     def _probe_length(self, energy: float) -> float:
         visible = sqrt(RISE * self.noise / energy) * self.sizes.span(self.direction)
@@ -228,54 +196,12 @@ class Screen:
         """Put the Hessian times the direction in the trial's gradient; return the curvature."""
         trial = self.trial
         length = self._probe_length(energy)
-        multiple = self._visit(length, with_value) or self._visit(-length, with_value)
-        if multiple == 0:
+        if not (self.probe.visits(length, with_value) or self.probe.visits(-length, with_value)):
             return INF
         self.model.to_residual(trial)
         trial.gradient.add_scaled(-1.0, residual)
-        trial.gradient.assign_scaled(1 / multiple, trial.gradient)
+        trial.gradient.assign_scaled(1 / self.probe.multiple, trial.gradient)
         return trial.gradient.dot(self.direction)
-
-    def _visit(self, length: float, with_value: bool) -> float:
-        """Get the gradient at a nearby point; return its multiple of the direction, 0 on failure.
-
-        If the region turns the step aside, the direction becomes the step that was taken.
-        """
-        here, trial = self.here, self.trial
-        multiple = self.multiple = self._place(length)
-        if multiple == 0:
-            return 0.0
-        if with_value:
-            self.objective.evaluate(trial)
-            if not isfinite(trial.value):
-                return 0.0
-            self.objective.differentiate(trial)
-        else:
-            self.objective.gradient_only(trial)
-        if not self.objective.tame(trial):
-            return 0.0
-        self.direction.assign_moved(trial.x, -1.0, here.x)
-        self.change = trial.smooth - here.smooth
-        self.start_slope = here.gradient.dot(self.direction)
-        self.end_slope = trial.gradient.dot(self.direction)
-        self.direction.assign_scaled(1 / multiple, self.direction)
-        return multiple
-
-    def _compare(self) -> None:
-        """The change in value over the last visit must be the integral of the slope."""
-        trapezoid = 0.5 * (self.start_slope + self.end_slope)
-        slopes = abs(self.start_slope) + abs(self.end_slope)
-        allowed = TRAPEZOID_AGREEMENT * slopes + 2 * NOISE_SPREAD * self.noise
-        if abs(self.change - trapezoid) <= allowed:
-            return
-        # At a flat minimum the cubic and quartic terms lead, which Simpson's rule integrates.
-        self.trial.x.assign_moved(self.here.x, 0.5 * self.multiple, self.direction)
-        self.objective.region.project(self.trial.x)
-        self.objective.gradient_only(self.trial)
-        middle = self.trial.gradient.dot(self.direction) * self.multiple
-        simpson = (trapezoid + 2 * middle) / 3
-        allowed += SIMPSON_ERROR * abs(simpson - trapezoid)
-        self.disagrees = not abs(self.change - simpson) <= allowed
 
     def _is_flat(self, curvature: float, energy: float) -> bool:
         """Whether the curvature is slight, and the function does not rise both ways either."""
@@ -283,19 +209,21 @@ class Screen:
         faded = min(curvature, energy) * multiple * multiple < CLEAR_OF_NOISE * self.noise
         if not (faded or curvature <= FLAT * energy):
             return False
-        return not (curvature > 0 and self._rises(SMALL_MOVE) and self._rises(-SMALL_MOVE))
+        return not (
+            curvature > 0 and self.probe.rises(SMALL_MOVE) and self.probe.rises(-SMALL_MOVE)
+        )
 
     def _find_overlooked(self, residual: Vector, image: Vector) -> None:
         """A variable in far larger units than the rest is lost in every sum, and one that has run
         to where it no longer matters may be on an asymptote. So ask each one."""
-        unexplored = image.size > STEPS or not self.model.superlinear
+        unexplored = image.size > CALLS - 2 or not self.model.superlinear
         lost = unexplored and not self.candidate.expects_kinks
         unresolved: Vector | None = None
         insensitive = -1
         for i in range(image.size):
             if not self.direction.get(i):
                 continue
-            slope, response = residual.get(i), abs(self.multiple * image.get(i))
+            slope, response = residual.get(i), abs(self.probe.multiple * image.get(i))
             if lost and abs(slope) > UNRESOLVED * response:
                 unresolved = unresolved or Vector(image.size)
                 unresolved.put(i, -1 / slope)
@@ -335,14 +263,14 @@ class Screen:
         """At a kink or a wall the model is so stiff that its directions never cross. This does."""
         for i in range(residual.size):
             self.direction.put(i, -residual.get(i) * self.sizes.size(i) ** 2)
-        multiple = self._visit(NEAR, True)
-        if multiple == 0:
-            self.disagrees = self.multiple != 0
+        probe = self.probe
+        if not probe.visits(NEAR, True):
+            self.disagrees = probe.multiple != 0
             return
-        if self.end_slope > self.start_slope and self.objective.region.is_box:
-            curvature = (self.end_slope - self.start_slope) / (multiple * multiple)
-            self._add_newton_step(self.start_slope / multiple, curvature)
-        self._compare()
+        if probe.end_slope > probe.start_slope and self.objective.region.is_box:
+            curvature = (probe.end_slope - probe.start_slope) / (probe.multiple * probe.multiple)
+            self._add_newton_step(probe.start_slope / probe.multiple, curvature)
+        self.disagrees = not probe.finds_agreement()
 
     def _press_inward(self) -> None:
         """Check the slopes that hold the point against the boundary, which no other probe sees."""
@@ -350,5 +278,4 @@ class Screen:
         for i in range(self.direction.size):
             entry = abs(self.direction.get(i))
             self.direction.put(i, entry if self.here.gradient.get(i) > 0 else -entry)
-        if self._visit(NEAR, True):
-            self._compare()
+        self.disagrees = self.probe.visits(NEAR, True) and not self.probe.finds_agreement()

@@ -4,13 +4,21 @@ On a short, evenly spaced row of points a smooth function is a polynomial of low
 high differences remove. What is left is rounding, single precision, or simulation noise.
 
 An adaptive integrator or an inner iteration is smooth on so short a row, but jumps every so often.
-A solver stalls at such a jump, and then far longer rows show how rough the function is.
+When a solver stalls and such a jump is near, far longer rows show how rough the function is.
 """
 
 from fejer._kernels.scalars import isfinite, sqrt
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NAN
+from fejer._problem.constants import (
+    ABOVE_NOISE,
+    CLEAR_OF_NOISE,
+    EPS,
+    FAR_ABOVE_NOISE,
+    INF,
+    NAN,
+    NOISE_SPREAD,
+)
 from fejer._problem.derivatives.differences import Evaluator
 
 POINTS, ORDER = 7, 3  # of the row, and of the differences
@@ -22,8 +30,11 @@ SHORTENING = 0.03  # of the row that confirms noise
 PERSISTING = 0.2  # noise keeps at least this share of its level there; kinks and features fade
 ATTEMPTS = 5
 NARROWED = 10.0  # x is this many times its size only where the curvature has set that
-BESIDE, ROUGH_LENGTH = 1e-4, 2e-2  # a jump is sought within the first length; the rows' length then
-CLOSER, UNDIMINISHED = 10.0, 0.4  # so many times closer, a jump keeps this share of its change
+ROUGH_LENGTH = 2e-2  # of the rows that show roughness, and of the search for a jump
+# That search halves its spacing at most so often. A jump is this many times steeper than anything
+# around it, which no kink or pole is.
+HALVINGS, STEEPER = 16, 10.0
+SLIGHT_JUMP = 1e-2  # a lone jump within this share of the value is an error of that value
 SPLITTER, SINGLE_ROUNDING = 2.0**29 + 1, 2.0**-25  # the first cuts a double to 24 bits (Veltkamp)
 TOO_FINE, TOO_COARSE = -1.0, -2.0  # what `_level` returns when the row's spacing is wrong
 
@@ -34,13 +45,20 @@ def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) ->
     if level <= CLEAR_OF_NOISE * EPS * abs(value) and sizes.span(x) > NARROWED:
         level = max(level, _cancellation(function, x, sizes))
     least = function.rough_from
-    if least and function.stalled and _jumps(function, x, sizes, max(level, EPS * abs(value))):
+    if least and function.stalled and (jump := _jump(function, x, sizes, level + EPS * abs(value))):
         least = 0.0
-    if least == INF:
-        return level
-    # One jump, like a wall of huge values, leaves a side smooth.
-    rough = min(_row(function, x, sizes, ROUGH_LENGTH), _row(function, x, sizes, -ROUGH_LENGTH))
-    return rough if rough > max(level, least) else level
+        level = max(level, jump / NOISE_SPREAD) if jump < SLIGHT_JUMP * abs(value) else level
+    if least < INF and (rough := _roughness(function, x, sizes, max(level, least))):
+        function.rough_from, level = 0.0, rough
+    return level
+
+
+def _roughness(function: Evaluator, x: Vector, sizes: Sizes, least: float) -> float:
+    """The level on long rows, if two of them show more than ``least``: one may meet a wall."""
+    ahead, behind = _row(function, x, sizes, ROUGH_LENGTH), _row(function, x, sizes, -ROUGH_LENGTH)
+    if min(ahead, behind) <= least:
+        return 0.0
+    return min(sqrt(ahead * behind), ABOVE_NOISE * min(ahead, behind))
 
 
 def _cancellation(function: Evaluator, x: Vector, sizes: Sizes) -> float:
@@ -59,16 +77,32 @@ def _cancellation(function: Evaluator, x: Vector, sizes: Sizes) -> float:
     return min(level, other) if other > PERSISTING * PERSISTING * level else 0.0
 
 
-def _jumps(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> bool:
-    """Whether the value leaps on one side of ``x``, by nearly as much over a shorter distance."""
+def _jump(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> float:
+    """Close in on the least smooth place near ``x``; return how far the value leaps there, or 0."""
     step, point = function.region.probe_vector(sizes, 1), Vector(x.size)
-    middle, changes = function.value(x), []
-    for length in (BESIDE, -BESIDE, BESIDE / CLOSER, -BESIDE / CLOSER):
+
+    def at(length: float) -> float:
         point.assign_moved(x, length, step)
         function.region.project(point)
-        changes.append(abs(function.value(point) - middle))
-    least = max(UNDIMINISHED * max(changes[:2]), CLOSER * min(changes[2:]), FAR_ABOVE_NOISE * noise)
-    return bool(max(changes[2:]) > least)
+        return function.value(point)
+
+    middle, spacing, worst = 0.0, 0.5 * ROUGH_LENGTH, 2
+    row = [at(k * spacing) for k in range(-2, 3)]
+    steepest = max(abs(row[1] - row[0]), abs(row[4] - row[3])) / spacing
+    least = max(FAR_ABOVE_NOISE * noise, STEEPER * steepest * spacing * 0.5**HALVINGS)
+    for _ in range(HALVINGS):
+        middle, spacing = middle + (worst - 2) * spacing, 0.5 * spacing
+        before, after = at(middle - spacing), at(middle + spacing)
+        row = [row[worst - 1], before, row[worst], after, row[worst + 1]]
+        bends = [row[k - 1] - 2 * row[k] + row[k + 1] for k in (1, 2, 3)]
+        beyond = [abs(bend - min(bends, key=abs)) for bend in bends]  # the function's curvature
+        worst = 1 + beyond.index(max(beyond))
+        if not least < abs(bends[worst - 1]) < INF:
+            break
+        changes = sorted([abs(row[k + 1] - row[k]) for k in range(4)])
+        if changes[3] > STEEPER * max(changes[2], steepest * spacing):
+            return changes[3]
+    return 0.0
 
 
 def _row(function: Evaluator, x: Vector, sizes: Sizes, length: float) -> float:
