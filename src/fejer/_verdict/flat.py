@@ -3,7 +3,7 @@
 import numpy as np
 
 from fejer._problem import reasons
-from fejer._problem.constants import INF, SMALL_MOVE
+from fejer._problem.constants import EPS, INF, SMALL_MOVE
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import Approach
 from fejer._verdict.examination import Examination
@@ -15,6 +15,7 @@ from fejer._verdict.verdict import Verdict
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
+_FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
 # A start on level ground is left by a finer search, along this many axes and probe vectors.
 _FINE_FIRST, _FINE_GROWTH, _FINE_DIRECTIONS = 0.05, 1.3, 8
 # It goes further if x is tiny, which may be by accident: sizes count as within these.
@@ -112,9 +113,12 @@ def _better_way(exam: Examination, ray: Ray) -> Ray:
 
 def _is_allowed(exam: Examination, ray: Ray) -> bool:
     """Whether the ray merely finishes a descent that the tolerance allows to be unfinished."""
-    if ray.is_endless() or exam.bends_down(ray):
+    if ray.is_endless():
         return False
-    return exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
+    slight = exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
+    return -ray.lowest < _FAR_ROUNDING * abs(exam.near.value) or (
+        slight and not exam.bends_down(ray)
+    )
 
 
 def plateau(exam: Examination) -> Verdict | None:

@@ -17,7 +17,6 @@ cdef class Probe:
     cdef public Vector direction
     cdef public Sizes sizes
     cdef public double noise, change, start_slope
-    cdef public long long count
     cdef readonly double multiple, end_slope
 
     cdef bint _place(self, double length) except -1

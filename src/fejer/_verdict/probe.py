@@ -9,7 +9,7 @@ SIMPSON_ERROR = 0.3  # Simpson's rule may be off by this share of its own correc
 
 
 class Probe:
-    """Puts the ``trial`` at ``multiple`` times the ``direction``, and keeps a ``count`` of calls.
+    """Puts the ``trial`` at ``multiple`` times the ``direction``.
 
     Lengths are relative to the variables' sizes, and slopes are per whole move.
     """
@@ -19,7 +19,6 @@ class Probe:
         self.objective, self.here = self.candidate.objective, self.candidate.point
         self.trial, self.direction = self.candidate.trial, self.candidate.heading
         self.sizes, self.noise = self.candidate.sizes, noise
-        self.count = 0
 
     def _place(self, length: float) -> bool:
         """False if there is no room for a move, and then ``multiple`` is 0."""
@@ -29,7 +28,6 @@ class Probe:
             self.trial.x.assign_moved(self.here.x, multiple, self.direction)
             self.objective.region.project(self.trial.x)
             self.multiple = 0.0 if self.trial.x.equals(self.here.x) else multiple
-        self.count += self.multiple != 0
         return self.multiple != 0
 
     def rises(self, length: float) -> bool:
@@ -83,7 +81,6 @@ class Probe:
         self.trial.x.assign_moved(self.here.x, 0.5 * self.multiple, self.direction)
         self.objective.region.project(self.trial.x)
         self.objective.gradient_only(self.trial)
-        self.count += 1
         middle = self.trial.gradient.dot(self.direction) * self.multiple
         simpson = (trapezoid + 2 * middle) / 3
         return abs(self.change - simpson) <= allowed + SIMPSON_ERROR * abs(simpson - trapezoid)

@@ -9,6 +9,7 @@ from fejer._verdict.asymptote import WIDEST_SPAN, Approach
 
 # While the function falls, each step is this much longer; it is followed at most this far.
 _FOLLOW, _END = 4.0, 1e30
+_OVERFLOW = 1e2  # from this length on, a value that is not finite may be overflow, and no wall
 _NO_MOVE = 1e-12  # a projected point that moves by this share of the step is held by the region
 
 
@@ -26,7 +27,7 @@ class Ray:
     lowest_at: float = 0.0
     rises_at: float = INF
     rise: float = 0.0
-    blocked: bool = False  # the region's boundary ended the ray
+    blocked: bool = False  # the region's boundary, or a wall, ended the ray
 
     def __post_init__(self) -> None:
         self.direction = self.direction / self.near.span(self.direction)
@@ -73,6 +74,7 @@ class Ray:
                     break
             elif self.change(length, point) > self.lowest + self.level():
                 self.rises_at, self.rise = length, self.change(length)
+                self.blocked = self.rise == INF and length < _OVERFLOW
                 break
             previous = point
             length *= _FOLLOW if self.falls() and self.lowest_at == length else growth

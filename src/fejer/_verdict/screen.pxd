@@ -10,7 +10,7 @@ from fejer._verdict.probe cimport Probe
 
 cdef double CLEAR_OF_NOISE, FAR_ABOVE_NOISE, INF, SMALL_MOVE, NEAR, LONGEST, RISE, LONG_MOVE, STIFF
 cdef double CONFIRMED, MISLED, FLAT, NO_EFFECT, TRAVELLED, UNRESOLVED, SLOPED
-cdef long long CALLS
+cdef long long STEPS
 
 
 @cython.final
@@ -31,7 +31,7 @@ cdef class Screen:
     cdef object _use(self, LocalModel model)
     cdef bint _matters(self, double gain, double distance) except -1
     cdef bint _binds(self) except -1
-    cdef double _explore(self, Vector residual, Py_ssize_t calls, bint arrived) except? -1
+    cdef double _explore(self, Vector residual, Py_ssize_t steps, bint arrived) except? -1
     cdef bint _is_measured(self, Vector probe, double negligible) except -1
     cdef double _probe_length(self, double energy) except? -1
     cdef object _add_newton_step(self, double slope, double curvature)

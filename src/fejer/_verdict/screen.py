@@ -21,7 +21,7 @@ from fejer._problem.run import Run
 from fejer._verdict.candidate import Candidate, LocalModel
 from fejer._verdict.probe import Probe
 
-CALLS = 8  # the budget, which includes a look both ways along each flat direction
+STEPS = 6  # with the other probes, eight calls. A flat direction takes two, to look both ways.
 # The relative length of a probe, and the most that noise forces.
 NEAR, LONGEST = 1e-5, 1e-2
 RISE = 1e4  # a probe should raise the value by this multiple of the noise
@@ -81,7 +81,7 @@ class Screen:
         if self.objective.differenced and self.objective.region.is_box:
             self._add_axis_steps(residual)
         inward = self.objective.exact and self._binds() and not candidate.expects_kinks
-        softest = self._explore(residual, CALLS - 2 if inward else CALLS - 1, arrived)
+        softest = self._explore(residual, STEPS - 1 if inward else STEPS, arrived)
         if candidate.expects_kinks:
             return
         if inward and not self.disagrees:
@@ -99,7 +99,7 @@ class Screen:
         region = self.objective.region
         return not region.is_box or (region.box is not None and region.box.holds_any())
 
-    def _explore(self, residual: Vector, calls: int, arrived: bool) -> float:
+    def _explore(self, residual: Vector, steps: int, arrived: bool) -> float:
         """Return the least curvature over the model's, or 0 if some direction is left unknown."""
         rest = self.model.workspace(residual.size)
         image = self.trial.gradient
@@ -114,8 +114,7 @@ class Screen:
         softest = 1.0
         by_rows = self.candidate.expects_kinks and self.objective.exact  # those are compared
         for count in range(self.model.dimension):
-            spent = self.probe.count + 2 * len(self.flat) >= calls
-            if (spent and count) or not confirmed < energy < INF:
+            if count + 2 * bool(self.flat) >= steps or not confirmed < energy < INF:
                 break
             compares = count == 0 and not by_rows
             curvature = self._multiply(residual, energy, compares)
@@ -216,7 +215,7 @@ class Screen:
     def _find_overlooked(self, residual: Vector, image: Vector) -> None:
         """A variable in far larger units than the rest is lost in every sum, and one that has run
         to where it no longer matters may be on an asymptote. So ask each one."""
-        unexplored = image.size > CALLS - 2 or not self.model.superlinear
+        unexplored = image.size > STEPS or not self.model.superlinear
         lost = unexplored and not self.candidate.expects_kinks
         unresolved: Vector | None = None
         insensitive = -1

@@ -99,16 +99,19 @@ def _jump(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> float:
         worst = 1 + beyond.index(max(beyond))
         if not least < abs(bends[worst - 1]) < INF:
             break
-        changes = sorted([abs(row[k + 1] - row[k]) for k in range(4)])
-        if changes[3] > STEEPER * max(changes[2], steepest * spacing):
-            return changes[3]
+        *others, largest = sorted([abs(row[k + 1] - row[k]) for k in range(len(row) - 1)])
+        if largest > STEEPER * max(others[-1], steepest * spacing):
+            return largest
     return 0.0
 
 
 def _row(function: Evaluator, x: Vector, sizes: Sizes, length: float) -> float:
+    """The noise on a long row, beyond the rounding of its values, which may be far larger."""
     values = Vector(POINTS)
     _sample(function, x, sizes, length, values)
-    return _level(values)
+    rounding = CLEAR_OF_NOISE * EPS * values.max_abs()
+    level = _level(values)
+    return level if level > rounding else 0.0
 
 
 def _fine_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) -> float:
