@@ -18,6 +18,18 @@ _OF_VALUE, _OF_REDUCTION = 1e-9, 1e-14
 _FAR_OUT = 0.1  # a fall that lasts to this relative distance is more than a short stop
 
 
+def _state(screen: Screen, stop: Stop) -> str:
+    """See `STAGES`."""
+    calm = stop.reason.success and not (screen.disagrees or screen.unfinished)
+    if screen.candidate.expects_kinks:
+        probed = screen.residual is not None and not screen.suspect_rows
+        return "flat" if calm and probed else "kinked"
+    stalled = screen.unfinished and not stop.reason.success
+    if screen.disagrees or screen.run.stopped_short or stalled:
+        return "suspect"
+    return "unfinished" if screen.unfinished else "flat"
+
+
 class Examination:
     """``requested`` means that the run met the caller's own criterion, such as gtol.
 
@@ -34,13 +46,7 @@ class Examination:
         self.negligible += _OF_REDUCTION * min(abs(near.total_reduction), 1.0)
         inexactness = INEXACTNESS * float(np.abs(self.residual) @ near.sizes)
         self.tolerance = self.candidate.tolerance or min(inexactness, self.negligible)
-        suspect = (
-            screen.disagrees
-            or self.run.stopped_short
-            or (screen.unfinished and not stop.reason.success)
-        )
-        smooth = "suspect" if suspect else "unfinished" if screen.unfinished else "flat"
-        self.state = "kinked" if self.candidate.expects_kinks else smooth
+        self.state = _state(screen, stop)
         self.model: Quadratic | None = None
         self.rays: list[Ray] = []
         self.cause = stop if stop.reason.undecided else Stop(reasons.NO_PROGRESS)

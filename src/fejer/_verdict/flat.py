@@ -86,7 +86,7 @@ def _follow(exam: Examination, direction: Array) -> Verdict | None:
         for ray in (downhill, uphill):
             ray.change(SMALL_MOVE / _GROWTH)
     # Without a smooth model, only a clear difference between the two ways shows an asymptote.
-    limit = gentle.rises_at if exam.state == "kinked" else INF
+    limit = gentle.rises_at if exam.candidate.expects_kinks else INF
     fades = steep.rises_at < limit and gentle.is_level() and steep.leaves_asymptote()
     for ray in (downhill, uphill):
         if ray.falls() and not _is_allowed(exam, ray):
