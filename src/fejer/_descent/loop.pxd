@@ -4,13 +4,14 @@ from fejer._descent.paths cimport Path, Search
 from fejer._descent.state cimport DescentState
 from fejer._kernels.scalars cimport isfinite
 from fejer._kernels.vector cimport Vector
+from fejer._problem.objective cimport value_scale
 from fejer._problem.stop cimport Stop
 from fejer._run.solver cimport Solver
 from fejer._run.stopping cimport StoppingTest
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, SHORT, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
+cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, SHORT, STEEP, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
 cdef long long UNLIMITED, IDLE, CREEPING, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
 
 

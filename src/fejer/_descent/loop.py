@@ -10,6 +10,7 @@ from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import ABOVE_NOISE, INF, NAN, SMALL_MOVE
+from fejer._problem.objective import value_scale
 from fejer._problem.options import UNLIMITED
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -21,6 +22,7 @@ from fejer._verdict.verdict import LowerPoint
 IDLE = 200  # a rule that searches should lower the value; after this many failures, it cannot
 # The default's matrix is of no use if more steps in a row than this take so little of its own.
 CREEPING, SHORT = 10, 1e-2
+STEEP = 1e-4  # a smooth function does not stall where its slopes make this share of its scale
 BACKOFFS = 60  # halvings of a step whose gradient is not finite: more than a double has bits
 # Once values show no progress, this many iterations must halve the predicted reduction: for a
 # method with a matrix, for a caller who asks for every digit, and for a gradient method.
@@ -220,7 +222,9 @@ class Descent(Solver):
 
     def refine(self, stop: Stop) -> bool:
         state = self.state
-        state.objective.stalled = not stop.reason.success
+        scale = value_scale(self.value, self.run.first_value - self.value)
+        steep = state.here.gradient.abs_dot(self.x) > STEEP * scale
+        state.objective.stalled = steep and not stop.reason.success
         if state.objective.exact or self._is_fixed():
             return False
         self._measure_sizes()

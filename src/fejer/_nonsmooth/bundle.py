@@ -261,7 +261,8 @@ class Bundle(ModelSolver):
         near = self._is_within(_DIFFERENCE_LEEWAY if differenced else _LEEWAY)
         scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
         limit = _DIFFERENCE_OF_VALUE if differenced and self.is_budgeted else _OF_VALUE
-        return near and self.predicted <= share * limit * scale + FAR_ABOVE_NOISE * self.noise
+        enough = near or self._is_spent()
+        return enough and self.predicted <= share * limit * scale + FAR_ABOVE_NOISE * self.noise
 
     def _is_within(self, leeway: float) -> bool:
         """Predict anew at the lightest weight; return whether that is nearly negligible."""

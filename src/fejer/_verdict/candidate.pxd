@@ -7,6 +7,7 @@ from fejer._problem.stop cimport Stop
 from fejer._verdict.verdict cimport Verdict
 
 cdef double SMALL_MOVE
+cdef long long _MOST_AXES
 
 
 cdef class LocalModel:

@@ -13,6 +13,8 @@ from fejer._problem.stop import Stop
 from fejer._problem.types import Array
 from fejer._verdict.verdict import Verdict
 
+_MOST_AXES = 6  # each costs two rays
+
 
 class LocalModel:
     """What a solver knows of the curvature at its answer, in the directions that are free.
@@ -137,12 +139,16 @@ class ModelFree(Candidate):
         return [("", self.neighborhood())] if self.objective.exact else []
 
     def flat_directions(self) -> list[Array]:
-        """Also each axis, unless the value rises as that variable goes on the way it came."""
+        """Also the axes on which the value rises least, if at all, as x goes on the way it came."""
         near = self.neighborhood()
-        directions = [near.probe_vector(1), near.probe_vector(2)]
+        level = []
         for i, onward in enumerate(np.where(near.x < self.start.array, -near.sizes, near.sizes)):
             axis = np.eye(1, len(near.x), i)[0] * onward
             ahead = near.project(near.x + SMALL_MOVE * axis)
-            if ahead[i] != near.x[i] and near.value_at(ahead) <= near.value + self.tolerance:
-                directions.append(axis)
-        return directions
+            if (
+                ahead[i] != near.x[i]
+                and (value := near.value_at(ahead)) <= near.value + self.tolerance
+            ):
+                level.append((value, i, axis))
+        axes = [axis for _, _, axis in sorted(level)[:_MOST_AXES]]
+        return [near.probe_vector(1), near.probe_vector(2), *axes]
