@@ -12,8 +12,6 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 # Families that may use up the bundle method's budget, and the calls that a run may then take.
 BUDGETED = {"abs_total_variation_g": 15_000, "abs_relu_network_g": 5_000}
 SLOW = ("abs", "ode", "wall_uniform")
-# Half of these have no minimum on the side of the saddle that falls more steeply.
-TWO_SIDED = "zero_tendon_stress_v"
 
 
 def solve(name, seed):
@@ -27,7 +25,7 @@ def test_reported_fault(case):
     case(fejer)
 
 
-@pytest.mark.parametrize("name", sorted(set(kinds.FAMILIES) - {*BUDGETED, TWO_SIDED}))
+@pytest.mark.parametrize("name", sorted(set(kinds.FAMILIES) - set(BUDGETED)))
 def test_others_of_its_kind(name):
     for seed in range(1, 3 if name.startswith(SLOW) else 6):
         result, right = solve(name, seed)
@@ -43,25 +41,21 @@ def test_many_kinks_end_within_a_budget(name):
     assert result.success or "has used its" in result.message
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_valley_that_curves_off_is_no_success(seed):
-    result, right = solve(TWO_SIDED, seed)
-    assert (result.success and right) or result.status == Status.DIVERGED, result.message
-
-
-def saturation_from_zeros(seed):
+@pytest.mark.parametrize("seed", range(12))
+def test_saturation_from_zeros(seed):
+    """The start is a saddle, and one of its sides has no minimum."""
     rng = np.random.default_rng(seed)
     t = np.linspace(0, 10, 20) * 10 ** rng.uniform(-1, 1)
     truth = np.array([10 ** rng.uniform(-1, 2), rng.uniform(2, 8) / t[-1]])
-    y = truth[0] * (1 - np.exp(-truth[1] * t))
-    result = fejer.minimize(lambda p: np.sum((p[0] * (1 - np.exp(-p[1] * t)) - y) ** 2), [0, 0])
-    assert not result.success or result.x == pytest.approx(truth, rel=1e-5), seed
-    return result.success
 
+    def residuals(p):
+        return p[0] * np.expm1(-p[1] * t) - truth[0] * np.expm1(-truth[1] * t)
 
-def test_saturation_from_zeros():
-    """The other side of the saddle has no minimum, and is taken if it falls more steeply."""
-    assert sum(saturation_from_zeros(seed) for seed in range(12)) >= 10
+    scalar = fejer.minimize(lambda p: np.sum(residuals(p) ** 2), [0, 0], trace=True)
+    assert len(scalar.trace.x) == scalar.nit + 1
+    for result in (scalar, fejer.least_squares(residuals, [0, 0])):
+        assert result.success, result.message
+        assert result.x == pytest.approx(truth, rel=1e-5)
 
 
 @pytest.mark.parametrize("degree", [1, 2])

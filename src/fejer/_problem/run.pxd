@@ -23,6 +23,7 @@ cdef class Run:
     cdef long long review, drifting
     cdef double reviewed_size, reviewed_value
     cdef public long long rounds, kinked_at, tightenings, tightened_at
+    cdef public object sides
 
     cpdef object begin(self, Vector x0, double earlier_value)
     cpdef object measure_ranges(self, Sizes sizes, Vector slopes, double value)

@@ -6,6 +6,7 @@ from fejer._problem import reasons
 from fejer._problem.constants import EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD
 from fejer._problem.monitor import Monitor
 from fejer._problem.objective import value_floor
+from fejer._problem.sides import Sides
 from fejer._problem.stop import Stop
 from fejer._problem.units import is_shifted, starting_sizes
 
@@ -45,6 +46,7 @@ class Run:
         self.reviewed_size = self.reviewed_value = INF
         self.rounds = ROUNDS
         self.ranges: Vector | None = None
+        self.sides: Sides | None = None  # of the first saddle that the default has left
         self.kinked_at = -1  # the count of calls when the bundle method first took over
         self.tightenings = 0
         self.tightened_at = -1  # the iteration
@@ -71,6 +73,8 @@ class Run:
         """Take in an iterate; return a stop if the iterates are running off."""
         size = x.max_abs()
         if self.monitor.nit >= self.review and self.adaptive:
+            if self.sides is not None and self.sides.is_astray(x):
+                return Stop(reasons.UNBOUNDED, size=size, value=value)
             if self._review(size, value):
                 return Stop(reasons.NO_PROGRESS)
         if not (value < -NEAR_OVERFLOW or size > self.far or self.drifting >= 2):

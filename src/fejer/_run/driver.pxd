@@ -23,6 +23,7 @@ cdef class Driver:
     cdef readonly bint halted
 
     cpdef Verdict drive(self, Vector x0, double earlier_value)
+    cdef Verdict _rounds(self, Vector x0)
     cdef Stop _start(self, Solver solver, Vector x)
     cdef Stop _follow(self, Decision decision)
     cpdef Verdict attempt(self, Vector x0)

@@ -41,6 +41,18 @@ class Driver:
         """
         run = self.run
         run.begin(x0, earlier_value)
+        verdict = self._rounds(x0)
+        while run.sides is not None and run.rounds > 0:
+            solver, success = self.solver, verdict.reason.success
+            value = solver.value if success or solver.is_feasible() else INF
+            start = run.sides.switch(solver.x, value, success)
+            if start is None:
+                break
+            verdict = self._rounds(start)
+        return verdict
+
+    def _rounds(self, x0: Vector) -> Verdict:
+        run = self.run
         stop = self._start(self.first, x0) or self.first.iterate()
         while True:
             solver = self.solver

@@ -23,7 +23,6 @@ cdef class ModelSolver(Solver):
     cpdef double residual_norm(self) except? -1
     cpdef Stop explain_failure(self)
     cpdef double shown(self) except? -1
-    cpdef bint is_feasible(self) except -1
     cpdef double optimality(self) except? -1
     cpdef Stop start(self, Vector x)
     cpdef Stop iterate(self)

@@ -59,9 +59,6 @@ class ModelSolver(Solver):
         """The value as the watchers and the target see it."""
         return self.value
 
-    def is_feasible(self) -> bool:
-        return True
-
     def optimality(self) -> float:
         return self.residual_norm() if self.is_current else NAN
 

@@ -22,6 +22,7 @@ cdef class Solver:
     cpdef Stop iterate(self)
     cpdef double optimality(self) except? -1
     cpdef double relative_step(self, double tolerance, double zero) except? -1
+    cpdef bint is_feasible(self) except -1
     cpdef bint refine(self, Stop stop) except -1
     cpdef Candidate candidate(self, Stop stop)
     cpdef bint restart(self) except -1

@@ -43,6 +43,10 @@ class Solver:
         """For `StoppingTest`: the estimated error of x, with ``zero`` as in `Sizes.error`."""
         raise NotImplementedError
 
+    def is_feasible(self) -> bool:
+        """Whether the iterate meets the constraints, so that its value can be compared."""
+        return True
+
     def refine(self, stop: Stop) -> bool:
         """Before the check: improve the derivatives or the model; False if nothing is left."""
         return False

@@ -13,7 +13,6 @@ from fejer._verdict.verdict import LowerPoint, Verdict
 # The search along a step starts at this share of it, or without a model at this relative length.
 _SHARE, _BLIND_LENGTH = 1e-3, 1e-9
 _STEP_GROWTH = 10.0
-_TO_ZERO = 0.1  # a gain of this share of the value is taking it to zero
 # The relative lengths along a valley: the first, the factor to the next, and the last.
 _VALLEY_FIRST, _VALLEY_GROWTH, _VALLEY_END = 1e-4, 30.0, 1e16
 _CORRECTIONS = 3  # Newton steps down the walls, at each length
@@ -40,9 +39,6 @@ def newton_step(exam: Examination) -> Verdict | None:
 def _counts(exam: Examination, ray: Ray) -> bool:
     near, gain = exam.near, -ray.lowest
     distance = near.span(exam.model.step) if exam.model else INF if exam.screen.unfinished else 0.0
-    # A value that one tiny move would take to zero is final, however long the step.
-    if gain < _TO_ZERO * exam.tolerance and 0 <= _TO_ZERO * near.value < gain:
-        return False
     return exam.matters(gain, max(ray.lowest_at, np.nan_to_num(distance)), near.noise)
 
 

@@ -22,7 +22,7 @@ def _state(screen: Screen, stop: Stop) -> str:
     """See `STAGES`."""
     calm = stop.reason.success and not (screen.disagrees or screen.unfinished)
     if screen.candidate.expects_kinks:
-        probed = screen.residual is not None and not screen.suspect_rows
+        probed = screen.residual is not None and screen.objective.exact and not screen.suspect_rows
         return "flat" if calm and probed else "kinked"
     stalled = screen.unfinished and not stop.reason.success
     if screen.disagrees or screen.run.stopped_short or stalled:

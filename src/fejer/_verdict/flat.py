@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import EPS, INF, SMALL_MOVE
+from fejer._problem.sides import Sides
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import Approach
 from fejer._verdict.examination import Examination
@@ -78,8 +80,8 @@ def _ray(exam: Examination, direction: Array) -> Ray:
 
 def _follow(exam: Examination, direction: Array) -> Verdict | None:
     downhill = _ray(exam, -direction if exam.residual @ direction > 0 else direction)
-    if downhill.falls():
-        return None if _is_allowed(exam, downhill) else exam.refutation(_better_way(exam, downhill))
+    if downhill.falls() and not _is_allowed(exam, downhill):
+        return _refute(exam, downhill)
     uphill = _ray(exam, -downhill.direction)
     steep, gentle = sorted((downhill, uphill), key=lambda ray: (ray.rises_at, -ray.rise))
     if gentle.rises_at == SMALL_MOVE and _may_dip(exam, downhill):
@@ -104,11 +106,13 @@ def _may_dip(exam: Examination, ray: Ray) -> bool:
     )
 
 
-def _better_way(exam: Examination, ray: Ray) -> Ray:
+def _refute(exam: Examination, ray: Ray) -> Verdict:
     """A saddle falls both ways, and the way that falls further more often leads to a minimum."""
-    if not exam.bends_down(ray):
-        return ray
-    return min(ray, _ray(exam, -ray.direction), key=lambda way: way.lowest)
+    if exam.bends_down(ray):
+        ray, other = sorted((ray, _ray(exam, -ray.direction)), key=lambda way: way.lowest)
+        if other.falls() and exam.run.adaptive and exam.run.sides is None:
+            exam.run.sides = Sides(Vector.of(other.point(other.lowest_at)))
+    return exam.refutation(ray)
 
 
 def _is_allowed(exam: Examination, ray: Ray) -> bool:

@@ -5,7 +5,7 @@ from fejer._problem.derivatives.stencil cimport Stencil
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double EPS, INF, COARSE, CLOSE, NEAR_IDEAL
+cdef double EPS, INF, SMALL_MOVE, COARSE, CLOSE, NEAR_IDEAL
 cdef long long OVERDUE, OVERDUE_PER_VARIABLE
 
 

@@ -8,7 +8,7 @@ call for each variable, like the first.
 from fejer._kernels.box import Box
 from fejer._kernels.scalars import cbrt
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import EPS, INF
+from fejer._problem.constants import EPS, INF, SMALL_MOVE
 from fejer._problem.derivatives.stencil import Stencil
 from fejer._problem.monitor import Monitor
 from fejer._problem.region import Region
@@ -19,6 +19,7 @@ OVERDUE, OVERDUE_PER_VARIABLE = 60, 10
 # A first forward step that changes the value by this share is far longer than it was meant to be.
 COARSE = 1e-5
 # A second difference holds within this many steps, if its step was at most so many times too long.
+# A step that is no small move has grown for want of curvature, and says nothing of other points.
 CLOSE, NEAR_IDEAL = 2.0, 3.0
 
 
@@ -158,5 +159,8 @@ class Evaluator:
                 if self._take_central(i):
                     break
         self.steps.put(i, stencil.step)
-        self.spans.put(i, span if span < NEAR_IDEAL * stencil.step and not stencil.failed else 0.0)
+        holds = (
+            span < min(NEAR_IDEAL * stencil.step, SMALL_MOVE * stencil.size) and not stencil.failed
+        )
+        self.spans.put(i, span if holds else 0.0)
         return span > 0
