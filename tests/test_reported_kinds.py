@@ -5,7 +5,6 @@ import pytest
 from cases import faults, kinds
 
 import fejer
-from fejer import Status
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -72,6 +71,49 @@ def test_trend_far_from_its_origin(degree, origin, seed):
     assert result.fun <= 1.001 * least
 
 
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("height", [1e-4, 1e-2])
+def test_rough_function_is_minimized_to_its_roughness(seed, height):
+    """Like an adaptive integrator's, its error is smooth, with a jump every 0.1% of x."""
+    rng = np.random.default_rng(seed)
+    center, weights = rng.uniform(1, 2, 3), 10 ** rng.uniform(0, 1, 3)
+    teeth = 300 * rng.normal(size=3)
+
+    def smooth(x):
+        return 1 + 100 * weights @ (x - center) ** 2
+
+    result = fejer.minimize(
+        lambda x: smooth(x) + height * (teeth @ x % 1), center * rng.uniform(0.7, 1.3, 3)
+    )
+    assert result.success, result.message
+    assert smooth(result.x) - 1 < 10 * height
+    assert result.nfev < 1000
+
+
+@pytest.mark.parametrize("given", [True, False])
+def test_start_beside_an_answer_whose_terms_cancel(given):
+    """The value is near zero by chance, so neither its size nor its rounding is a guide."""
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        center, weight = 1 + 10 ** rng.uniform(-10, -3), 10 ** rng.uniform(-5, -1)
+        x0 = center + 10 ** rng.uniform(-9, -3) * rng.normal(size=3)
+
+        def both(x, center=center, weight=weight, x0=x0):
+            terms, pull = np.exp(x - center), weight * (x - x0)
+            return np.sum(terms - x) + pull @ (x - x0) / 2, terms - 1 + pull
+
+        result = fejer.minimize(both if given else lambda x, f=both: f(x)[0], x0, jac=given or None)
+        assert result.success, (seed, result.message)
+        assert np.abs(both(result.x)[1]).max() < 1e-7
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pole_under_a_large_constant_is_no_jump(seed):
+    x0 = np.random.default_rng(seed).normal(size=2)
+    result = fejer.minimize(lambda x: 1e4 + np.log((x[0] - 0.3) ** 2) + (x[1] - 1) ** 2, x0)
+    assert not result.success, result.message
+
+
 def test_root_where_newton_leads_astray():
     def cluster(x):
         a, b = x
@@ -89,7 +131,9 @@ def test_root_where_newton_leads_astray():
 def test_loose_tolerance_claims_only_what_was_measured():
     for x0 in np.random.default_rng(0).normal(0, 3, (20, 2)):
         for gtol in (1e-1, 1e-2, 1e-3):
-            result = fejer.minimize(lambda x: x[0] ** 2 + 10 * x[1] ** 2, x0, options={"gtol": gtol})
+            result = fejer.minimize(
+                lambda x: x[0] ** 2 + 10 * x[1] ** 2, x0, options={"gtol": gtol}
+            )
             assert result.success
             assert "unique" not in result.message
             assert "no probe" not in result.message or result.fun < 1e-14

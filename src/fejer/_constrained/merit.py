@@ -21,7 +21,7 @@ NEARLY_FEASIBLE = 0.1  # below this scaled violation the cap follows x
 REDUCED = 0.9  # a step that gives way must still cut the violation to this share
 SHARED = 0.1  # each weight is at least this share of their mean, so that no constraint is ignored
 # Where constraints touch and do not cross, the multipliers grow without end: by this factor in each
-# step, even at so small a violation. From this size on, the last scaled violation counts as rounding.
+# step, even at so small a violation. From this size on, such a scaled violation counts as rounding.
 GROWING, NEAR, TOUCHING, TOUCHING_ERROR = 1.2, 1e-6, 1e3, 1e-10
 FUNNEL, FAR = 0.2, 1e-3  # such a cut, to a scaled violation as large as this
 REPEATED = 1e-6  # rows that repeat each other up to the error of differences leave this much

@@ -19,7 +19,7 @@ from fejer._problem.constants import (
 )
 
 TOLERANCE, MAXITER = 1e-7, 15_000  # a matrix estimates the error well, and converges fast
-# Differences cannot correct a step's curvature once that is below this share of the total reduction.
+# Differences cannot correct a step's curvature once it is below this share of the total reduction.
 LATE = 1e-5
 
 

@@ -23,9 +23,8 @@ class WolfeSearch(Search):
         self.c1 = c1
         self.c2 = c2
         self.trials = TRIALS
-        self.weak = (
-            False  # accept any slope that has turned upward: a quasi-Newton update can use it
-        )
+        # Accept any slope that has turned upward: a quasi-Newton update can use it.
+        self.weak = False
 
     def find(self, path: Path) -> float:
         self.low, self.low_value, self.low_slope = 0.0, path.start_value, path.start_slope

@@ -164,7 +164,7 @@ class Subgradients:
             seconds = np.abs(changes[1] - slope * (places[1] - x))
             noise = ABOVE_NOISE * self.objective.noise_at(Point.known(view(x), value, slope))
             allowed = noise + kink * np.abs(changes).max()
-        bent = np.flatnonzero(~(seconds <= allowed))
+        bent = np.flatnonzero(~(seconds <= allowed)).tolist()
         smooth = (self._is_curved(x, value, i, steps[i], seconds[i], noise) for i in bent)
         return slope, bool(allowed < INF) and all(smooth)
 

@@ -19,9 +19,8 @@ FAR_START = 1e8
 # A start near the answer shows too little reduction, and a far one too much. So the scale stays
 # within these multiples of the value, and above this share of the reduction.
 LEAST_SCALE, MOST_SCALE, LEAST_OF_REDUCTION = 1e-2, 1e2, 1e-12
-CANCELLING = (
-    1e6  # terms whose squares are this many times the value round far more coarsely than it
-)
+# Terms whose squares are this many times the value round far more coarsely than it.
+CANCELLING = 1e6
 
 
 def value_floor(first_value: float) -> float:

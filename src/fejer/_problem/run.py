@@ -18,8 +18,8 @@ LOOSE = 1e-6  # a tolerance above this asks for fewer digits than the default gi
 ROUNDING_OF_X = 100.0 * EPS  # a relative move this short is lost in the digits of x
 TO_ZERO = 1e-3  # a gain of this share of the value is taking it to zero
 FAR = 1e30  # no minimizer lies this many times further out than the start
-# Whenever the count of iterations has doubled, from the first review on, x drifts if it is this many
-# times its start and has grown by this factor for a fall by this share of the value, twice running.
+# A review comes whenever the iterations have doubled, from the first on. x drifts if it is this
+# many times its start and has grown by this factor for a fall by this share of the value, twice.
 FIRST_REVIEW, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN = 128, 1e3, 1.5, 1e-3
 # A long run that has gained only this share of the value in its second half is worth a check.
 LONG_RUN, IDLE_GAIN = 1000, 1e-7
@@ -63,7 +63,7 @@ class Run:
         floor = FAR_ABOVE_NOISE * value_floor(self.first_value)
         if gain <= max(NOISE_SPREAD * noise, floor) or distance <= ROUNDING_OF_X:
             return False
-        # A reduction far beyond the value only shows a far start, unless the value is going to zero.
+        # A reduction far beyond the value only shows a far start, unless the value goes to zero.
         value = abs(self.first_value - total_reduction)
         going = gain > TO_ZERO * value or value < ROUNDING_OF_X * total_reduction
         scale = total_reduction if going else min(total_reduction, value / TO_ZERO)

@@ -25,8 +25,8 @@ from fejer._problem.wording import say
 MOST_ENTRIES = 500_000_000
 # A row's magnitude fades by at most this factor from one Jacobian to the next.
 FADING = 1e-4
-# Terms may cancel in a value and leave its slope zero too, which hides their rounding. So steps suit
-# at least this share of its first magnitude, or of 1 if that only shows a far start.
+# Terms may cancel in a value and leave its slope zero too, which hides their rounding. So steps
+# suit at least this share of its first magnitude, or of 1 if that only shows a far start.
 REMEMBERED = 1e-2
 SIGNS = 997  # the scattered weights of the values repeat after this many, a prime
 

@@ -35,8 +35,8 @@ _TOLERANCE, _MAXITER = 1e-9, 5000
 _CONTRACTION = 0.8  # with large residuals, Gauss-Newton converges only linearly
 _GOOD, _POOR = 0.75, 0.25  # shares of the predicted reduction that widen and narrow the radius
 _STRONGEST_CUT, _BLIND_CUT = 0.1, 0.25  # of the radius; the second if no parabola suggests one
-# More poor steps in a row than this, each with this share of what the undamped one predicts, may mean a
-# kink or noise. A curved valley is as slow, so the count grows by the factor each time.
+# More poor steps in a row than this, each with this share of what the undamped one predicts, may
+# mean a kink or noise. A curved valley is as slow, so the count grows by the factor each time.
 _CREEPING, _SLIGHT, _MORE_PATIENCE = 4, 1e-2, 8
 _ROUGH = 1e-2  # roughness of this share of the residuals explains that; kinks make far less
 # The first caution is at most this many times the scales, and fades by the factor with each step.
@@ -183,9 +183,8 @@ class LevenbergMarquardt(ModelSolver):
         residuals = self.function.values(trial)
         change = self.cost.of(residuals) - self.value
         if not change < self.change - _POOR * self.predicted:
-            self.pause = self.unbent = min(
-                2 * self.pause + 1, _PAUSE
-            )  # large residuals make it useless
+            # Large residuals make the correction useless.
+            self.pause = self.unbent = min(2 * self.pause + 1, _PAUSE)
         else:
             self.pause = 0
         if change < self.change:

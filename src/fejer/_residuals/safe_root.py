@@ -15,10 +15,8 @@ from fejer._verdict.verdict import LowerPoint
 
 _TOLERANCE = 1e-12  # the residual must fall far below what a small move changes
 _ESCAPES = 8  # from a least residual that is not zero, this many restarts try for another valley
-_SLOW, _SLOW_PER_VARIABLE = (
-    50,
-    5,
-)  # iterations from Newton's last point, which may be on an asymptote
+# The iterations allowed from Newton's last point, which may be on an asymptote.
+_SLOW, _SLOW_PER_VARIABLE = 50, 5
 _CRAWL = 10  # after those, every so many ask whether the residual has vanished
 _IMPROVED = 0.999  # another valley is lower if its residual is below this share of the least
 _VANISHED = 1e-3  # and may hold a root below this share: far off, any residual looks small

@@ -58,7 +58,7 @@ class LocalModel:
             )
 
     def converges_fast(self) -> bool:
-        """Whether the last step left very little, as no step toward an inflection or asymptote does."""
+        """Whether the last step left very little, unlike one toward an inflection or asymptote."""
         return False
 
     def deflate(self, vector: Vector, sizes: Sizes) -> None:

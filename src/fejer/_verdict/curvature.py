@@ -43,7 +43,7 @@ def _counts(exam: Examination, ray: Ray) -> bool:
 
 
 def narrow_valley(exam: Examination) -> Verdict | None:
-    """A run that keeps stopping short may be in a valley too narrow or curved for a straight ray."""
+    """A run that keeps stopping short may be in a valley too narrow or curved for a ray."""
     if exam.requested or not (exam.run.stopped_short and exam.model):
         return None
     for sign in (1, -1):

@@ -19,9 +19,8 @@ SHARE = 1e-3
 # A variable at zero moves by this share of its start, or of the others.
 LEAST_SIZE = 1e-6
 BORROWED = 0.1
-ROUNDING_MOVE = (
-    ABOVE_NOISE * EPS / SHARE
-)  # the least, relative to x, beside which rounding is small
+# The least move, relative to x, beside which rounding is small.
+ROUNDING_MOVE = ABOVE_NOISE * EPS / SHARE
 ATTEMPTS = 3
 NARROW = 1e-3  # where the steps did not converge, a shorter move must do: x may have a large offset
 
