@@ -23,6 +23,7 @@ cdef class Direction(LocalModel):
     cpdef object compute_step(self)
     cpdef double blind_step(self, Vector direction) except? -1
     cpdef object estimate(self, double slope, double step)
+    cpdef bint is_unresolved(self) except -1
     cpdef object update(self)
     cpdef object note_curvature(self, double spectral)
     cpdef double optimality(self) except? -1
@@ -37,4 +38,5 @@ cdef class Conjugate(Direction):
 
     cpdef object restart(self)
     cpdef object compute_step(self)
+    cpdef bint is_unresolved(self) except -1
     cpdef object update(self)

@@ -64,6 +64,10 @@ class Direction(LocalModel):
         else:
             self.predicted_reduction = INF if self.state.direction.max_abs() else 0.0
 
+    def is_unresolved(self) -> bool:
+        """Whether forward differences err by more than the last step has changed the gradient."""
+        return False
+
     def update(self) -> None:
         """Take in the step just accepted; the state's trial holds the point it started from."""
         state = self.state
@@ -119,6 +123,10 @@ class Conjugate(Direction):
             self.estimate(slope, 1.0)
         else:
             Direction.compute_step(self)
+
+    def is_unresolved(self) -> bool:
+        """Whether forward differences err by more than the last step has changed the gradient."""
+        return False
 
     def update(self) -> None:
         Direction.update(self)

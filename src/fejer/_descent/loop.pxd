@@ -35,6 +35,7 @@ cdef class Descent(Solver):
     cdef bint _move_inward(self, Vector x0) except -1
     cpdef Stop iterate(self)
     cdef Stop _converged(self)
+    cdef bint _turn_central(self) except -1
     cdef object _measure_sizes(self)
     cpdef double relative_step(self, double tolerance, double zero) except? -1
     cdef Stop _take_step(self)

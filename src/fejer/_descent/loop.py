@@ -141,14 +141,16 @@ class Descent(Solver):
         patience = EAGER_PATIENCE if eager else PATIENCE
         test.patience = patience if direction.stretch == 1 else GRADIENT_PATIENCE
         stop = test.conclude(self)
-        if stop is None or not (
-            objective.forward and self.run.adaptive and test.predicted > 0 and self.region.is_box
-        ):
-            return stop
-        # Central differences are due, and are better spent at the next iterate than at this one.
+        # Central differences may be due, and are better spent at the next iterate than at this one.
+        return None if stop is not None and test.predicted > 0 and self._turn_central() else stop
+
+    def _turn_central(self) -> bool:
+        objective = self.state.objective
+        if not (objective.forward and self.run.adaptive and self.region.is_box):
+            return False
         self._measure_sizes()
         objective.use_central_differences(self.value, self.state.sizes)
-        return None
+        return True
 
     def _measure_sizes(self) -> None:
         total_reduction = self.run.first_value - self.value
@@ -168,7 +170,10 @@ class Descent(Solver):
             return Stop(reasons.NOT_FINITE_STEP)
         self.path.accept(step)
         self.x, self.value = self.state.here.x, self.state.here.value
-        self.direction.update()
+        if self.direction.is_unresolved():
+            self._turn_central()
+        else:
+            self.direction.update()
         self.direction.compute_step()
         self._advance(step)
         self.idle = 0 if self.value < self.lowest or not self.search.looks else self.idle + 1
@@ -228,7 +233,7 @@ class Descent(Solver):
         if state.objective.exact or self._is_fixed():
             return False
         self._measure_sizes()
-        return state.objective.refine_gradient(state.here, state.sizes)
+        return state.objective.refine_gradient(state.here, state.sizes, not stop.reason.success)
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self._is_fixed():

@@ -2,7 +2,7 @@ from fejer._descent.direction cimport Direction
 from fejer._descent.paths cimport Path
 from fejer._kernels.box cimport Box
 from fejer._kernels.scalars cimport isfinite
-from fejer._kernels.secants cimport end_curvature
+from fejer._kernels.secants cimport curvature_error, end_curvature
 from fejer._kernels.vector cimport Vector
 
 cdef double FIRST_FALL, FIRST_MOVE, INF, NARROWEST, NEAR_UNDERFLOW, TOLERANCE, LATE
@@ -19,6 +19,7 @@ cdef class Metric(Direction):
     cpdef object discard_noise(self)
     cpdef object guess(self)
     cpdef double blind_curvature(self, Vector lengths) except? -1
+    cpdef bint is_unresolved(self) except -1
     cpdef double correction(self, double curvature) except? -1
     cpdef object compute_step(self)
     cpdef double point(self) except? -1

@@ -8,7 +8,7 @@ from fejer._descent.direction import Direction
 from fejer._descent.paths import Path
 from fejer._kernels.box import Box
 from fejer._kernels.scalars import isfinite
-from fejer._kernels.secants import end_curvature
+from fejer._kernels.secants import curvature_error, end_curvature
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import (
     FIRST_FALL,
@@ -74,6 +74,12 @@ class Metric(Direction):
             least = norm * (norm / (FIRST_FALL * abs(state.here.value)))
             curvature = min(max(curvature, least), curvature / NARROWEST)
         return curvature if NEAR_UNDERFLOW < curvature < INF else 1.0
+
+    def is_unresolved(self) -> bool:
+        state, path = self.state, self.path
+        if not (self.adaptive and state.trial.forward):
+            return False
+        return abs(path.previous * path.slope_change()) < curvature_error(state.noise, False, True)
 
     def correction(self, curvature: float) -> float:
         """The factor by which the default corrects the last step's change of gradient."""

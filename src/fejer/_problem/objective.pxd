@@ -45,7 +45,7 @@ cdef class Objective(Evaluator):
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
     cpdef double curvature_along(self, Py_ssize_t i) except? -1
     cpdef object use_central_differences(self, double value, Sizes sizes)
-    cpdef bint refine_gradient(self, Point point, Sizes sizes) except -1
+    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint failed) except -1
 
 
 cdef class UserObjective(Objective):
@@ -63,7 +63,7 @@ cdef class DifferencedObjective(UserObjective):
     cdef readonly double far
 
     cpdef object begin(self, Vector x0)
-    cpdef bint refine_gradient(self, Point point, Sizes sizes) except -1
+    cpdef bint refine_gradient(self, Point point, Sizes sizes, bint failed) except -1
     cdef bint _cancels(self, Point point) except -1
     cpdef double curvature_along(self, Py_ssize_t i) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1

@@ -171,7 +171,7 @@ class Objective(Evaluator):
     def use_central_differences(self, value: float, sizes: Sizes) -> None:
         """From the next gradient on, with steps that suit the noise of this value."""
 
-    def refine_gradient(self, point: Point, sizes: Sizes) -> bool:
+    def refine_gradient(self, point: Point, sizes: Sizes, failed: bool) -> bool:
         """A solver stopped at ``point``; return whether the gradient there is now more exact."""
         return False
 
@@ -218,10 +218,9 @@ class DifferencedObjective(UserObjective):
         self.begin_differences(x0)
         self.highest = 0.0
 
-    def refine_gradient(self, point: Point, sizes: Sizes) -> bool:
-        if (self.forward or self.stalled or self._cancels(point)) and self.estimate_noise(
-            point, sizes
-        ):
+    def refine_gradient(self, point: Point, sizes: Sizes, failed: bool) -> bool:
+        suspect = failed or self.forward or self._cancels(point)
+        if suspect and self.estimate_noise(point, sizes):
             return True
         if not point.forward:
             return False
