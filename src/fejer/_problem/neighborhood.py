@@ -4,9 +4,11 @@ import numpy as np
 
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import Array
+
+_NUDGES = (1e-6, 2e-6, 3e-6)  # shares of a move that change little but the rounding at its end
 
 
 class Neighborhood:
@@ -72,6 +74,12 @@ class Neighborhood:
         if -INF < value < self.lowest:
             self.lowest, self.lowest_at = value, x
         return value
+
+    def rounding_at(self, x: Array, value: float) -> float:
+        """A bound on the error of ``value`` at ``x``: far off, the terms that cancel are larger."""
+        points = (self.project(x + nudge * (self.x - x)) for nudge in _NUDGES)
+        errors = [abs(self.value_at(point) - value) for point in points]
+        return ABOVE_NOISE * max((error for error in errors if error < INF), default=0.0)
 
     def gradient_at(self, x: Array) -> Array:
         point = Point(len(x))

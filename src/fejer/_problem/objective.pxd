@@ -44,6 +44,7 @@ cdef class Objective(Evaluator):
     cpdef double noise_at(self, Point point) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
     cpdef double curvature_along(self, Py_ssize_t i) except? -1
+    cpdef double magnification_along(self, Vector move) except? -1
     cpdef object use_central_differences(self, double value, Sizes sizes)
     cpdef bint refine_gradient(self, Point point, Sizes sizes, bint failed) except -1
 
@@ -66,6 +67,7 @@ cdef class DifferencedObjective(UserObjective):
     cpdef bint refine_gradient(self, Point point, Sizes sizes, bint failed) except -1
     cdef bint _cancels(self, Point point) except -1
     cpdef double curvature_along(self, Py_ssize_t i) except? -1
+    cpdef double magnification_along(self, Vector move) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
     cdef object _differentiate_again(self, Point point, Sizes sizes)
     cpdef object use_central_differences(self, double value, Sizes sizes)

@@ -168,6 +168,10 @@ class Objective(Evaluator):
         """The second derivative in one variable, if the last gradient measured it; else 0."""
         return 0.0
 
+    def magnification_along(self, move: Vector) -> float:
+        """The error of the last gradient's slope over this move, in units of the noise."""
+        return 0.0
+
     def use_central_differences(self, value: float, sizes: Sizes) -> None:
         """From the next gradient on, with steps that suit the noise of this value."""
 
@@ -241,6 +245,13 @@ class DifferencedObjective(UserObjective):
         span, bend = self.spans.get(i), self.bends.get(i)
         clear = span > 0 and bend > CLEAR_OF_NOISE * self.noise(self.center_value)
         return bend / span / span if clear else 0.0
+
+    def magnification_along(self, move: Vector) -> float:
+        total = 0.0
+        for i in range(move.size if self.region.is_box else 0):  # a set has other differences
+            if self.spans.get(i):
+                total += abs(move.get(i)) / self.spans.get(i)
+        return total
 
     def estimate_noise(self, point: Point, sizes: Sizes) -> bool:
         noisier = Objective.estimate_noise(self, point, sizes)

@@ -13,7 +13,7 @@ from fejer._problem import reasons
 from fejer._problem.run import Run
 from fejer._problem.status import Status
 from fejer._problem.stop import Stop
-from fejer._verdict import curvature, flat, gradient, kink, remainder
+from fejer._verdict import curvature, flat, gradient, kink, remainder, valley
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.examination import Examination
 from fejer._verdict.screen import Screen
@@ -33,9 +33,9 @@ STAGES: list[tuple[Stage, set[str]]] = [
     (kink.pole, {"suspect", "kinked"}),
     (kink.kink, {"suspect"}),
     (curvature.measure_model, {"unfinished", "suspect"}),
-    (curvature.narrow_valley, {"suspect"}),
+    (valley.narrow_valley, {"flat", "unfinished", "suspect"}),
     (curvature.newton_step, {"unfinished", "suspect"}),
-    (flat.follow_measured, {"unfinished", "suspect"}),
+    (flat.follow_measured, {"flat", "unfinished", "suspect"}),
     (remainder.unexplained_gradient, {"unfinished", "suspect"}),
     (remainder.domain_edge, {"kinked"}),
     (flat.plateau, {"flat", "unfinished", "suspect", "kinked"}),
@@ -79,7 +79,7 @@ def _examine(exam: Examination) -> Verdict:
     with np.errstate(all="ignore"):  # far probes overflow as a matter of course
         for stage, states in STAGES:
             if exam.state in states and (verdict := stage(exam)) is not None:
-                if verdict.lower is not None and exam.model is not None:
+                if verdict.lower and verdict.lower.hessian_root is None and exam.model:
                     verdict.lower.hessian_root = exam.model.root
                 exam.run.stopped_short = verdict.reason.status is Status.STALLED
                 return verdict

@@ -4,7 +4,7 @@ import numpy as np
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, INF, SMALL_MOVE
+from fejer._problem.constants import INF, SMALL_MOVE
 from fejer._problem.sides import Sides
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import Approach
@@ -17,7 +17,6 @@ from fejer._verdict.verdict import Verdict
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
-_FAR_ROUNDING = 300 * EPS  # far along a valley, the value's rounding may be this coarse
 # A start on level ground is left by a finer search, along this many axes and probe vectors.
 _FINE_FIRST, _FINE_GROWTH, _FINE_DIRECTIONS = 0.05, 1.3, 8
 # It goes further if x is tiny, which may be by accident: sizes count as within these.
@@ -74,6 +73,7 @@ def _ray(exam: Examination, direction: Array) -> Ray:
     ray.follow(SMALL_MOVE, _GROWTH, _FURTHEST_SLOPED if sloped else _FURTHEST)
     if ray.falls():  # before believing it, make sure that it is not noise
         near.estimate_noise()
+        ray.doubt()
     exam.rays.append(ray)
     return ray
 
@@ -120,9 +120,7 @@ def _is_allowed(exam: Examination, ray: Ray) -> bool:
     if ray.is_endless():
         return False
     slight = exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
-    return -ray.lowest < _FAR_ROUNDING * abs(exam.near.value) or (
-        slight and not exam.bends_down(ray)
-    )
+    return slight and not exam.bends_down(ray)
 
 
 def plateau(exam: Examination) -> Verdict | None:

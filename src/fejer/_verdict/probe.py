@@ -74,7 +74,8 @@ class Probe:
         """Whether the change in value over the last visit is the integral of the slope."""
         trapezoid = 0.5 * (self.start_slope + self.end_slope)
         slopes = abs(self.start_slope) + abs(self.end_slope)
-        allowed = TRAPEZOID_AGREEMENT * slopes + 2 * NOISE_SPREAD * self.noise
+        magnified = 1 + abs(self.multiple) * self.objective.magnification_along(self.direction)
+        allowed = TRAPEZOID_AGREEMENT * slopes + 2 * NOISE_SPREAD * self.noise * magnified
         if abs(self.change - trapezoid) <= allowed:
             return True
         # At a flat minimum the cubic and quartic terms lead, which Simpson's rule integrates.

@@ -21,7 +21,7 @@ class Quadratic:
 
     step: Array  # to its minimizer
     sure_step: Array  # the part of that along well-determined curvature
-    sure_inverse: Array  # the inverse Hessian on that part
+    is_singular: bool  # as far as the measurement can tell
     flat: list[Array]  # directions whose curvature is negative or may be zero
     root: Array  # A'A is its Hessian, for all variables
 
@@ -53,5 +53,5 @@ def measure_quadratic(near: Neighborhood) -> Quadratic | None:
     if not flat:  # scaling hides a variable that has hardly any curvature of its own
         softest = free[np.argmin(weights[free] * near.sizes[free])]
         flat = [np.eye(1, len(near.x), softest)[0]]
-    inverse = (directions * (~unsure / magnitudes)) @ directions.T
-    return Quadratic(directions @ shares, -inverse @ near.gradient, inverse, flat, root)
+    sure_step = directions @ (shares * ~unsure)
+    return Quadratic(directions @ shares, sure_step, bool(unsure.any()), flat, root)

@@ -48,6 +48,11 @@ class Ray:
     def falls(self) -> bool:
         return self.lowest < -self.level()
 
+    def doubt(self) -> None:
+        """Count as level what rounding can do at the lowest point."""
+        lowest = self.point(self.lowest_at)
+        self.tolerance += self.near.rounding_at(lowest, self.near.value + self.lowest)
+
     def is_endless(self) -> bool:
         return self.rises_at == INF and not self.blocked
 

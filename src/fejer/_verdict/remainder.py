@@ -64,7 +64,10 @@ def nothing_lower(exam: Examination) -> Verdict | None:
     gain, distance = max(level, near.value - near.lowest), near.span(near.lowest_at - near.x)
     if gain > level + exam.negligible and exam.matters(gain, distance, 0.0) and not exam.requested:
         lower = LowerPoint(near.lowest_at)  # a probe that was meant for something else met it
-        return Verdict(reasons.STOPPED_SHORT, lower, cause=exam.cause, gain=gain, distance=distance)
+        if gain > near.rounding_at(lower.x, near.lowest):
+            numbers = {"cause": exam.cause, "gain": gain, "distance": distance}
+            return Verdict(reasons.STOPPED_SHORT, lower, **numbers)
+        gain = level
     if not (exam.stop.reason.success or exam.stop.reason.undecided):
         return None
     verdict = upheld(exam.stop) if exam.requested else Verdict(reasons.NOTHING_LOWER, noise=gain)

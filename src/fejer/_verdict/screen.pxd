@@ -8,8 +8,9 @@ from fejer._problem.run cimport Run
 from fejer._verdict.candidate cimport Candidate, LocalModel
 from fejer._verdict.probe cimport Probe
 
-cdef double CLEAR_OF_NOISE, FAR_ABOVE_NOISE, INF, SMALL_MOVE, NEAR, LONGEST, RISE, LONG_MOVE, STIFF
-cdef double CONFIRMED, MISLED, FLAT, NO_EFFECT, TRAVELLED, UNRESOLVED, SLOPED
+cdef double CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, SMALL_MOVE, NEAR, LONGEST, RISE, LONG_MOVE
+cdef double STIFF, CONFIRMED, MISLED, FLAT, NARROW, CANCELLED, NO_EFFECT, TRAVELLED, UNRESOLVED
+cdef double SLOPED
 cdef long long STEPS
 
 
@@ -20,15 +21,17 @@ cdef class Screen:
     cdef public Objective objective
     cdef public Point here, trial
     cdef public Sizes sizes
-    cdef public bint unfinished, disagrees, concave
+    cdef public bint unfinished, disagrees, concave, narrow
     cdef public double gain, distance, noise
     cdef public Vector residual, direction
     cdef public list suspect_rows, flat
     cdef public LocalModel model
     cdef public Probe probe
+    cdef bint cancels
 
     cpdef bint passes(self, bint requested) except -1
     cdef object _use(self, LocalModel model)
+    cdef bint _may_miss_valley(self, bint unconfirmed) except -1
     cdef bint _matters(self, double gain, double distance) except -1
     cdef bint _binds(self) except -1
     cdef double _explore(self, Vector residual, Py_ssize_t steps, bint arrived) except? -1
@@ -38,6 +41,7 @@ cdef class Screen:
     cdef object _add_axis_steps(self, Vector residual)
     cdef double _seed(self, Vector residual, Vector rest) except? -1
     cdef double _multiply(self, Vector residual, double energy, bint with_value) except? -1
+    cdef double _own_curvature(self) except? -1
     cdef bint _is_flat(self, double curvature, double energy) except -1
     cdef object _find_overlooked(self, Vector residual, Vector image)
     cdef bint _has_lost_effect(self, Py_ssize_t i, double probed) except -1

@@ -13,6 +13,7 @@ from fejer._kernels.scalars import isfinite, sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import (
     CLEAR_OF_NOISE,
+    EPS,
     FAR_ABOVE_NOISE,
     INF,
     SMALL_MOVE,
@@ -32,6 +33,9 @@ STIFF = 0.3  # a model that nowhere overstates the curvature more than this has 
 CONFIRMED = 0.02
 MISLED = 1e-2  # a full matrix this much too stiff somewhere has not seen the way to the minimizer
 FLAT = 1e-4  # below this share of the model's curvature, a direction may hold an inflection
+# Where the variables' own curvatures cancel to this share, differences along the axes may miss a
+# valley; at the second share, so may a straight ray.
+NARROW, CANCELLED = 1e-4, 1e-9
 NO_EFFECT = 1e-11  # the share of the total reduction that such a variable's whole way now makes
 TRAVELLED = 1e-2  # a variable that has moved by this share of its size once had an effect
 UNRESOLVED = 1e4  # a variable whose slope is this many times its response has hardly been moved
@@ -40,7 +44,7 @@ SLOPED = 1e-7  # a gradient that makes this share of the total reduction may sta
 
 class Screen:
     """After `passes`, the findings are ``unfinished`` (the measured curvature predicts a ``gain``
-    that matters), ``disagrees`` (values and gradients do not fit one smooth function), the ``flat``
+    that matters), ``narrow`` (differences may have missed a valley), ``disagrees`` (values and gradients do not fit one smooth function), the ``flat``
     directions along which the function was not seen to rise, whether one is ``concave``, and
     the ``suspect_rows``."""
 
@@ -50,7 +54,7 @@ class Screen:
         self.objective = self.candidate.objective
         self.here = self.candidate.point
         self.sizes = self.candidate.sizes
-        self.unfinished = self.disagrees = self.concave = False
+        self.unfinished = self.disagrees = self.concave = self.narrow = False
         self.gain = self.distance = 0.0
         self.residual: Vector | None = None
 
@@ -64,7 +68,8 @@ class Screen:
         if candidate.model is not None:
             self._use(candidate.model)
         self.unfinished = (self.unfinished and not requested) or not isfinite(self.noise)
-        return not (self.unfinished or self.disagrees or self.flat or self.suspect_rows)
+        found = self.unfinished or self.disagrees or self.narrow
+        return not (found or self.flat or self.suspect_rows)
 
     def _use(self, model: LocalModel) -> None:
         candidate = self.candidate
@@ -84,11 +89,20 @@ class Screen:
         softest = self._explore(residual, STEPS - 1 if inward else STEPS, arrived)
         if candidate.expects_kinks:
             return
+        self.narrow = self._may_miss_valley(softest == 0)
         if inward and not self.disagrees:
             self._press_inward()
         if softest < STIFF and not self.disagrees and self._is_sloped(residual):
             self._press_downhill(residual)
         self.unfinished |= self._matters(self.gain, self.distance)
+
+    def _may_miss_valley(self, unconfirmed: bool) -> bool:
+        """A given gradient shows any valley, unless the run has missed one before."""
+        if self.objective.is_zero(self.here.value):
+            return False
+        if self.objective.differenced:
+            return self.cancels or unconfirmed
+        return self.cancels and self.run.stopped_short
 
     def _matters(self, gain: float, distance: float) -> bool:
         """The errors of differences alone make small gains appear."""
@@ -105,7 +119,8 @@ class Screen:
         image = self.trial.gradient
         energy = first = self._seed(residual, rest)
         confirmed = CONFIRMED * CONFIRMED * first / max(self.model.dimension, 1)
-        measured = arrived and self._is_measured(rest, confirmed)
+        self.cancels = self.objective.differenced and energy < NARROW * self._own_curvature()
+        measured = arrived and not self.cancels and self._is_measured(rest, confirmed)
         if measured and self.probe.rises_as_foreseen(self._probe_length(energy), energy):
             self.model.precondition(residual, self.direction)
             if (slope := residual.dot(self.direction)) > 0:
@@ -127,9 +142,13 @@ class Screen:
                 rest.add_scaled(-energy / curvature, image)
             if compares:
                 self.disagrees = not self.probe.finds_agreement()
+            own = self._own_curvature()
+            self.cancels |= curvature < NARROW * own
             if self._is_flat(curvature, energy):
                 self.flat.append(self.direction.to_array())
                 self.concave = curvature <= 0
+                if self.objective.exact and abs(curvature) < CANCELLED * own:
+                    self._add_newton_step(residual.dot(self.direction), abs(curvature) + EPS * own)
                 return 0.0
             softest = min(softest, curvature / energy)
             self._add_newton_step(residual.dot(self.direction), curvature)
@@ -157,8 +176,10 @@ class Screen:
         return min(max(NEAR, visible), LONGEST)
 
     def _add_newton_step(self, slope: float, curvature: float) -> None:
+        error = self.noise * self.objective.magnification_along(self.direction)
+        slope = max(abs(slope) - error, 0.0)
         gain = 0.5 * slope * (slope / curvature)
-        distance = abs(slope / curvature) * self.sizes.span(self.direction)
+        distance = slope / curvature * self.sizes.span(self.direction)
         self.gain += gain
         self.distance += distance
         if self.candidate.expects_kinks and self._matters(gain, distance):  # values must show it
@@ -201,6 +222,14 @@ class Screen:
         trial.gradient.add_scaled(-1.0, residual)
         trial.gradient.assign_scaled(1 / self.probe.multiple, trial.gradient)
         return trial.gradient.dot(self.direction)
+
+    def _own_curvature(self) -> float:
+        """What the curvature along the direction would be if the variables did not interact."""
+        own, unit = 0.0, self.model.unit_curvature()
+        for i in range(self.direction.size):
+            entry, length = self.direction.get(i), self.sizes.length(i)
+            own += entry * entry * (self.objective.curvature_along(i) or unit / length / length)
+        return own
 
     def _is_flat(self, curvature: float, energy: float) -> bool:
         """Whether the curvature is slight, and the function does not rise both ways either."""
