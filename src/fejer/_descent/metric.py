@@ -47,7 +47,7 @@ class Metric(Direction):
         raise NotImplementedError
 
     def discard_noise(self) -> None:
-        if self.adaptive and self.state.objective.rough_from == 0:
+        if self.adaptive and self.state.objective.is_rough():
             self.restart()
 
     def guess(self) -> None:

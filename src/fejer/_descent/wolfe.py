@@ -32,7 +32,7 @@ class WolfeSearch(Search):
         self.margin = MARGIN
         self.growth = FIRST_GROWTH
         # Roughness is repeatable, so a higher value is truly worse.
-        self.noise = path.state.noise if path.state.objective.rough_from else 0.0
+        self.noise = 0.0 if path.state.objective.is_rough() else path.state.noise
         t = path.first if path.first <= 1 else min(path.first, path.longest())
         for trial in range(self.trials):
             if self._tries(path, t):

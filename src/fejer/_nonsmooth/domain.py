@@ -1,7 +1,8 @@
 """The domain of a function that is ``+inf`` outside it, found from values alone.
 
-The domain is taken to be convex. A wall that is perpendicular to an axis becomes a bound. Any
-other is handled by pulling points back along the line to an inner point, which leaves a kink.
+The domain is taken to be convex. A wall that is perpendicular to an axis becomes a bound. In a
+proximal subproblem, any other is handled by pulling points back along the line to an inner point,
+which leaves a kink.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,8 +25,6 @@ _BORROWED = 0.1  # a variable near zero takes this share of the largest as its s
 _REACHES = 1.5 ** np.arange(-12.0, 25.0)  # relative distances at which to look for the domain
 _SMALL_GUESS = 1e-2  # guesses of one sign, or nearer the origin, are this share of the reach
 _BISECTIONS = 56  # a few more than a double has bits
-# The strides that bracket a wall: the first, their growth while they are small, and the last.
-_FIRST_STRIDE, _FAST, _LAST_STRIDE = 1e-7, 30.0, 1e4
 _BESIDE = 1e-8  # the relative distance of a second line into a wall
 
 
@@ -107,34 +106,6 @@ def _with(x: Array, i: int, entry: float) -> Array:
     changed = x.copy()
     changed[i] = entry
     return changed
-
-
-class Wall:
-    """The function where lines along ``outward`` leave the domain."""
-
-    def __init__(self, value: Values, outward: Array) -> None:
-        self.value = value
-        self.outward = outward
-        self.length = 1.0  # on the last line, which the next is likely to be near
-
-    def value_from(self, base: Array) -> float:
-        """``inf`` if the line through ``base`` meets no wall."""
-
-        def along(length: float) -> float:
-            return self.value(base + length * self.outward)
-
-        known, stride = self.length, _FIRST_STRIDE
-        within = along(known) < INF
-        while (along(other := known + (stride if within else -stride)) < INF) == within:
-            known, stride = other, stride * (_FAST if stride < SMALL_MOVE else 2)
-            if stride > _LAST_STRIDE:
-                return INF
-        low, high = sorted((known, other))
-        while high - low > ULPS * EPS * max(abs(low), 1.0):
-            middle = 0.5 * (low + high)
-            low, high = (middle, high) if along(middle) < INF else (low, middle)
-        self.length = low if abs(low - 1) < 1 else 1.0
-        return along(low)
 
 
 class Retraction:

@@ -13,7 +13,7 @@ from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
 from fejer._nonsmooth import domain
 from fejer._problem import reasons
-from fejer._problem.constants import INF, NAN
+from fejer._problem.constants import EPS, INF, NAN, SMALL_MOVE, ULPS
 from fejer._problem.derivatives.sources import Derivatives
 from fejer._problem.monitor import Monitor
 from fejer._problem.objective import Point
@@ -29,6 +29,36 @@ from fejer._verdict.candidate import Candidate, ModelFree
 
 _POINTS, _POINTS_PER_VARIABLE = 400, 100  # on a slanted wall; each costs some 40 calls
 _UNRESOLVED = 1e-9  # the check takes a change by this share of the total reduction for none
+# The strides that bracket a wall: the first, their growth while they are small, and the last.
+_FIRST_STRIDE, _FAST, _LAST_STRIDE = 1e-7, 30.0, 1e4
+
+
+class Wall:
+    """The function where lines along ``outward`` leave the domain."""
+
+    def __init__(self, value: domain.Values, outward: Array) -> None:
+        self.value = value
+        self.outward = outward
+        self.length = 1.0  # on the last line, which the next is likely to be near
+
+    def value_from(self, base: Array) -> float:
+        """``inf`` if the line through ``base`` meets no wall."""
+
+        def along(length: float) -> float:
+            return self.value(base + length * self.outward)
+
+        known, stride = self.length, _FIRST_STRIDE
+        within = along(known) < INF
+        while (along(other := known + (stride if within else -stride)) < INF) == within:
+            known, stride = other, stride * (_FAST if stride < SMALL_MOVE else 2)
+            if stride > _LAST_STRIDE:
+                return INF
+        low, high = sorted((known, other))
+        while high - low > ULPS * EPS * max(abs(low), 1.0):
+            middle = 0.5 * (low + high)
+            low, high = (middle, high) if along(middle) < INF else (low, middle)
+        self.length = low if abs(low - 1) < 1 else 1.0
+        return along(low)
 
 
 class WallFollower(Solver):
@@ -41,6 +71,8 @@ class WallFollower(Solver):
 
     def start(self, x: Vector) -> Stop | None:
         self.objective.begin(x)
+        self.point = Point(x.size)
+        self.point.gradient.fill(NAN)
         self.x, self.value = x, self.objective.value(x)
         return None
 
@@ -58,6 +90,9 @@ class WallFollower(Solver):
             else self._solve_on_wall(deeper if self._value(deeper) < INF else inside, sizes)
         )
         self.x, self.value = self.monitor.best.copy(), self.monitor.best_value
+        if self.objective.exact:
+            self.point.x.assign(self.x)
+            self.objective.gradient_only(self.point)
         self.monitor.advance(self.x, self.value, 0.0, NAN)
         return Stop(reasons.ON_WALL) if solved else self.stall
 
@@ -79,9 +114,10 @@ class WallFollower(Solver):
     def _solve_within(self, region: Region) -> bool:
         inner, options = copy.copy(self.problem), Options()
         inner.region, options.own = region, self.monitor.options.own
-        result = solve_subproblem(inner, self.default, self.x.copy(), options, None)
-        self.monitor.record_best(view(result.x), result.fun)
-        return bool(result.success)
+        try:
+            return bool(solve_subproblem(inner, self.default, self.x.copy(), options, None).success)
+        finally:  # also if a limit or an exception ends it
+            self.monitor.record_best(inner.monitor.best, inner.monitor.best_value)
 
     def _solve_on_wall(self, inside: Array, sizes: Array) -> bool:
         """The lines are parallel to that from ``inside`` to the iterate, and all the variables but
@@ -90,7 +126,7 @@ class WallFollower(Solver):
         others = np.arange(len(base)) != np.argmax(np.abs(outward) / sizes)
         if not others.any():
             return False
-        wall = domain.Wall(self._value, outward)
+        wall = Wall(self._value, outward)
 
         def on_wall(z: Array) -> float:
             base[others] = z
@@ -121,9 +157,4 @@ class WallFollower(Solver):
         return not halted
 
     def describe(self, result: Result, at_iterate: bool) -> None:
-        point = Point(self.x.size)
-        point.gradient.fill(NAN)
-        if at_iterate and self.objective.exact and not self.objective.joint:
-            point.x.assign(self.x)
-            self.objective.fill_gradient(point)
-        result["jac"] = point.gradient.array
+        result["jac"] = self.point.gradient.array if at_iterate else np.full(self.x.size, NAN)

@@ -81,6 +81,7 @@ class Objective(Evaluator):
 
     def begin(self, x0: Vector) -> None:
         """Forget the previous run."""
+        self.forget_roughness()
         self.measured = self.floor = 0.0
         self.measured_at = NAN
 

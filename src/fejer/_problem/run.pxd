@@ -18,12 +18,12 @@ cdef class Run:
     cdef public bint adaptive, stopped_short
     cdef public double slack, first_value
     cdef readonly bint loose
+    cdef public object sides
     cdef public Vector start, ranges
     cdef readonly double far
     cdef long long review, drifting
     cdef double reviewed_size, reviewed_value
     cdef public long long rounds, kinked_at, tightenings, tightened_at
-    cdef public object sides
 
     cpdef object begin(self, Vector x0, double earlier_value)
     cpdef object measure_ranges(self, Sizes sizes, Vector slopes, double value)

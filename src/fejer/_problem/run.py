@@ -37,6 +37,7 @@ class Run:
         asked = self.monitor.options.x_tolerance()
         self.slack = max(SLACK * asked, LEAST_SLACK)
         self.loose = asked > LOOSE
+        self.sides: Sides | None = None  # of the first saddle that the default has left
 
     def begin(self, x0: Vector, earlier_value: float) -> None:
         self.start = x0
@@ -46,7 +47,7 @@ class Run:
         self.reviewed_size = self.reviewed_value = INF
         self.rounds = ROUNDS
         self.ranges: Vector | None = None
-        self.sides: Sides | None = None  # of the first saddle that the default has left
+        self.sides = None
         self.kinked_at = -1  # the count of calls when the bundle method first took over
         self.tightenings = 0
         self.tightened_at = -1  # the iteration
@@ -88,7 +89,8 @@ class Run:
         grown = max(
             DRIFT_GROWTH * self.reviewed_size, DRIFT_DISTANCE * (self.start.max_abs() or 1.0)
         )
-        scale = max(abs(value), DRIFT_GAIN * min(self.first_value - value, 1.0))
+        reduction = self.first_value - value  # which, unlike the value, holds no constant
+        scale = max(min(abs(value), reduction), DRIFT_GAIN * min(reduction, 1.0))
         levelled = self.reviewed_value - value < DRIFT_GAIN * scale
         self.drifting = self.drifting + 1 if size > grown and levelled else 0
         idle = self.review >= LONG_RUN and 0 <= self.reviewed_value - value < IDLE_GAIN * scale

@@ -2,6 +2,7 @@
 
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import INF
+from fejer._problem.result import Result
 
 _FAR = 1e3  # an answer this many times further out than the way off the saddle may be none
 
@@ -13,6 +14,8 @@ class Sides:
         self.other: Vector | None = other
         self.other_value = INF
         self.switched = False
+        self.kept: Result | None = None  # describes the lowest end so far
+        self.kept_value = INF
 
     def is_astray(self, x: Vector) -> bool:
         """Whether ``x`` has gone far out while a side is untried."""

@@ -12,7 +12,7 @@ from fejer._problem.derivatives.noise cimport measure_noise
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double ABOVE_NOISE, EPS, INF, NAN, NEAR_UNDERFLOW, FADING, REMEMBERED
+cdef double ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW, FADING, REMEMBERED
 cdef long long MOST_ENTRIES, SIGNS
 
 
@@ -25,7 +25,7 @@ cdef class VectorFunction(Evaluator):
     cdef public Vector magnitudes, near, center
     cdef Vector first_magnitudes, work, kept_at, blend
     cdef dict bends
-    cdef object kept
+    cdef public object kept
     cdef public Matrix matrix
 
     cpdef Vector begin(self, Vector x)

@@ -12,7 +12,7 @@ from fejer._kernels.returned import as_pair, as_reals
 from fejer._kernels.scalars import isfinite, scatter
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import ABOVE_NOISE, EPS, INF, NAN, NEAR_UNDERFLOW
+from fejer._problem.constants import ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW
 from fejer._problem.derivatives.differences import Evaluator
 from fejer._problem.derivatives.jacobian import Jacobian
 from fejer._problem.derivatives.noise import measure_noise
@@ -56,7 +56,8 @@ class VectorFunction(Evaluator):
 
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
-        self.precision, self.rough_from = EPS, INF
+        self.precision = EPS
+        self.forget_roughness()
         if not self.exact:
             self.begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences

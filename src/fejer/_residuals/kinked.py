@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fejer._kernels.vector import view
 from fejer._nonsmooth.bundle import Bundle
 from fejer._nonsmooth.subgradients import Plane
-from fejer._problem.constants import TINY
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
 from fejer._problem.types import Array
@@ -21,8 +21,9 @@ class KinkedFit(Bundle):
         super().__init__(fit.cost, None, 0.0)
         self.fit = fit
         self.curvature = fit.weighted.dense()
-        widths = np.sqrt(2 * fit.value) / np.maximum(fit.norms, TINY)
-        self.units = np.minimum(widths, _WIDEST * fit.sizes.to_array())
+        self.units = _WIDEST * fit.sizes.to_array()
+        steep = (fit.norms * self.units > np.sqrt(2 * fit.value)) & (fit.value > 0)
+        self.units[steep] = np.sqrt(2 * fit.value) / fit.norms[steep]
 
     def choose_units(self, x: Array) -> Plane | None:
         return self.subgradients.at(x, 0 * x, self.units)
@@ -30,9 +31,14 @@ class KinkedFit(Bundle):
     def extent(self) -> float:
         return 1.0
 
+    def _move(self, plane: Plane) -> None:
+        x = view(plane.x)
+        self.fit.follow(x, self.fit.cost.last.at(x))
+        super()._move(plane)
+
     def iterate(self) -> Stop:
         stop = super().iterate()
-        self.fit.place(self.x)
+        self.fit.linearise()
         return stop
 
     def holds_best(self, halted: bool) -> bool:

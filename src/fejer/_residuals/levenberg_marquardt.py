@@ -192,7 +192,7 @@ class LevenbergMarquardt(ModelSolver):
 
     def reject_step(self) -> bool:
         self.rejections += 1
-        if self.function.rough_from and self._is_jump():
+        if not self.function.is_rough() and self._is_jump():
             self.function.rough_from = 0.0
             return False  # to measure how rough the function is
         risen = 0 < self.change < INF
@@ -259,12 +259,15 @@ class LevenbergMarquardt(ModelSolver):
         self.scales, self.radius = np.zeros(self.x.size), 0.0
         return True
 
-    def place(self, x: Vector) -> None:
-        """Take the answer that a successor found, to describe it."""
-        residuals = self.function.values(x)
-        self.is_current = self._differentiate(x, residuals)
+    def follow(self, x: Vector, residuals: Vector) -> None:
+        """Keep up with a successor, so as to describe its iterate however the run ends."""
+        self.is_current = False
         self._move(x, residuals)
-        self.compute_step()
+
+    def linearise(self) -> None:
+        if self._differentiate(self.x, self.residuals):
+            self.compute_step()
+            self.is_current = True
 
     def residual_norm(self) -> float:
         return self.region.residual(self.x, self.gradient)

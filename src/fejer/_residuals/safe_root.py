@@ -37,6 +37,7 @@ class SafeRoot(LevenbergMarquardt):
         self.escapes = 0
         self.slow = self.monitor.nit + _SLOW + _SLOW_PER_VARIABLE * self.x.size
         self.least, self.least_x = INF, self.x
+        self.left: tuple[Vector, Vector] | None = None  # the lowest point left, and its residuals
         stop = super().evaluate_start()
         self.test.tolerance = min(self.test.tolerance, max(self.monitor.options.tol, _TOLERANCE))
         self.may_begin_anew = stop is None and self.residuals.size == self.x.size
@@ -132,10 +133,21 @@ class SafeRoot(LevenbergMarquardt):
         worse = self.least < _IMPROVED * self.shown()
         return worse and self.move_to(LowerPoint(self.least_x.array))
 
+    def move_to(self, lower: LowerPoint) -> bool:
+        if self.left is None or self.shown() < self.left[1].norm():
+            self.left = self.x, self.residuals
+        return super().move_to(lower)
+
+    def holds_best(self, halted: bool) -> bool:
+        return not (halted and self.left and self.left[1].norm() < self.shown())
+
     def residual_norm(self) -> float:
         return self.residuals.max_abs()
 
     def describe(self, result: Result, at_iterate: bool) -> None:
+        if self.left and not at_iterate:
+            result.update(x=self.left[0].array, fun=self.left[1].array)
+            return
         if self.value == self.value:
             result["fun"] = self.residuals.array
         if self.is_current:

@@ -29,6 +29,7 @@ cdef class Driver:
     cpdef Verdict attempt(self, Vector x0)
     cpdef str explain(self, Stop ending)
     cpdef object report(self, Stop ending)
+    cdef object _lower_side(self, result)
     cpdef object solve(self, Vector x0)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
@@ -18,6 +19,8 @@ from fejer._run.policy import Decision, Policy
 from fejer._run.solver import Solver
 from fejer._verdict.check import check
 from fejer._verdict.verdict import Verdict, upheld
+
+_OF_THE_RUN = ("success", "status", "message", "nit", "nfev", "njev", "nhev")
 
 
 class Driver:
@@ -42,12 +45,14 @@ class Driver:
         run = self.run
         run.begin(x0, earlier_value)
         verdict = self._rounds(x0)
-        while run.sides is not None and run.rounds > 0:
+        while run.sides is not None:
             solver, success = self.solver, verdict.reason.success
             value = solver.value if success or solver.is_feasible() else INF
             start = run.sides.switch(solver.x, value, success)
             if start is None:
                 break
+            if value < run.sides.kept_value:
+                run.sides.kept, run.sides.kept_value = deepcopy(self.report(verdict)), value
             verdict = self._rounds(start)
         return verdict
 
@@ -82,7 +87,11 @@ class Driver:
     def _follow(self, decision: Decision) -> Stop | None:
         """Go on as was decided, to the next stop; None if the solver cannot do that."""
         if decision.successor is not None:
-            stop = self._start(decision.successor, self.solver.x.copy())
+            last = self.solver
+            stop = self._start(decision.successor, last.x.copy())
+            if stop is not None and stop.reason is reasons.NOT_FINITE_START:
+                self.solver = last
+                return None
             if stop is not None:
                 return stop
         run, possible = self.run, True
@@ -142,7 +151,16 @@ class Driver:
         solver.describe(result, at_iterate)
         if self.problem is not None and self.run.adaptive and not self.first.region.is_box:
             self.problem.add_multipliers(result)
-        return result
+        return self._lower_side(result) if self.halted else result
+
+    def _lower_side(self, result: Result) -> Result:
+        """A run that is halted on a saddle's second side may have been lower on the first."""
+        sides, solver = self.run.sides, self.solver
+        if sides is None or sides.kept is None:
+            return result
+        if solver.value <= sides.kept_value and solver.is_feasible():
+            return result
+        return Result(sides.kept, **{name: result[name] for name in _OF_THE_RUN})
 
     def solve(self, x0: Vector) -> Result:
         return self.monitor.finish(self.report(self.attempt(x0)))

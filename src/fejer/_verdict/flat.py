@@ -4,7 +4,7 @@ import numpy as np
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF, SMALL_MOVE
+from fejer._problem.constants import EPS, INF, SMALL_MOVE
 from fejer._problem.sides import Sides
 from fejer._problem.types import Array
 from fejer._verdict.asymptote import Approach
@@ -17,6 +17,7 @@ from fejer._verdict.verdict import Verdict
 _GROWTH, _FURTHEST, _FURTHEST_SLOPED = 100.0, 1e2, 1e12
 _STRAY_ENTRY = 1e-3  # smaller entries of a direction are mostly error, which a far look magnifies
 _SAME = 1e-9  # directions this close are one
+_LAST_DIGITS = 300 * EPS  # a fall by this share of the value, which then ends, is no discovery
 # A start on level ground is left by a finer search, along this many axes and probe vectors.
 _FINE_FIRST, _FINE_GROWTH, _FINE_DIRECTIONS = 0.05, 1.3, 8
 # It goes further if x is tiny, which may be by accident: sizes count as within these.
@@ -120,7 +121,8 @@ def _is_allowed(exam: Examination, ray: Ray) -> bool:
     if ray.is_endless():
         return False
     slight = exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
-    return slight and not exam.bends_down(ray)
+    last_digits = -ray.lowest < _LAST_DIGITS * abs(exam.near.value)
+    return last_digits or (slight and not exam.bends_down(ray))
 
 
 def plateau(exam: Examination) -> Verdict | None:

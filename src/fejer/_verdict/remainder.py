@@ -30,8 +30,11 @@ def unexplained_gradient(exam: Examination) -> Verdict | None:
 
 
 def domain_edge(exam: Examination) -> Verdict | None:
-    """A solver that expects kinks may have failed at the edge of the domain instead."""
-    if exam.stop.reason.success or not _is_blocked(exam):
+    """A solver that fails at a wall, and has no other way or has tried one, should follow that."""
+    persistent = exam.candidate.expects_kinks or exam.run.stopped_short
+    if exam.stop.reason.success or exam.candidate.saw_minus_inf or not persistent:
+        return None
+    if not _is_blocked(exam):
         return None
     return Verdict(reasons.DOMAIN_EDGE, slope=np.max(np.abs(exam.residual)))
 

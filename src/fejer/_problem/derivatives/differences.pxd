@@ -19,6 +19,8 @@ cdef class Evaluator:
     cdef Vector spans
     cdef bint is_first
 
+    cpdef bint is_rough(self) except -1
+    cpdef object forget_roughness(self)
     cpdef double value(self, Vector x) except? -1
     cdef bint _reaches(self, Vector x, bint far) except -1
     cdef double _relative_change(self) except? -1

@@ -39,6 +39,13 @@ class Evaluator:
         self.stalled = False  # a solver has found no step, perhaps at a jump
         self.rough_from = INF  # a solver suspects roughness, and believes it from this level on
 
+    def is_rough(self) -> bool:
+        """Whether the function is known to jump."""
+        return self.rough_from == 0
+
+    def forget_roughness(self) -> None:
+        self.stalled, self.rough_from = False, INF
+
     def value(self, x: Vector) -> float:
         """The one number whose noise stands for the function's."""
         raise NotImplementedError
