@@ -2,12 +2,13 @@ from fejer._constrained.hessian cimport DampedBFGS
 from fejer._constrained.manifold cimport ActiveManifold
 from fejer._constrained.subproblem cimport QPStep, lagrangian
 from fejer._kernels.vector cimport Vector, difference, view
-from fejer._problem.objective cimport Objective, Point
+from fejer._problem.objective cimport Objective, Point, value_scale
 from fejer._problem.region cimport Region
 from fejer._problem.vector_function cimport LastValues, VectorFunction
 from fejer._verdict.candidate cimport Candidate
 
-cdef double ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT, _NEAR
+cdef double ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT, _NEAR, _UNBALANCED, _FIRM
+cdef long long _MOST_AXES
 
 
 cdef class _Row(Objective):
@@ -39,6 +40,7 @@ cdef class ConstrainedCandidate(Candidate):
     cdef public LastValues last
     cdef readonly ActiveManifold manifold
 
+    cpdef list flat_directions(self)
     cpdef object neighborhood(self)
     cpdef list suspect_rows(self)
     cdef object _row(self, Py_ssize_t row)

@@ -12,13 +12,16 @@ from fejer._constrained.subproblem import QPStep, lagrangian
 from fejer._kernels.vector import Vector, difference, view
 from fejer._problem.constants import ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT
 from fejer._problem.neighborhood import Neighborhood
-from fejer._problem.objective import Objective, Point
+from fejer._problem.objective import Objective, Point, value_scale
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.types import Array
 from fejer._problem.vector_function import LastValues, VectorFunction
 from fejer._verdict.candidate import Candidate
 
 _NEAR = 1e-6  # the relative length of the probe of the derivatives
+# A pull is unbalanced if this share of it is left, and firm if it makes this share of the value.
+_UNBALANCED, _FIRM = 1e-2, 1e-4
+_MOST_AXES = 20  # each costs two rays
 
 
 class _Row(Objective):
@@ -95,6 +98,24 @@ class ConstrainedCandidate(Candidate):
             self.trial, self.heading = Point(at.x.size), Vector(at.x.size)
             self.manifold.precondition(self.manifold.gradient, self.heading)
             self.heading.assign_scaled(-1.0, self.heading)
+
+    def flat_directions(self) -> list[Array]:
+        """The axes on which a constraint pulls, and the objective's slope does not balance that.
+
+        A kink or a singular bound has stiffened the matrix there, so it foresees no gain.
+        """
+        at = self.at
+        if self.manifold is None or not at.stack.objective.scalar or at.violation is None:
+            return []
+        residual = self.manifold.gradient.array
+        pull = np.abs(self.point.gradient.array - at.jacobian[0])
+        unbalanced = np.flatnonzero(np.abs(residual) > _UNBALANCED * pull)
+        if not unbalanced.size:
+            return []
+        effects = pull * at.x.max_abs()  # a variable at a tiny bound has no size of its own
+        least = _FIRM * value_scale(self.point.value, at.total_reduction)
+        axes = [i for i in unbalanced if effects[i] > least][:_MOST_AXES]
+        return [np.eye(1, at.x.size, i)[0] for i in axes]
 
     def neighborhood(self) -> Neighborhood:
         if self.manifold is None:

@@ -62,6 +62,7 @@ _ENTRIES = 100_000  # and of all its planes' entries, since in many variables th
 # the next two are tiny by accident, and grow by the inverse of the larger.
 _VISIBLE, _TINIEST, _TINY = 1e8, 1e-44, 1e-4
 _UNEVEN = 0.01  # effects this much below those of equal units show that the units differ
+_BEND_MOVE = 0.1  # near a minimizer a slope may vanish, so its change over this move counts too
 _OUTGROWN = 30.0  # the units are chosen anew when x has grown to this many of them
 _RESTARTS = 3
 
@@ -118,6 +119,8 @@ class Bundle(ModelSolver):
         if plane is None:
             return None
         slopes = np.abs(plane.slope)
+        if self.is_budgeted and size.min() < _UNEVEN * size.max():
+            slopes = np.maximum(slopes, self.subgradients.bends(plane, _BEND_MOVE * size))
         # Chance must not make a variable's unit tiny: planes cannot learn units as BFGS does.
         uneven = (slopes * size).max() < _UNEVEN * slopes.max() * size.max()
         self.units = size if uneven else np.full(len(x), size.max())

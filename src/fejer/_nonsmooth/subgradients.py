@@ -140,6 +140,14 @@ class Subgradients:
             self.away = min(2 * self.away, _FURTHEST)  # many pieces leave little room for each
         return None
 
+    def bends(self, plane: Plane, steps: Array) -> Array:
+        """How much the slope in each variable changes over its step; 0 if that is not finite."""
+        sums = [
+            sum(self._value(self._clipped(plane.x + way)) - plane.value for way in (move, -move))
+            for move in np.diag(steps)
+        ]
+        return np.nan_to_num(np.abs(sums), posinf=0.0) / (2 * steps)
+
     def tune(self, noise: float, steepness: float) -> None:
         """More noise needs longer steps."""
         self.steepness = steepness

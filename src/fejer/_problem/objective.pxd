@@ -57,10 +57,9 @@ cdef class UserObjective(Objective):
 
 
 cdef class DifferencedObjective(UserObjective):
-    cdef Vector bends
+    cdef public Vector bends, gradient
     cdef public double highest, near
     cdef double center_value
-    cdef public Vector gradient
     cdef readonly double far
 
     cpdef object begin(self, Vector x0)

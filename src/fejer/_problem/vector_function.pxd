@@ -24,7 +24,7 @@ cdef class VectorFunction(Evaluator):
     cdef public long long size
     cdef public Vector magnitudes, near, center
     cdef Vector first_magnitudes, work, kept_at, blend
-    cdef dict bends
+    cdef public dict bends
     cdef public object kept
     cdef public Matrix matrix
 
