@@ -89,7 +89,7 @@ class Bundle(ModelSolver):
         self.subgradients = Subgradients(self.objective, rough=self.is_budgeted)
         self.solution: Step | None = None
         self.restarts = self.trials = 0
-        self.reviewed = INF
+        self.reviewed, self.used_at_review = INF, 0.0
         if self.run.kinked_at < 0:
             self.run.kinked_at = self.monitor.nfev
         self.spread = NOISE_SPREAD  # a prediction within this multiple of the noise is none
@@ -140,7 +140,7 @@ class Bundle(ModelSolver):
         if stop.reason.final:
             return stop
         self.converged = self._is_acceptable(1.0)
-        if not self.converged and self._is_spent():
+        if not self.converged and self._used() > 1:
             count = self.monitor.nfev - self.run.kinked_at
             return Stop(reasons.MANY_KINKS, count=count, gain=self.predicted)
         reason = reasons.CUTTING_PLANES if self.converged else reasons.NULL_STEPS
@@ -246,25 +246,28 @@ class Bundle(ModelSolver):
         if not self.is_budgeted:
             stuck = self.nulls > 2 * self.patience // _REVIEWS
             return stuck and self._is_within(_EARLY)
-        if not self.trials or self.trials % (self.patience // _REVIEWS):
-            return self._is_spent()
-        acceptable = self._is_acceptable(_EARLY_SHARE)
-        before, self.reviewed = self.reviewed, self.predicted
-        return (acceptable and self.predicted > _CONTRACTION * before) or self._is_spent()
+        used = self._used()
+        due = self.trials and self.trials % (self.patience // _REVIEWS) == 0
+        if not (due or used > self.used_at_review + 1 / _REVIEWS):
+            return used > 1
+        acceptable = self._is_acceptable(min(max(used, _EARLY_SHARE), 1.0))
+        before, self.reviewed, self.used_at_review = self.reviewed, self.predicted, used
+        slow = self.predicted > _CONTRACTION * before
+        return (acceptable and slow) or used > 1
 
-    def _is_spent(self) -> bool:
+    def _used(self) -> float:
+        """The share of the default's budget that has been spent."""
         each = _DIFFERENCE_CALLS if self.objective.differenced else _CALLS
-        calls = self.monitor.nfev - self.run.kinked_at
-        size = self.x.size
-        spent = calls > each * (size + _EXTRA_VARIABLES) or self.trials * size > _ENTRIES
-        return self.is_budgeted and spent
+        calls, size = self.monitor.nfev - self.run.kinked_at, self.x.size
+        used = max(calls / (each * (size + _EXTRA_VARIABLES)), self.trials * size / _ENTRIES)
+        return used if self.is_budgeted else 0.0
 
     def _is_acceptable(self, share: float) -> bool:
         differenced = self.objective.differenced
         near = self._is_within(_DIFFERENCE_LEEWAY if differenced else _LEEWAY)
         scale = max(abs(self.value), min(self.run.first_value - self.value, 1.0))
         limit = _DIFFERENCE_OF_VALUE if differenced and self.is_budgeted else _OF_VALUE
-        enough = near or self._is_spent()
+        enough = near or self._used() > 1
         return enough and self.predicted <= share * limit * scale + FAR_ABOVE_NOISE * self.noise
 
     def _is_within(self, leeway: float) -> bool:
