@@ -18,8 +18,9 @@ from fejer._verdict.verdict cimport LowerPoint
 
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NOISE_SPREAD, TOLERANCE
 cdef double LINEAR_SHARE, FORWARD_FLOOR, CENTRAL_FLOOR, DIGITS_LEFT, TO_ZERO, FEASIBLE
-cdef double FEASIBLE_SHARE, LOOSE, SHORT, VIOLATED, RESTORED, VERTEX_DIGITS, SAME_STALL
-cdef long long MAXITER, SHORT_STEPS, RESTARTS, IDLE, FORWARD_REJECTIONS
+cdef double FEASIBLE_SHARE, LOOSE, SHORT, VIOLATED, RESTORED, VERTEX_DIGITS, SAME_STALL, JUMP
+cdef double ABRUPT
+cdef long long MAXITER, SHORT_STEPS, RESTARTS, CROSSINGS, IDLE, FORWARD_REJECTIONS
 
 
 cdef class SQP(ModelSolver):
@@ -32,10 +33,11 @@ cdef class SQP(ModelSolver):
     cdef public double tolerance, floor, measured_at
     cdef QPStep qp
     cdef public Form form
+    cdef object first_jacobian
     cdef double reset_at, first_top
     cdef public long long restarts, idle
+    cdef long long crossings, short_steps
     cdef public ExactPenalty penalty
-    cdef long long short_steps
     cdef public bint stalled
     cdef bint stationary
     cdef public Linearised model
@@ -50,6 +52,7 @@ cdef class SQP(ModelSolver):
     cdef object _locate(self)
     cdef bint _is_stationary(self) except -1
     cpdef Stop compute_step(self)
+    cdef bint _creeps(self) except -1
     cdef bint _starts_restoration(self) except -1
     cdef QPStep _solve_subproblem(self)
     cdef object _errors(self)
@@ -61,6 +64,7 @@ cdef class SQP(ModelSolver):
     cpdef bint try_step(self) except -1
     cpdef bint reject_step(self) except -1
     cpdef object accept_step(self)
+    cdef bint _crosses_kink(self, Vector step) except -1
     cdef object _move(self, Vector x, values, jacobian)
     cpdef bint refine(self, Stop stop) except -1
     cpdef Candidate candidate(self, Stop stop)

@@ -55,6 +55,9 @@ SHORT_STEPS, SHORT, VIOLATED, RESTORED = 2, 0.02, 1e-3, 0.05
 VERTEX_DIGITS = 1e-10  # at a vertex, forward differences will do if this share is left to gain
 SAME_STALL = 1e-8  # a stall within this share of the total reduction of the last is the same one
 RESTARTS = 8  # more would creep along a kink, and spend the rounds that a successor needs
+# A step crosses a kink if a row of the Jacobian changes by this share, and by this many times the
+# step's relative length. After so many, and one more for each variable, planes will do better.
+JUMP, ABRUPT, CROSSINGS = 0.1, 30.0, 30
 IDLE = 20  # steps in a row that gain nothing beyond the noise may go round for ever
 FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
 
@@ -87,12 +90,12 @@ class SQP(ModelSolver):
         if not self._differentiate():
             what = "derivative of the function or of a constraint"
             return Stop(reasons.NOT_FINITE_START, what=what)
-        self.floor = value_floor(self.value)
+        self.floor, self.first_jacobian = value_floor(self.value), self.jacobian
         top = self.form.pieces.index[self.form.pieces.pick(self.values).argmax()]
         self.run.measure_ranges(self.sizes, view(self.jacobian[top].copy()), self.value)
         self.plain_sizes.ranges = self.sizes.ranges
         self.reset_at = self.measured_at = INF
-        self.restarts = 0
+        self.restarts = self.crossings = 0
         self._pursue(self.form)
         if self.least_sizes is not None:  # samples of one function have very similar gradients
             self.hessian.whiten(self.jacobian[self.form.pieces.index], self.value)
@@ -179,13 +182,16 @@ class SQP(ModelSolver):
             return None
         self._measure(qp)
         self.search.begin(self.model, qp, self.penalty, self.test)
-        if self.idle > IDLE or self.stack.is_overdue(self.monitor.nit):
+        if self.idle > IDLE or self._creeps() or self.stack.is_overdue(self.monitor.nit):
             return Stop(reasons.NO_PROGRESS)
         stop = self.test.conclude(self)
         if stop is not None and self._hides_top(qp) and self.hessian.stiffen():
             self.test.reset()
             return self.compute_step()
         return stop
+
+    def _creeps(self) -> bool:
+        return self.crossings > CROSSINGS + self.x.size
 
     def _starts_restoration(self) -> bool:
         if self.is_restoring() or self.is_feasible():
@@ -282,7 +288,15 @@ class SQP(ModelSolver):
         self.idle = 0 if search.change < -ABOVE_NOISE * self.test.noise else self.idle + 1
         far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > VIOLATED
         self.short_steps = self.short_steps + 1 if far and self.step < SHORT else 0
+        self.crossings += self.run.adaptive and self.step < 1 and self._crosses_kink(view(step))
         self._move(search.trial, search.values, search.jacobian)
+
+    def _crosses_kink(self, step: Vector) -> bool:
+        self.plain_sizes.locate(self.x, None)
+        share = max(JUMP, ABRUPT * self.plain_sizes.span(step))
+        # A smooth row changes as abruptly where it vanishes, so its first size counts too.
+        rows = np.maximum(np.abs(self.jacobian), np.abs(self.first_jacobian)).max(axis=1)
+        return bool(np.any(np.abs(self.search.jacobian - self.jacobian).max(axis=1) > share * rows))
 
     def _move(self, x: Vector, values: Array, jacobian: Array) -> None:
         self.x, self.values, self.jacobian = x, values, jacobian
@@ -323,7 +337,10 @@ class SQP(ModelSolver):
             self.measured_at = top
             if self.stack.estimate_noise(self.x, self.sizes) and self._differentiate():
                 self._forget()  # what it learned was noise
+                self.crossings = 0
                 return True
+        if self._creeps():
+            return False
         same = SAME_STALL * abs(self.first_top - top) + FAR_ABOVE_NOISE * EPS * abs(top)
         if abs(self.reset_at - top) <= same:
             return self._starts_restoration()

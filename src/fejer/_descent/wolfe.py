@@ -51,7 +51,9 @@ class WolfeSearch(Search):
         """Whether ``t`` meets both conditions; if not, it becomes an end of the bracket."""
         value = path.value(t)
         enough = min(path.start_value + self.c1 * t * path.start_slope, self.low_value)
-        if value > enough + NOISE_ALLOWED * self.noise:
+        # Where no fall could show, the slopes decide, and the noise may well be understated.
+        hidden = self.weak and -t * path.start_slope < ABOVE_NOISE * self.noise
+        if value > enough + (CLEAR_OF_NOISE if hidden else NOISE_ALLOWED) * self.noise:
             slope = path.slope(t) if path.state.trial.has_gradient else NAN  # only if it came free
             self.high, self.high_value, self.high_slope = t, value, slope
             return False

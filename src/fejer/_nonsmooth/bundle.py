@@ -250,7 +250,7 @@ class Bundle(ModelSolver):
         due = self.trials and self.trials % (self.patience // _REVIEWS) == 0
         if not (due or used > self.used_at_review + 1 / _REVIEWS):
             return used > 1
-        acceptable = self._is_acceptable(min(max(used, _EARLY_SHARE), 1.0))
+        acceptable = self._is_acceptable(min(max(used * used, _EARLY_SHARE), 1.0))
         before, self.reviewed, self.used_at_review = self.reviewed, self.predicted, used
         slow = self.predicted > _CONTRACTION * before
         return (acceptable and slow) or used > 1
