@@ -33,6 +33,7 @@ class SafeRoot(LevenbergMarquardt):
         self.sizes.begin(self.run.start)  # which gives the sizes of variables near zero
         self.sizes.ranges = self.run.ranges
         self.negligible = EPS * min(self.run.first_value, 1.0)
+        self.first_norm, self.balanced_at = self.run.first_value, 0
         self.run.first_value = 0.0  # that was a norm, and this is a cost
         self.escapes = 0
         self.slow = self.monitor.nit + _SLOW + _SLOW_PER_VARIABLE * self.x.size
@@ -65,6 +66,9 @@ class SafeRoot(LevenbergMarquardt):
         return self.residuals.norm()
 
     def compute_step(self) -> Stop | None:
+        if self._crawls_near_root():
+            self._balance()
+            self.balanced_at = self.monitor.nit
         stop = super().compute_step()
         if stop is not None or self.monitor.nit <= self.slow:
             return stop
@@ -73,6 +77,13 @@ class SafeRoot(LevenbergMarquardt):
         # Toward a multiple root the steps may crawl on for ever.
         due = self.monitor.nit % _CRAWL == 0 and self.shown() <= self.negligible
         return Stop(reasons.NO_PROGRESS) if due and self._vanishes() else None
+
+    def _crawls_near_root(self) -> bool:
+        """Toward a multiple root the equations fade unevenly, which makes a curved valley."""
+        if self.may_begin_anew or self.residuals.size != self.x.size:
+            return False
+        due = self.monitor.nit >= max(self.slow, self.balanced_at) + _SLOW
+        return due and self.shown() < _VANISHED * self.first_norm
 
     def iterate(self) -> Stop:
         stop = super().iterate()
