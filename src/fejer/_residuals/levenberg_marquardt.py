@@ -41,6 +41,7 @@ _CREEPING, _SLIGHT, _MORE_PATIENCE = 4, 1e-2, 8
 _ROUGH = 1e-2  # roughness of this share of the residuals explains that; kinks make far less
 # The first caution is at most this many times the scales, and fades by the factor with each step.
 _MOST_CAUTION, _FADING = 1e4, 0.5
+_LEAP, _FADED = 2.0, 1e-2  # a move of so many times x, after which this share of its effect is left
 _PAUSE = 7  # after second-order corrections that gain little, up to so many steps go without
 _LONGEST_BEND = 0.3  # beside its step, a longer second-order correction is no correction
 _JUMP = 3.0  # a kink may change the residuals by this many times what their slopes allow
@@ -92,7 +93,7 @@ class LevenbergMarquardt(ModelSolver):
         return stop
 
     def compute_step(self) -> Stop | None:
-        test, box, residuals = self.test, self.region.box, self.cost.weighted(self.residuals)
+        test, residuals = self.test, self.cost.weighted(self.residuals)
         self.gradient = Vector(self.x.size)
         self.weighted.rmatvec(residuals, self.gradient)
         self.norms = self.weighted.column_norms()
@@ -100,12 +101,7 @@ class LevenbergMarquardt(ModelSolver):
         if not self.radius:
             self.radius = math.hypot(*(self.scales * self._reach())) or math.sqrt(2 * self.value)
             self.caution = self._first_caution()
-        self.metric = np.maximum(self.scales, self.caution)
-        self.lengths = 1 / np.where((self.scales > 0) & (self.scales < INF), self.metric, INF)
-        if box is not None:
-            box.hold(self.x, self.gradient, 0.0, None)
-            self.lengths[box.held] = 0.0
-        self.system = DampedSystem(self.weighted, residuals.array, self.lengths)
+        self._factor()
         self.rejections = 0
         errors = residuals.abs_dot(self.cost.weighted(self.function.magnitudes))
         test.noise = max(self.function.precision * errors, test.floor)
@@ -119,6 +115,15 @@ class LevenbergMarquardt(ModelSolver):
             self.patience *= _MORE_PATIENCE
             return Stop(reasons.NO_PROGRESS)
         return test.conclude(self)
+
+    def _factor(self) -> None:
+        box, residuals = self.region.box, self.cost.weighted(self.residuals)
+        self.metric = np.maximum(self.scales, self.caution)
+        self.lengths = 1 / np.where((self.scales > 0) & (self.scales < INF), self.metric, INF)
+        if box is not None:
+            box.hold(self.x, self.gradient, 0.0, None)
+            self.lengths[box.held] = 0.0
+        self.system = DampedSystem(self.weighted, residuals.array, self.lengths)
 
     def _reach(self) -> Array:
         ranges = self.sizes.ranges
@@ -155,7 +160,7 @@ class LevenbergMarquardt(ModelSolver):
         self.slope = self.gradient.dot(step)
         self.predicted = -self.slope - 0.5 * image.dot(image)
         self.length = math.hypot(*(self.metric * step.array))
-        self.change = INF
+        self.change, self.leapt = INF, False
         if not (self.predicted > 0 and self.length > 0):
             return False
         self.trial_residuals = self.function.values(self.trial)
@@ -168,9 +173,25 @@ class LevenbergMarquardt(ModelSolver):
         sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
         if not (sufficient or (hidden and not self.weight)):
             return False
+        before = self.jacobian, self.weighted
         if not self._differentiate(self.trial, self.trial_residuals):
             self.change = INF
+        elif self._leaps_off(step.array):
+            self.jacobian, self.weighted = before
+            self.leapt = True
+            return False
         return self.change < INF
+
+    def _leaps_off(self, step: Array) -> bool:
+        """Whether a variable has leapt to where it has no effect. If so, hold it back."""
+        x = np.abs(self.x.array)
+        far = np.abs(step) > _LEAP * x
+        if not far.any() or self.value + self.change < _FADED * self.value:
+            return False
+        lost = far & (x > 0) & (self.weighted.column_norms() < _FADED * self.norms)
+        reach = np.maximum(FIRST_MOVE * x, np.abs(step) / _MOST_CAUTION)
+        self.caution[lost] = self.length / reach[lost]
+        return bool(lost.any())
 
     def _bend(self, image: Vector) -> None:
         """A straight step leaves a curved valley. One more, on what it missed, leads back."""
@@ -192,6 +213,10 @@ class LevenbergMarquardt(ModelSolver):
 
     def reject_step(self) -> bool:
         self.rejections += 1
+        if self.leapt:
+            self.radius = self.length
+            self._factor()
+            return self.rejections < _REJECTIONS
         if not self.function.is_rough() and self._is_jump():
             self.function.rough_from = 0.0
             return False  # to measure how rough the function is
