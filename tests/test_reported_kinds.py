@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import faults, kinds
+from scipy.optimize import LinearConstraint
 
 import fejer
 
@@ -126,6 +127,7 @@ def test_root_where_newton_leads_astray():
         result = fejer.root(equations, start)
         assert result.success, result.message
         assert np.abs(equations(result.x)).max() < 1e-12
+        assert result.nit < 400
 
 
 def test_loose_tolerance_claims_only_what_was_measured():
@@ -162,3 +164,82 @@ def test_check_of_a_regular_minimum_costs_few_calls(size, bounded):
         )
         assert checked.success
         assert 0 < checked.nfev - unchecked.nfev <= 8
+
+
+@pytest.mark.parametrize("given", [False, True])
+def test_entropy_on_a_simplex_with_tiny_bounds(given):
+    """The answer is Gibbs's distribution, and its value minus the log of the partition function."""
+    for seed in (1, 4, 5, 13, 22):
+        energies = np.random.default_rng(seed).uniform(0, 30, 8)
+        energies -= energies.min()
+        result = fejer.minimize(
+            lambda x, energies: x @ (energies + np.log(x)),
+            np.full(8, 1 / 8),
+            args=(energies,),
+            jac=(lambda x, energies: energies + np.log(x) + 1) if given else None,
+            bounds=[(1e-15, 1)] * 8,
+            constraints=LinearConstraint(np.ones((1, 8)), 1, 1),
+        )
+        assert result.success, (seed, result.message)
+        assert result.fun == pytest.approx(-np.log(np.exp(-energies).sum()), abs=1e-7), seed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_kink_among_unequal_units_is_confirmed_from_values(seed):
+    """A high point at the knee holds the break on a datum, where the fit is a linear one."""
+    rng, t = np.random.default_rng(seed), np.arange(0, 220.0, 20)
+    y = 3 + 0.04 * np.minimum(t, 120) + 0.08 * rng.normal(size=11) + 0.5 * (t == 120)
+    result = fejer.minimize(
+        lambda p: np.sum((p[0] + p[1] * np.minimum(t, p[2]) - y) ** 2), [2, 0.03, 100 + 7 * seed]
+    )
+    assert result.success, result.message
+    assert result.x == pytest.approx([*np.polyfit(np.minimum(t, 120), y, 1)[::-1], 120], rel=1e-3)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_kinked_fit_with_no_cost_or_an_idle_parameter():
+    assert fejer.least_squares(lambda x: np.sqrt(abs(x)), [1.0]).cost == pytest.approx(0)
+    idle = fejer.least_squares(lambda x: np.array([abs(x[0] - 1) + 5, 10]), [3.0, 2])
+    assert idle.success
+    assert idle.x == pytest.approx([1, 2])
+
+
+@pytest.mark.parametrize("seed", [8, 10, 27])
+def test_fit_does_not_leap_onto_a_plateau(seed):
+    rng = np.random.default_rng(seed)
+    truth, tastes = rng.normal(size=4), rng.normal(size=(20, 4))
+
+    def shares(utilities):
+        odds = np.exp(utilities + tastes)
+        return np.mean(odds / (1 + odds.sum(axis=1, keepdims=True)), axis=0)
+
+    result = fejer.least_squares(lambda x: shares(x) - shares(truth), 3 * rng.normal(size=4))
+    assert result.x == pytest.approx(truth)
+    assert result.nfev < 400
+
+
+def test_axis_wall_is_followed_soon_and_gives_its_gradient():
+    def both(x):
+        value = (x[0] - 3) ** 2 + (x[1] - 2 * x[0]) ** 2 + (x[2] - 50) ** 2 / 100
+        slopes = [2 * (x[0] - 3) - 4 * (x[1] - 2 * x[0]), 2 * (x[1] - 2 * x[0]), (x[2] - 50) / 50]
+        return np.inf if x[0] > 1 else value, slopes
+
+    result = fejer.minimize(both, [0, -5, 1], jac=True)
+    assert result.x == pytest.approx([1, 2, 50])
+    assert result.jac == pytest.approx([-4, 0, 0], abs=1e-5)
+    assert result.nfev < 1000
+
+
+@pytest.mark.parametrize("distance", [1, 1e-3, 1e-6])
+def test_tight_tolerance_from_values_goes_beyond_half_the_digits(distance):
+    errors = []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        root, b = rng.normal(size=(4, 4)), rng.normal(size=4)
+        matrix = root @ root.T + 0.1 * np.eye(4)
+        answer = np.linalg.solve(matrix, b)
+        x0 = answer + distance * rng.normal(size=4)
+        result = fejer.minimize(lambda x, a, b: x @ a @ x / 2 - b @ x, x0, (matrix, b), tol=1e-10)
+        errors.append(np.abs(result.x - answer).max() / np.abs(answer).max())
+    assert np.median(errors) < 1e-9
+    assert max(errors) < 3e-8

@@ -182,3 +182,15 @@ def test_a_start_that_cannot_be_projected_fails_as_it_does_alone():
     assert batch.success.tolist() == [True, False, True]
     assert "ProjectionError: too far" in batch.message[1]
     assert (batch.nfev[1], batch.x[1].tolist()) == (0, [1e3, 1])
+
+
+@pytest.mark.parametrize("method", [None, "BFGS"])
+def test_roughness_of_one_problem_does_not_reach_the_next(method):
+    def fun(x, height):
+        kinked = 1 + abs(x[0] - 1) + 3 * abs(x[1] - x[0] ** 2)
+        jumps = height * (np.floor(300 * x[0] + 170 * x[1]) % 2)
+        return 1 + valley(x, 1, 100) + jumps if height else kinked
+
+    heights = np.array([0, 0.01, 0, 0.1, 0])
+    result = fejer.minimize_many(fun, [[-1.2, 1]] * 5, each=(heights,), method=method)
+    assert result.nfev[0] == result.nfev[2] == result.nfev[4]

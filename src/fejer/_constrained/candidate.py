@@ -114,7 +114,7 @@ class ConstrainedCandidate(Candidate):
             return []
         effects = pull * at.x.max_abs()  # a variable at a tiny bound has no size of its own
         least = _FIRM * value_scale(self.point.value, at.total_reduction)
-        axes = [i for i in unbalanced if effects[i] > least][:_MOST_AXES]
+        axes = [i for i in unbalanced.tolist() if effects[i] > least][:_MOST_AXES]
         return [np.eye(1, at.x.size, i)[0] for i in axes]
 
     def neighborhood(self) -> Neighborhood:

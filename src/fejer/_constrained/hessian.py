@@ -30,7 +30,7 @@ class DampedBFGS:
         slopes = Vector.of(gradient)
         # Under constraints a small value says little of the way to go, unless it shows an offset.
         value = value if adaptive and is_shifted(x, slopes, value) else 0.0
-        self.units = starting_lengths(x, slopes, None, value)
+        self.units = starting_lengths(x, slopes, None, value, adaptive)
         sizes = starting_sizes(x, slopes, None, value) if value else x
         slopes.multiply(self.units)
         curvature = slopes.max_abs() / (FIRST_MOVE * sizes.max_ratio(self.units) or 1.0)

@@ -23,7 +23,8 @@ SHARED = 0.1  # each weight is at least this share of their mean, so that no con
 # Where constraints touch and do not cross, the multipliers grow without end: by this factor in each
 # step, even at so small a violation. From this size on, such a scaled violation counts as rounding.
 GROWING, NEAR, TOUCHING, TOUCHING_ERROR = 1.2, 1e-6, 1e3, 1e-10
-FUNNEL, FAR = 0.2, 1e-3  # such a cut, to a scaled violation as large as this
+# A step that cuts a scaled violation to this share is taken, while that is above the second.
+FUNNEL, FAR = 0.2, 1e-3
 REPEATED = 1e-6  # rows that repeat each other up to the error of differences leave this much
 
 

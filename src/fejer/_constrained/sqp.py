@@ -56,7 +56,7 @@ VERTEX_DIGITS = 1e-10  # at a vertex, forward differences will do if this share 
 SAME_STALL = 1e-8  # a stall within this share of the total reduction of the last is the same one
 RESTARTS = 8  # more would creep along a kink, and spend the rounds that a successor needs
 # A step crosses a kink if a row of the Jacobian changes by this share, and by this many times the
-# step's relative length. After so many, and one more for each variable, planes will do better.
+# step's relative length. From values, planes do better after so many and one for each variable.
 JUMP, ABRUPT, CROSSINGS = 0.1, 30.0, 30
 IDLE = 20  # steps in a row that gain nothing beyond the noise may go round for ever
 FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
@@ -288,7 +288,8 @@ class SQP(ModelSolver):
         self.idle = 0 if search.change < -ABOVE_NOISE * self.test.noise else self.idle + 1
         far = rows.count > 0 and rows.violation(self.values, self.penalty.scales) > VIOLATED
         self.short_steps = self.short_steps + 1 if far and self.step < SHORT else 0
-        self.crossings += self.run.adaptive and self.step < 1 and self._crosses_kink(view(step))
+        if self.run.adaptive and self.step < 1 and not self.stack.is_exact():
+            self.crossings += self._crosses_kink(view(step))
         self._move(search.trial, search.values, search.jacobian)
 
     def _crosses_kink(self, step: Vector) -> bool:

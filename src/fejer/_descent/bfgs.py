@@ -44,7 +44,7 @@ class DenseBFGS(Metric):
 
     def _guess_units(self) -> Vector:
         here = self.state.here
-        return starting_lengths(here.x, here.gradient, self.state.region.box, here.value)
+        return starting_lengths(here.x, here.gradient, self.state.region.box, here.value, True)
 
     def begin(self) -> None:
         self.restart()

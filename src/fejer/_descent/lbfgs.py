@@ -35,12 +35,11 @@ class LimitedBFGS(Metric):
         self.review = FIRST_REVIEW if self.adaptive else -1
         here = self.state.here
         # A few pairs cannot undo a wrong guess as a full matrix can, so guess only on evidence.
-        uneven = is_shifted(here.x, here.gradient, here.value) or units_differ(
-            here.x, here.gradient
-        )
-        if self.adaptive and uneven:
+        shifted = is_shifted(here.x, here.gradient, here.value)
+        if self.adaptive and (shifted or units_differ(here.x, here.gradient)):
             box = self.state.region.box
-            self.history.rescale(starting_lengths(here.x, here.gradient, box, here.value).array)
+            lengths = starting_lengths(here.x, here.gradient, box, here.value, True)
+            self.history.rescale(lengths.array)
 
     def restart(self) -> None:
         Metric.restart(self)

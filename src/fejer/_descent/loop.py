@@ -20,7 +20,7 @@ from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
 
 IDLE = 200  # a rule that searches should lower the value; after this many failures, it cannot
-# The default's matrix is of no use if more steps in a row than this take so little of its own.
+# The default's matrix is of no use once this many steps in a row are cut to this share.
 CREEPING, SHORT = 10, 1e-2
 STEEP = 1e-4  # a smooth function does not stall where its slopes make this share of its scale
 BACKOFFS = 60  # halvings of a step whose gradient is not finite: more than a double has bits

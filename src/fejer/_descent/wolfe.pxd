@@ -2,7 +2,7 @@ from fejer._descent.paths cimport Path, Search
 from fejer._kernels.scalars cimport isfinite, sqrt
 
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, INF, NAN, MARGIN, MARGIN_DECAY, LEAST_MARGIN, FIRST_GROWTH
-cdef double LEAST_GROWTH, STEEPER, FURTHEST, NARROWEST, NOISE_ALLOWED
+cdef double LEAST_GROWTH, STEEPER, FURTHEST, CLOSED, NOISE_ALLOWED
 cdef long long TRIALS, FORWARD_TRIALS
 
 

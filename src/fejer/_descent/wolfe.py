@@ -11,7 +11,7 @@ MARGIN, MARGIN_DECAY, LEAST_MARGIN = 0.1, 0.3, 1e-6
 FIRST_GROWTH, LEAST_GROWTH = 4.0, 1.5  # of a trial that is too short
 STEEPER = 1.5  # a slope that has grown this much shows negative curvature, not a wrong scale
 FURTHEST = 1e12  # a search lengthens its first trial at most this much: there may be no minimum
-NARROWEST = 1e-3  # a bracket this narrow, beside its step, holds nothing better
+CLOSED = 1e-3  # a bracket this narrow, beside its step, holds nothing better
 NOISE_ALLOWED = 3.0  # a value may miss the sufficient decrease by this multiple of the noise
 
 
@@ -74,7 +74,7 @@ class WolfeSearch(Search):
         if path.state.base.forward and path.iteration > 0 and trial + 1 >= FORWARD_TRIALS:
             return True
         width = abs(self.high - self.low)
-        if width <= NARROWEST * self.low or not path.moves(t):
+        if width <= CLOSED * self.low or not path.moves(t):
             return True
         clear = CLEAR_OF_NOISE * path.state.noise < self.high_value - self.low_value < INF
         guided = path.state.objective.exact and (clear or self.high_slope * self.low_slope < 0)

@@ -43,12 +43,13 @@ _BELOW_LIGHTEST = 1e-3  # serious steps may take the weight to this share of tha
 _LEAST_EXTENT = 0.1  # of x, in its units
 _OF_REDUCTION = 1e-2  # where all pieces are flat, this share of the total reduction gives a scale
 _DIFFERENCE_FLOOR = 1e8  # near a zero of the value, their steps limit differences to this multiple
-# Rounding and inexact planes may keep the prediction this many times above the tolerance, or with
-# differences that many. It must still be below a share of the value.
+# Rounding and inexact planes may keep the prediction this many times above the tolerance. It must
+# still be below this share of the value. Differences are allowed more of both.
 _LEEWAY, _OF_VALUE = 1e4, 1e-7
-# Slow steps end a run early at this share of that; if it has no budget, only within this leeway.
-_EARLY_SHARE, _EARLY = 1e-2, 1e2
 _DIFFERENCE_LEEWAY, _DIFFERENCE_OF_VALUE = 1e6, 1e-6
+# Slow steps end a run before its budget at this share of the acceptable prediction, which grows as
+# the budget goes. A run without a budget ends early only within the second as its leeway.
+_EARLY_SHARE, _EARLY = 1e-2, 1e2
 # Null steps before giving up: a number, and more for each variable.
 _PATIENCE, _PATIENCE_PER_VARIABLE = 200, 20
 # Progress is reviewed this often within that patience. It is slow unless the prediction has fallen
@@ -57,7 +58,7 @@ _REVIEWS, _CONTRACTION = 20, 0.3
 # The default's budget of calls for each variable, and for three more: with a subgradient, and from
 # values. Enough for a convex function; a rugged one could use any number.
 _CALLS, _DIFFERENCE_CALLS, _EXTRA_VARIABLES = 30, 700, 3
-_ENTRIES = 100_000  # and of all its planes' entries, since in many variables the programs are slow
+_ENTRIES = 100_000  # a budget of planes times variables, since large programs are slow
 # A move by one unit should change the value by this multiple of its noise. Otherwise units between
 # the next two are tiny by accident, and grow by the inverse of the larger.
 _VISIBLE, _TINIEST, _TINY = 1e8, 1e-44, 1e-4

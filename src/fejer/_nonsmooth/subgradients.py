@@ -146,7 +146,7 @@ class Subgradients:
             sum(self._value(self._clipped(plane.x + way)) - plane.value for way in (move, -move))
             for move in np.diag(steps)
         ]
-        return np.nan_to_num(np.abs(sums), posinf=0.0) / (2 * steps)
+        return np.asarray(np.nan_to_num(np.abs(sums), posinf=0.0) / (2 * steps))
 
     def tune(self, noise: float, steepness: float) -> None:
         """More noise needs longer steps."""

@@ -9,14 +9,17 @@ from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import FIRST_FALL, FIRST_MOVE, NARROWEST, NEAR_OVERFLOW
 
-# A slope that is nearly zero by chance lengthens its variable at most this much.
-LONGEST = 4.0
+# A slope that is nearly zero by chance lengthens its variable at most this much. A named method
+# cannot choose its units again, and so allows far more.
+LONGEST, NAMED_LONGEST = 4.0, 1e4
 # Chance makes starts differ this much, or slopes, but hardly both in opposite ways.
 UNEVEN = 100.0
 # Between two bounds, a variable has this share of their distance, if that is at most so many times
 # its own size: bounds that are further apart only stand for none.
 OF_BOX, ROOMY = 0.25, 30.0
-SHIFTED = 300.0  # no power of x, nor a value that is small by chance, is likely to give this
+# Slopes times x that make this many times the value show an offset: neither a power of x nor a
+# value that is small by chance is likely to give as much.
+SHIFTED = 300.0
 # An entry this far below the largest, with far less effect still, is a zero with rounding in it.
 DUST = 1e-6
 
@@ -50,7 +53,9 @@ def is_shifted(x: Vector, gradient: Vector, value: float) -> bool:
     return x.abs_dot(gradient) > SHIFTED * abs(value) > 0
 
 
-def starting_lengths(x: Vector, gradient: Vector, box: Box | None, value: float) -> Vector:
+def starting_lengths(
+    x: Vector, gradient: Vector, box: Box | None, value: float, adaptive: bool
+) -> Vector:
     """Changes of each variable that should matter about equally."""
     lengths = starting_sizes(x, gradient, box, value)
     effect = lengths.abs_dot(gradient) / x.size
@@ -58,7 +63,7 @@ def starting_lengths(x: Vector, gradient: Vector, box: Box | None, value: float)
         length = lengths.get(i)
         own = length * abs(gradient.get(i))
         if 0 < own < NEAR_OVERFLOW and x.get(i) != 0:
-            length *= min(sqrt(effect / own), LONGEST)
+            length *= min(sqrt(effect / own), LONGEST if adaptive else NAMED_LONGEST)
         lengths.put(i, length)
     return lengths
 

@@ -9,7 +9,7 @@ from fejer._verdict.candidate cimport Candidate, LocalModel
 from fejer._verdict.probe cimport Probe
 
 cdef double CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, SMALL_MOVE, NEAR, LONGEST, RISE, LONG_MOVE
-cdef double STIFF, CONFIRMED, MISLED, FLAT, NARROW, CANCELLED, NO_EFFECT, TRAVELLED, UNRESOLVED
+cdef double STIFF, CONFIRMED, MISLED, FLAT, NARROW, CANCELLED, TRAVELLED, NO_EFFECT, UNRESOLVED
 cdef double SLOPED
 cdef long long STEPS
 

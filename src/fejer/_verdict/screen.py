@@ -36,17 +36,18 @@ FLAT = 1e-4  # below this share of the model's curvature, a direction may hold a
 # Where the variables' own curvatures cancel to this share, differences along the axes may miss a
 # valley; at the second share, so may a straight ray.
 NARROW, CANCELLED = 1e-4, 1e-9
-NO_EFFECT = 1e-11  # the share of the total reduction that such a variable's whole way now makes
-TRAVELLED = 1e-2  # a variable that has moved by this share of its size once had an effect
+# A variable that has moved by this share of its size once had an effect. It has lost that if its
+# whole way now makes no more than the second share of the total reduction.
+TRAVELLED, NO_EFFECT = 1e-2, 1e-11
 UNRESOLVED = 1e4  # a variable whose slope is this many times its response has hardly been moved
 SLOPED = 1e-7  # a gradient that makes this share of the total reduction may stand at a kink
 
 
 class Screen:
     """After `passes`, the findings are ``unfinished`` (the measured curvature predicts a ``gain``
-    that matters), ``narrow`` (differences may have missed a valley), ``disagrees`` (values and gradients do not fit one smooth function), the ``flat``
-    directions along which the function was not seen to rise, whether one is ``concave``, and
-    the ``suspect_rows``."""
+    that matters), ``narrow`` (differences may have missed a valley), ``disagrees`` (values and
+    gradients do not fit one smooth function), the ``flat`` directions along which the function was
+    not seen to rise, whether one is ``concave``, and the ``suspect_rows``."""
 
     def __init__(self, candidate: Candidate, run: Run) -> None:
         self.candidate = candidate

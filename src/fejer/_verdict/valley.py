@@ -5,6 +5,7 @@ But its eigenvectors make a better frame than the axes: along each, a move can b
 curvature allows. Each measurement in the last one's frame resolves several more powers of ten.
 """
 
+from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
@@ -20,7 +21,7 @@ from fejer._verdict.ray import Ray
 from fejer._verdict.verdict import LowerPoint, Verdict
 
 _FIRST_MOVE = 1e-4  # along each axis, relative to its size
-_FRAMES = 5  # enough for a condition of 1 / EPS**2, at which x itself has no digits left
+_FRAMES = 5  # each resolves up to seven more powers of ten; a level floor takes them all
 _MOST_FROM_VALUES = 20  # variables, since a frame then costs their square in calls
 _SHARE, _GROWTH = 1e-3, 10.0  # a curved valley allows only a part of Newton's step
 _RESOLVED = 1e-4  # curvatures within this ratio of each other are all measured well
@@ -39,7 +40,7 @@ def narrow_valley(exam: Examination) -> Verdict | None:
     moves = np.zeros((len(inside), len(near.x)))
     moves[range(len(inside)), inside] = _FIRST_MOVE * near.sizes[inside]
     step, frame = _newton_step(near, moves)
-    exam.screen.flat.append(frame[0])
+    exam.screen.flat.append(frame[0])  # the softest, for a later stage to follow further
     if not 0 < (length := near.span(step)) < INF:
         return None
     ray = Ray(near, step, exam.negligible)
@@ -49,13 +50,13 @@ def narrow_valley(exam: Examination) -> Verdict | None:
     if not (ray.falls() and exam.matters(-ray.lowest, length, ABOVE_NOISE * near.noise)):
         return None
     lower = LowerPoint(ray.point(ray.lowest_at))
-    if len(inside) == len(near.x):
-        lower.hessian_root = np.linalg.inv(frame).T
+    with suppress(np.linalg.LinAlgError):  # as when some variables are at their bounds
+        lower.hessian_root = np.linalg.inv(frame).T.astype(float)
     return Verdict(reasons.NARROW_VALLEY, lower, cause=exam.cause)
 
 
 def _newton_step(near: Neighborhood, moves: Array) -> tuple[Array, Array]:
-    """The rows of ``frame`` are moves that should be conjugate, and have unit curvature."""
+    """Also the last frame, whose rows are conjugate moves of unit curvature, softest first."""
     # At this second difference the noise and the higher derivatives err alike.
     second = np.sqrt(near.noise) * np.sqrt(value_scale(near.value, near.total_reduction))
     step, frame = np.zeros(len(near.x)), moves
@@ -81,7 +82,7 @@ def _fitted(near: Neighborhood, moves: Array) -> Array:
     room = np.minimum(near.upper - near.x, near.x - near.lower)
     moves = moves * (room > 0)
     excess = 2 * np.abs(moves) / np.where(room > 0, room, INF)
-    return moves / np.maximum(excess.max(axis=1, keepdims=True), 1.0)
+    return np.asarray(moves / np.maximum(excess.max(axis=1, keepdims=True), 1.0))
 
 
 def _from_gradients(near: Neighborhood, moves: Array) -> tuple[Array, Array]:

@@ -26,7 +26,8 @@ MEMORY = 10
 # cheap, and up to the second when they cost n calls, or when a cheaper method has proved slow.
 DENSE, DENSE_IF_COSTLY = 64, 500
 # A longer memory saves calls too. The default keeps as many pairs as fit in this many entries,
-# which stay in the cache, but no more than these: bounds make the work grow with their cube.
+# which stay in the cache, but no more than these: bounds make the work grow with their cube. Where
+# a gradient costs n calls, it always keeps the most.
 _STORED, _LONG_MEMORY, _BOUNDED_MEMORY = 65_536, 100, 30
 _SLOW = 500  # iterations, and two more for each variable: a full matrix rarely needs as many
 
@@ -91,9 +92,9 @@ def quasi_newton(path: Path) -> Direction:
     size = path.state.direction.size
     if size <= (DENSE if path.state.objective.exact else DENSE_IF_COSTLY):
         return DenseBFGS(path, True)
-    stored = _STORED if path.state.objective.exact else _STORED * size
     longest = _LONG_MEMORY if path.state.region.box is None else _BOUNDED_MEMORY
-    return LimitedBFGS(path, True, min(max(stored // size, MEMORY), longest))
+    pairs = max(_STORED // size, MEMORY) if path.state.objective.exact else longest
+    return LimitedBFGS(path, True, min(pairs, longest))
 
 
 def smooth_descent(direction: Direction) -> Solver:

@@ -5,8 +5,8 @@ from fejer._problem.derivatives.differences cimport Evaluator
 
 cdef double ABOVE_NOISE, CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, NAN, NOISE_SPREAD, VARIANCE
 cdef double FIRST_LENGTH, LONGEST, RESPACING, SHORTENING, PERSISTING, NARROWED, ROUGH_LENGTH
-cdef double STEEPER, SLIGHT_JUMP, SPLITTER, SINGLE_ROUNDING, TOO_FINE, TOO_COARSE
-cdef long long POINTS, ORDER, ATTEMPTS, HALVINGS
+cdef double SLIGHT_JUMP, SPLITTER, SINGLE_ROUNDING, TOO_FINE, TOO_COARSE
+cdef long long POINTS, ORDER, ATTEMPTS
 
 
 cpdef double measure_noise(Evaluator function, Vector x, double value, Sizes sizes) except? -1

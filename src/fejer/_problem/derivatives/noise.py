@@ -20,6 +20,7 @@ from fejer._problem.constants import (
     NOISE_SPREAD,
 )
 from fejer._problem.derivatives.differences import Evaluator
+from fejer._problem.derivatives.jumps import find_jump
 
 POINTS, ORDER = 7, 3  # of the row, and of the differences
 VARIANCE = 20.0  # of a third difference of independent errors: 1 + 9 + 9 + 1 times their own
@@ -29,11 +30,8 @@ RESPACING = 100.0  # the factor by which a row that shows no noise changes its l
 SHORTENING = 0.03  # of the row that confirms noise
 PERSISTING = 0.2  # noise keeps at least this share of its level there; kinks and features fade
 ATTEMPTS = 5
-NARROWED = 10.0  # x is this many times its size only where the curvature has set that
-ROUGH_LENGTH = 2e-2  # of the rows that show roughness, and of the search for a jump
-# That search halves its spacing at most so often. A jump is this many times steeper than anything
-# around it, which no kink or pole is.
-HALVINGS, STEEPER = 16, 10.0
+NARROWED = 10.0  # an x this many times its measured size hints at large terms that cancel
+ROUGH_LENGTH = 2e-2  # of the rows that show roughness
 SLIGHT_JUMP = 1e-2  # a lone jump within this share of the value is an error of that value
 SPLITTER, SINGLE_ROUNDING = 2.0**29 + 1, 2.0**-25  # the first cuts a double to 24 bits (Veltkamp)
 TOO_FINE, TOO_COARSE = -1.0, -2.0  # what `_level` returns when the row's spacing is wrong
@@ -45,7 +43,8 @@ def measure_noise(function: Evaluator, x: Vector, value: float, sizes: Sizes) ->
     if level <= CLEAR_OF_NOISE * EPS * abs(value) and sizes.span(x) > NARROWED:
         level = max(level, _cancellation(function, x, sizes))
     least = function.rough_from
-    if least and function.stalled and (jump := _jump(function, x, sizes, level + EPS * abs(value))):
+    searches = function.stalled and not function.is_rough()
+    if searches and (jump := find_jump(function, x, sizes, level + EPS * abs(value))):
         least = 0.0
         level = max(level, jump / NOISE_SPREAD) if jump < SLIGHT_JUMP * abs(value) else level
     if least < INF and (rough := _roughness(function, x, sizes, max(level, least))):
@@ -75,34 +74,6 @@ def _cancellation(function: Evaluator, x: Vector, sizes: Sizes) -> float:
         return 0.0
     other = _row(function, x, sizes, -PERSISTING * length)
     return min(level, other) if other > PERSISTING * PERSISTING * level else 0.0
-
-
-def _jump(function: Evaluator, x: Vector, sizes: Sizes, noise: float) -> float:
-    """Close in on the least smooth place near ``x``; return how far the value leaps there, or 0."""
-    step, point = function.region.probe_vector(sizes, 1), Vector(x.size)
-
-    def at(length: float) -> float:
-        point.assign_moved(x, length, step)
-        function.region.project(point)
-        return function.value(point)
-
-    middle, spacing, worst = 0.0, 0.5 * ROUGH_LENGTH, 2
-    row = [at(k * spacing) for k in range(-2, 3)]
-    steepest = max(abs(row[1] - row[0]), abs(row[4] - row[3])) / spacing
-    least = max(FAR_ABOVE_NOISE * noise, STEEPER * steepest * spacing * 0.5**HALVINGS)
-    for _ in range(HALVINGS):
-        middle, spacing = middle + (worst - 2) * spacing, 0.5 * spacing
-        before, after = at(middle - spacing), at(middle + spacing)
-        row = [row[worst - 1], before, row[worst], after, row[worst + 1]]
-        bends = [row[k - 1] - 2 * row[k] + row[k + 1] for k in (1, 2, 3)]
-        beyond = [abs(bend - min(bends, key=abs)) for bend in bends]  # the function's curvature
-        worst = 1 + beyond.index(max(beyond))
-        if not least < abs(bends[worst - 1]) < INF:
-            break
-        *others, largest = sorted([abs(row[k + 1] - row[k]) for k in range(len(row) - 1)])
-        if largest > STEEPER * max(others[-1], steepest * spacing):
-            return largest
-    return 0.0
 
 
 def _row(function: Evaluator, x: Vector, sizes: Sizes, length: float) -> float:
