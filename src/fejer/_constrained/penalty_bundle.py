@@ -23,7 +23,8 @@ class _Merit(Objective):
         self.differenced = not self.exact
         self.last = LastValues(lambda x: view(stack.values(x.array)), sqp.x, view(sqp.values))
         self.penalty = ExactPenalty(stack.form, False)
-        slope = self.penalty.rescale(sqp.jacobian, sqp.sizes.to_array())
+        sqp.plain_sizes.locate(sqp.x, None)  # a kink has made the matrix, and so its sizes, wild
+        slope = self.penalty.rescale(sqp.jacobian, sqp.plain_sizes.to_array())
         # The objective has no slope at its own minimizer outside the constraints. Its reduction
         # then gives the scale, unless that is large and only shows a far start.
         reduction = min(sqp.run.first_value - sqp.value, 1.0)

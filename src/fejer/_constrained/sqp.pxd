@@ -28,7 +28,7 @@ cdef class SQP(ModelSolver):
     cdef public object least_sizes, values, jacobian
     cdef public DampedBFGS hessian
     cdef public MeritSearch search
-    cdef Sizes plain_sizes
+    cdef public Sizes plain_sizes
     cdef public StoppingTest test
     cdef public double tolerance, floor, measured_at
     cdef QPStep qp
