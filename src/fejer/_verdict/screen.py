@@ -157,7 +157,8 @@ class Screen:
             old, energy = energy, rest.dot(image)
             self.direction.assign_moved(image, energy / old, self.direction)
         # In a narrow, curved valley the products are too inexact for the estimates to hold.
-        blind = softest < MISLED or not self.model.has_curvature
+        moved = self.candidate.total_reduction > CLEAR_OF_NOISE * self.noise
+        blind = softest < MISLED or not (self.model.has_curvature and moved)
         misled = self.model.superlinear and blind and energy > MISLED * first
         self.unfinished = misled and not self.objective.is_zero(self.here.value)
         return softest if energy <= confirmed else 0.0
