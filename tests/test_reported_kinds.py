@@ -72,9 +72,7 @@ def test_trend_far_from_its_origin(degree, origin, seed):
     assert result.fun <= 1.001 * least
 
 
-@pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("height", [1e-4, 1e-2])
-def test_rough_function_is_minimized_to_its_roughness(seed, height):
+def calls_on_rough_function(seed, height):
     """Like an adaptive integrator's, its error is smooth, with a jump every 0.1% of x."""
     rng = np.random.default_rng(seed)
     center, weights = rng.uniform(1, 2, 3), 10 ** rng.uniform(0, 1, 3)
@@ -88,7 +86,15 @@ def test_rough_function_is_minimized_to_its_roughness(seed, height):
     )
     assert result.success, result.message
     assert smooth(result.x) - 1 < 10 * height
-    assert result.nfev < 1000
+    return result.nfev
+
+
+@pytest.mark.parametrize("height", [1e-4, 1e-2])
+def test_rough_function_is_minimized_to_its_roughness(height):
+    """Which runs meet a jump, and then take far longer, depends on their last bits."""
+    calls = [calls_on_rough_function(seed, height) for seed in range(10)]
+    assert np.median(calls) < 200
+    assert max(calls) < 3000
 
 
 @pytest.mark.parametrize("given", [True, False])

@@ -38,5 +38,4 @@ cdef class Conjugate(Direction):
 
     cpdef object restart(self)
     cpdef object compute_step(self)
-    cpdef bint is_unresolved(self) except -1
     cpdef object update(self)

@@ -124,10 +124,6 @@ class Conjugate(Direction):
         else:
             Direction.compute_step(self)
 
-    def is_unresolved(self) -> bool:
-        """Whether forward differences err by more than the last step has changed the gradient."""
-        return False
-
     def update(self) -> None:
         Direction.update(self)
         new = self.state.here.gradient

@@ -8,7 +8,7 @@ from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 from fejer._problem.objective import Objective, Point
 from fejer._problem.types import Array
 
-_NUDGES = (1e-6, 2e-6, 3e-6)  # shares of a move that change little but the rounding at its end
+_NUDGES = 1e-6 * np.arange(1, 7)  # shares of a move that change little but the rounding at its end
 
 
 class Neighborhood:
