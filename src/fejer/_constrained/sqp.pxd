@@ -47,6 +47,7 @@ cdef class SQP(ModelSolver):
     cpdef bint is_restoring(self) except -1
     cdef object _pursue(self, Form form)
     cdef object _forget(self)
+    cdef Py_ssize_t _top(self) except? -1
     cdef Vector _typical(self)
     cpdef Stop iterate(self)
     cdef object _locate(self)

@@ -91,8 +91,7 @@ class SQP(ModelSolver):
             what = "derivative of the function or of a constraint"
             return Stop(reasons.NOT_FINITE_START, what=what)
         self.floor, self.first_jacobian = value_floor(self.value), self.jacobian
-        top = self.form.pieces.index[self.form.pieces.pick(self.values).argmax()]
-        self.run.measure_ranges(self.sizes, view(self.jacobian[top].copy()), self.value)
+        self.run.measure_ranges(self.sizes, view(self.jacobian[self._top()].copy()), self.value)
         self.plain_sizes.ranges = self.sizes.ranges
         self.reset_at = self.measured_at = INF
         self.restarts = self.crossings = 0
@@ -122,9 +121,13 @@ class SQP(ModelSolver):
         self.penalty = ExactPenalty(self.form, self.run.adaptive)
         self.short_steps = self.idle = 0
         self.test.reset()
-        pieces = self.form.pieces
-        top = pieces.index[pieces.pick(self.values).argmax()]
+        top = self._top()
         self.hessian.reset(self._typical(), self.jacobian[top], self.values[top], self.run.adaptive)
+
+    def _top(self) -> int:
+        """The row of the largest piece."""
+        pieces = self.form.pieces
+        return int(pieces.index[pieces.pick(self.values).argmax()])
 
     def _typical(self) -> Vector:
         least = self.least_sizes

@@ -45,6 +45,7 @@ cdef class Descent(Solver):
     cdef double _choose(self) except? -1
     cdef bint _is_fixed(self) except -1
     cpdef bint refine(self, Stop stop) except -1
+    cdef bint _is_steep(self) except -1
     cpdef Candidate candidate(self, Stop stop)
     cpdef bint tighten(self) except -1
     cpdef bint move_to(self, LowerPoint lower) except -1

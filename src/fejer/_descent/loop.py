@@ -227,13 +227,16 @@ class Descent(Solver):
 
     def refine(self, stop: Stop) -> bool:
         state = self.state
-        scale = value_scale(self.value, self.run.first_value - self.value)
-        steep = state.here.gradient.abs_dot(self.x) > STEEP * scale
-        state.objective.stalled = steep and not stop.reason.success
+        failed = not stop.reason.success
+        state.objective.stalled = failed and self._is_steep()
         if state.objective.exact or self._is_fixed():
             return False
         self._measure_sizes()
-        return state.objective.refine_gradient(state.here, state.sizes, not stop.reason.success)
+        return state.objective.refine_gradient(state.here, state.sizes, failed)
+
+    def _is_steep(self) -> bool:
+        scale = value_scale(self.value, self.run.first_value - self.value)
+        return self.state.here.gradient.abs_dot(self.x) > STEEP * scale
 
     def candidate(self, stop: Stop) -> Candidate | None:
         if self._is_fixed():

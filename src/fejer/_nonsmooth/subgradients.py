@@ -105,11 +105,7 @@ class Subgradients:
         places = np.where(
             self._clipped(x + steps) == x + steps, x + steps, self._clipped(x - steps)
         )
-        changes, moved = np.zeros(len(x)), x.copy()
-        for i in np.flatnonzero(places != x):
-            moved[i] = places[i]
-            changes[i] = self._value(moved) - value
-            moved[i] = x[i]
+        changes = self._changes(x, value, places)
         with np.errstate(all="ignore"):
             slope = np.where(places != x, changes / (places - x), 0.0)
             back = self._clipped(x - self.random.uniform(0.5, 1, len(x)) * (places - x))
@@ -157,15 +153,20 @@ class Subgradients:
     def _value(self, x: Array) -> float:
         return self.objective.sample(view(x))
 
+    def _changes(self, x: Array, value: float, places: Array) -> Array:
+        """The change in value as each variable alone goes to its place."""
+        changes, moved = np.zeros(len(x)), x.copy()
+        for i in np.flatnonzero(places != x):
+            moved[i] = places[i]
+            changes[i] = self._value(moved) - value
+            moved[i] = x[i]
+        return changes
+
     def _differences(self, x: Array, value: float, steps: Array, kink: float) -> tuple[Array, bool]:
         """The gradient, and whether it is that of one smooth piece."""
         self.objective.monitor.njev += 1
         places = np.array([self._clipped(x - steps), self._clipped(x + steps)])
-        changes, moved = np.zeros_like(places), x.copy()
-        for side, i in zip(*np.nonzero(places != x), strict=True):
-            moved[i] = places[side, i]
-            changes[side, i] = self._value(moved) - value
-            moved[i] = x[i]
+        changes = np.array([self._changes(x, value, side) for side in places])
         with np.errstate(all="ignore"):
             widths = places[1] - places[0]
             slope = np.where(widths > 0, (changes[1] - changes[0]) / widths, 0.0)

@@ -14,8 +14,7 @@ class Sides:
         self.other: Vector | None = other
         self.other_value = INF
         self.switched = False
-        self.kept: Result | None = None  # describes the lowest end so far
-        self.kept_value = INF
+        self.kept: Result | None = None  # describes the first side's end, if that is feasible
 
     def is_astray(self, x: Vector) -> bool:
         """Whether ``x`` has gone far out while a side is untried."""

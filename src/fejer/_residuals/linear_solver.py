@@ -32,12 +32,13 @@ class DampedSystem:
         self.predicted = 0.5 * float(self.parts @ self.parts)
 
     def step(self, weight: float) -> Array:
-        step: Array = self.basis @ (self.singular * self.parts / (-weight - self.singular**2))
-        return step
+        return self._damped(self.parts, weight)
 
     def step_for(self, residuals: Array, weight: float) -> Array:
         """The damped step for other residuals."""
-        parts = residuals @ self.left
+        return self._damped(residuals @ self.left, weight)
+
+    def _damped(self, parts: Array, weight: float) -> Array:
         step: Array = self.basis @ (self.singular * parts / (-weight - self.singular**2))
         return step
 

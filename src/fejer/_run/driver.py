@@ -51,8 +51,8 @@ class Driver:
             start = run.sides.switch(solver.x, value, success)
             if start is None:
                 break
-            if value < run.sides.kept_value:
-                run.sides.kept, run.sides.kept_value = deepcopy(self.report(verdict)), value
+            if run.sides.kept is None and value < INF:
+                run.sides.kept = deepcopy(self.report(verdict))
             verdict = self._rounds(start)
         return verdict
 
@@ -158,7 +158,7 @@ class Driver:
         sides, solver = self.run.sides, self.solver
         if sides is None or sides.kept is None:
             return result
-        if solver.value <= sides.kept_value and solver.is_feasible():
+        if solver.value <= sides.other_value and solver.is_feasible():
             return result
         return Result(sides.kept, **{name: result[name] for name in _OF_THE_RUN})
 

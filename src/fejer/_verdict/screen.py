@@ -98,12 +98,9 @@ class Screen:
         self.unfinished |= self._matters(self.gain, self.distance)
 
     def _may_miss_valley(self, unconfirmed: bool) -> bool:
-        """A given gradient shows any valley, unless the run has missed one before."""
         if self.objective.is_zero(self.here.value):
             return False
-        if self.objective.differenced:
-            return self.cancels or unconfirmed
-        return self.cancels and self.run.stopped_short
+        return self.cancels or (unconfirmed and self.objective.differenced)
 
     def _matters(self, gain: float, distance: float) -> bool:
         """The errors of differences alone make small gains appear."""
@@ -128,6 +125,8 @@ class Screen:
                 self._add_newton_step(slope, slope)
             return 1.0
         softest = 1.0
+        # A given gradient shows any valley, unless the run has missed one before.
+        watches = self.objective.differenced or self.run.stopped_short
         by_rows = self.candidate.expects_kinks and self.objective.exact  # those are compared
         for count in range(self.model.dimension):
             if count + 2 * bool(self.flat) >= steps or not confirmed < energy < INF:
@@ -143,11 +142,11 @@ class Screen:
                 rest.add_scaled(-energy / curvature, image)
             if compares:
                 self.disagrees = not self.probe.finds_agreement()
-            own = self._own_curvature()
-            self.cancels |= curvature < NARROW * own
+            self.cancels |= watches and curvature < NARROW * self._own_curvature()
             if self._is_flat(curvature, energy):
                 self.flat.append(self.direction.to_array())
                 self.concave = curvature <= 0
+                own = self._own_curvature()
                 if self.objective.exact and abs(curvature) < CANCELLED * own:
                     self._add_newton_step(residual.dot(self.direction), abs(curvature) + EPS * own)
                 return 0.0

@@ -80,7 +80,6 @@ def _newton_step(near: Neighborhood, moves: Array) -> tuple[Array, Array]:
 def _fitted(near: Neighborhood, moves: Array) -> Array:
     """Shortened, so that the sum of any two stays within the bounds both ways."""
     room = np.minimum(near.upper - near.x, near.x - near.lower)
-    moves = moves * (room > 0)
     excess = 2 * np.abs(moves) / np.where(room > 0, room, INF)
     return np.asarray(moves / np.maximum(excess.max(axis=1, keepdims=True), 1.0))
 

@@ -108,8 +108,11 @@ class Evaluator:
             self.anchor.assign(x)
         for i in range(x.size):
             if self.stencil.select(x, i, box):
-                found = self._forward(i) if self.forward else close and self._corrected(i)
-                if not (found or (not self.forward and self._central(i))):
+                if self.forward:
+                    found = self._forward(i)
+                else:
+                    found = (close and self._corrected(i)) or self._central(i)
+                if not found:
                     self._take_none(i)
                 self.shifted.put(i, x.get(i))
         self.is_first = False
