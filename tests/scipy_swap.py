@@ -1,44 +1,29 @@
-"""A pytest plugin that puts fejer in SciPy's place while SciPy's own tests run.
+"""A pytest plugin that runs another project's tests under `fejer.optimize.patch`.
 
-Calls that name a method which fejer lacks still go to SciPy, since many tests loop over all
-methods. Only tests that reached fejer are written to the report.
+Only tests that reached one of fejer's solvers are written to the report.
 """
 
 import functools
-import inspect
 import json
 from pathlib import Path
 
 import pytest
-import scipy.optimize
 
-import fejer
-
-OFFERED = {
-    "minimize": {"bfgs", "l-bfgs-b", "cg", "newton-cg", "slsqp"},
-    "minimize_scalar": {"brent", "bounded", "golden"},
-    "root": {"hybr", "lm"},
-}
-LACKING = ("nelder-mead", "powell", "tnc", "cobyla", "cobyqa", "dogleg", "trust-", "fmin")
+from fejer import optimize
+from fejer.optimize._patch import OURS
 
 reached = set()
 outcomes = {}
 running = None
 
 
-def swapped(name):
-    theirs, ours = getattr(scipy.optimize, name), getattr(fejer, name)
-    place = list(inspect.signature(theirs).parameters).index("method")
-
-    @functools.wraps(theirs)
-    def dispatch(*args, **kwargs):
-        method = args[place] if len(args) > place else kwargs.get("method")
-        if isinstance(method, str) and method.lower() not in OFFERED[name]:
-            return theirs(*args, **kwargs)
+def noting(function):
+    @functools.wraps(function)
+    def noted(*args, **kwargs):
         reached.add(running)
-        return ours(*args, **kwargs)
+        return function(*args, **kwargs)
 
-    return dispatch
+    return noted
 
 
 def pytest_addoption(parser):
@@ -47,18 +32,8 @@ def pytest_addoption(parser):
 
 def pytest_configure():
     # Before collection, since the test files import these names.
-    for name in OFFERED:
-        setattr(scipy.optimize, name, swapped(name))
-
-
-def pytest_collection_modifyitems(items):
-    items[:] = [item for item in items if not is_for_another_method(item)]
-
-
-def is_for_another_method(item):
-    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
-    names = [each.lower() for each in parameters if isinstance(each, str)]
-    return any(name.startswith(LACKING) for name in names)
+    OURS.update({name: noting(function) for name, function in OURS.items()})
+    optimize.patch()
 
 
 def short_id(item):

@@ -45,7 +45,7 @@ _HOMES = {
     "root": "_api.root",
     "prox": "_api.prox",
 }
-_PACKAGES = ("diagnostics", "methods", "penalties", "plot", "sets", "steps")
+_PACKAGES = ("diagnostics", "methods", "optimize", "penalties", "plot", "sets", "steps")
 
 if not TYPE_CHECKING:
 

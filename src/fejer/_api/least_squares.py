@@ -77,7 +77,7 @@ def least_squares(
     start = read_start(x0)
     check_size(start.size, "least_squares", "Give the sum of squares to minimize instead.")
     settings = read_options({} if options is None and keywords else options, tol)
-    fun, jac = _with_kwargs(read_function(fun), jac, keywords.pop("kwargs", None))
+    fun, jac = with_kwargs(read_function(fun), jac, keywords.pop("kwargs", None))
     watcher = None if callback is None else _WithCost(callback)
     if keywords:
         read_keywords(keywords, settings, start.size, resolve(fun, jac, "vector", None).jac is None)
@@ -94,7 +94,7 @@ def least_squares(
     return result
 
 
-def _with_kwargs(fun: Function, jac: Any, kwargs: object) -> tuple[Function, Any]:
+def with_kwargs(fun: Function, jac: Any, kwargs: object) -> tuple[Function, Any]:
     if kwargs is None:
         return fun, jac
     if not isinstance(kwargs, Mapping):

@@ -11,18 +11,21 @@ from fejer._api.feasible import restrict
 from fejer._api.unused import check_constrained_default, check_options
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_pair
+from fejer._kernels.vector import Vector
 from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
-from fejer._problem.options import read_options
+from fejer._problem.options import Options, read_options
 from fejer._problem.problem import Problem
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
 from fejer._problem.types import Array, Function
+from fejer._problem.watchers import Watcher
 from fejer._run.driver import Driver
 from fejer.methods._base import Method
-from fejer.methods._default import DEFAULT
+from fejer.methods._default import DEFAULT, Default
 from fejer.methods._names import NAMED, read_method
 from fejer.methods._newton import is_update
+from fejer.methods._stand_ins import StandIn, solver_name
 from fejer.penalties import Penalty
 
 
@@ -55,7 +58,8 @@ def minimize(
         Further arguments of ``fun``, ``jac``, ``hess`` and ``hessp``.
     method : `fejer.methods` object or str, optional
         A named method runs as it is defined. The default picks one from the problem, and goes
-        on from saddles, kinks and false stops.
+        on from saddles, kinks and false stops. It also runs for those of SciPy's names that have no
+        method here, such as "Powell" and "trust-constr".
     jac : function, True, "2-point", "3-point", "cs" or "jax", optional
         The gradient; True if ``fun`` returns the value and the gradient. By default,
         differences that start forward and turn central.
@@ -95,11 +99,18 @@ def minimize(
     if callable(method) and not isinstance(method, Method | type):
         given = {"jac": jac, "hess": hess, "hessp": hessp, "bounds": bounds}
         given |= {"constraints": constraints, "callback": callback}
-        return _custom(method, fun, start.array, read_args(args), given, tol, options, penalty)
+        return call_custom(method, fun, start.array, read_args(args), given, tol, options, penalty)
     driver = build(
         fun, start.size, args, method, jac, hess, hessp, bounds, constraints, tol, callback,
         options, penalty, trace,
     )  # fmt: skip
+    result = solve(driver, start)
+    if isinstance(method, str) and isinstance(read_method(method), StandIn):
+        result["solver"] = solver_name(driver)
+    return result
+
+
+def solve(driver: Driver, start: Vector) -> Result:
     result = driver.solve(start)
     problem = driver.problem
     if problem is not None and problem.region.box is not None and problem.derivatives.jac is None:
@@ -118,8 +129,8 @@ def build(
     bounds: Any = None,
     constraints: Any = (),
     tol: float | None = None,
-    callback: Function | None = None,
-    options: Mapping[str, Any] | None = None,
+    callback: Function | Watcher | None = None,
+    options: Mapping[str, Any] | Options | None = None,
     penalty: Penalty | None = None,
     trace: bool = False,
 ) -> Driver:
@@ -132,7 +143,8 @@ def build(
         problem.hess = hess
     if hessp is not None:
         problem.hessp = read_function(hessp, "hessp")
-    if chosen is DEFAULT and (problem.constraints is not None or not problem.region.is_box):
+    constrained = problem.constraints is not None or not problem.region.is_box
+    if constrained and isinstance(chosen, Default):
         check_constrained_default(problem)
     return chosen._driver(problem)
 
@@ -161,8 +173,8 @@ def read_problem(
     constraints: Any,
     penalty: Penalty | None,
     tol: float | None,
-    options: Mapping[str, Any] | None,
-    callback: Function | None = None,
+    options: Mapping[str, Any] | Options | None,
+    callback: Function | Watcher | None = None,
     trace: bool = False,
 ) -> Problem:
     monitor = Monitor(
@@ -178,7 +190,7 @@ def read_problem(
     return problem
 
 
-def _custom(
+def call_custom(
     method: Function,
     fun: Function,
     x0: Any,
@@ -194,14 +206,14 @@ def _custom(
     if tol is not None:
         given["tol"] = tol
     if given["jac"] is True:
-        halves = _Halves(fun)
+        halves = Halves(fun)
         fun, given["jac"] = halves.value, halves.gradient
     elif not callable(given["jac"]):
         given["jac"] = None
     return method(fun, x0, args=args, **(given | dict(options or {})))  # type: ignore[no-any-return]
 
 
-class _Halves:
+class Halves:
     """The value and the gradient as two functions, with one call for both at the same point."""
 
     def __init__(self, fun: Function) -> None:

@@ -89,10 +89,21 @@ def minimize_scalar(
         own = {**({} if tol is None else {"tol": tol}), **(options or {})}
         answer: Result = method(fun, args=args, bracket=bracket, bounds=bounds, **own)
         return answer
+    return solve(fun, bracket, bounds, args, method, read_options(options, tol, _TOLERANCES), trace)
+
+
+def solve(
+    fun: Function,
+    bracket: Any,
+    bounds: Any,
+    args: tuple[Any, ...],
+    method: str | None,
+    settings: Options,
+    trace: bool,
+) -> Result:
     kind = BrentSolver if method is None else _read_method(method, bounds)
-    limits = (-INF, INF) if bounds is None else _read_bounds(bounds)
+    limits = (-INF, INF) if bounds is None else read_interval(bounds)
     points = () if bracket is None else _read_bracket(bracket, limits)
-    settings = read_options(options, tol, _TOLERANCES)
     relative, absolute = _read_tolerances(settings, kind is GoldenSolver, bounds is not None)
     keep = trace is not False and flag("trace", trace)
     monitor = Monitor(1, settings, None, keep)
@@ -128,7 +139,7 @@ def _read_number(name: str, value: Any) -> float:
     return real(name, value)
 
 
-def _read_bounds(bounds: Any) -> tuple[float, float]:
+def read_interval(bounds: Any) -> tuple[float, float]:
     try:
         low, high = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
     except (TypeError, ValueError):

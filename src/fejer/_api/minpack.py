@@ -59,7 +59,7 @@ def read_minpack_options(
         for name, reason in _REFUSED_OPTIONS.items():
             if name in settings.own:
                 raise ValueError(f"root does not take the option {name!r}: {reason}; leave it out")
-        _check_scales("option 'diag'", settings.own.get("diag", 1.0), size)
+        check_scales("option 'diag'", settings.own.get("diag", 1.0), size)
         _set_tolerance(settings, settings.own)
     return settings
 
@@ -89,7 +89,7 @@ def read_keywords(
         raise unknown("method", given["method"], _FIT_METHODS)
     scales = given.get("x_scale", "jac")
     if not (isinstance(scales, str) and scales == "jac"):
-        _check_scales("x_scale", scales, size)
+        check_scales("x_scale", scales, size)
     if "workers" in given:
         check_workers(given["workers"], differenced)
     settings.disp |= flag("verbose", given.get("verbose", 0))
@@ -116,7 +116,7 @@ def _set_tolerance(settings: Options, given: Mapping[str, Any]) -> None:
             settings.tol = asked
 
 
-def _check_scales(name: str, scales: Any, size: int) -> None:
+def check_scales(name: str, scales: Any, size: int) -> None:
     """The methods do not depend on the units of x, so every valid scaling is already met."""
     values = as_reals(scales, name)
     if values.shape not in ((), (size,)) or not np.all((values > 0) & (values < np.inf)):

@@ -82,8 +82,8 @@ def root(
     scalar = start.size == 1 and np.ndim(x0) == 0
     settings = read_minpack_options(options, tol, method, start.size)
     if "col_deriv" in settings.own and flag("option 'col_deriv'", settings.own["col_deriv"]):
-        fun, jac = _by_rows(fun, jac)
-    watcher = None if callback is None else _WithResiduals(callback)
+        fun, jac = by_rows(fun, jac)
+    watcher = None if callback is None else WithResiduals(callback)
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_bounds(bounds, start.size)
     region = EVERYWHERE if box is None else Region(box)
@@ -139,7 +139,7 @@ def _takes_two(callback: Function) -> bool:
     return len(needed) > 1
 
 
-def _by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
+def by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
     """For a Jacobian that comes with a column for each equation."""
 
     def both(x: Array, *args: Any) -> tuple[Any, Array]:
@@ -151,7 +151,7 @@ def _by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
     return both if jac is True else fun, jac
 
 
-class _WithResiduals(Callback):
+class WithResiduals(Callback):
     driver: Driver
 
     def __init__(self, callback: Function) -> None:

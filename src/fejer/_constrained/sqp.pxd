@@ -53,6 +53,7 @@ cdef class SQP(ModelSolver):
     cdef object _locate(self)
     cdef bint _is_stationary(self) except -1
     cpdef Stop compute_step(self)
+    cdef Stop _suffices(self, QPStep qp)
     cdef bint _creeps(self) except -1
     cdef bint _starts_restoration(self) except -1
     cdef QPStep _solve_subproblem(self)

@@ -72,13 +72,13 @@ class SQP(ModelSolver):
         self.hessian = DampedBFGS(self.monitor.best.size)
         self.search = MeritSearch(stack, region)
         self.plain_sizes = Sizes()
-        self.test = StoppingTest(0.5, LINEAR_SHARE)
+        self.test = StoppingTest(0.5, LINEAR_SHARE, self.monitor.options.accuracy)
         asked = self.monitor.options.x_tolerance()
         self.tolerance = max(asked, EPS) if asked >= 0 else TOLERANCE
 
     def evaluate_start(self) -> Stop | None:
         self.qp: QPStep | None = None
-        self.test.tolerance = self.tolerance
+        self.test.begin(self.tolerance)
         self.plain_sizes.begin(self.sizes.start)
         self.values = self.stack.begin(self.x)
         if self.least_sizes is not None:
@@ -187,11 +187,19 @@ class SQP(ModelSolver):
         self.search.begin(self.model, qp, self.penalty, self.test)
         if self.idle > IDLE or self._creeps() or self.stack.is_overdue(self.monitor.nit):
             return Stop(reasons.NO_PROGRESS)
-        stop = self.test.conclude(self)
+        stop = self._suffices(qp) or self.test.conclude(self)
         if stop is not None and self._hides_top(qp) and self.hessian.stiffen():
             self.test.reset()
             return self.compute_step()
         return stop
+
+    def _suffices(self, qp: QPStep) -> Stop | None:
+        test = self.test
+        if test.sufficiency is None or self.is_restoring() or not self.hessian.updates:
+            return None
+        gradient = self.residual_norm() if test.sufficiency.accuracy.gtol >= 0 else INF
+        step = view(qp.move).max_abs()
+        return test.sufficiency.conclude(self, test.predicted, test.noise, gradient, step)
 
     def _creeps(self) -> bool:
         return self.crossings > CROSSINGS + self.x.size

@@ -9,9 +9,10 @@ cdef double INF
 
 @cython.final
 cdef class UserCriteria:
-    cdef readonly double gtol
-    cdef double ftol
+    cdef readonly double gtol, ftol
     cdef public double norm, last_value
 
     cpdef Stop conclude(self, Direction direction)
-    cdef double _gradient_norm(self, Direction direction) except? -1
+
+
+cpdef double gradient_norm(Direction direction, double order) except? -1

@@ -20,15 +20,17 @@ class UserCriteria:
         self.last_value = INF
 
     def conclude(self, direction: Direction) -> Stop | None:
-        if self.gtol >= 0 and (norm := self._gradient_norm(direction)) <= self.gtol:
+        if self.gtol >= 0 and (norm := gradient_norm(direction, self.norm)) <= self.gtol:
             return Stop(reasons.GTOL, norm=norm, gtol=self.gtol)
         value = direction.state.here.value
         reduction, self.last_value = self.last_value - value, value
         small = max(reduction, direction.predicted_reduction) <= self.ftol * abs(value)
         return Stop(reasons.FTOL, ftol=self.ftol) if reduction > 0 and small else None
 
-    def _gradient_norm(self, direction: Direction) -> float:
-        state = direction.state
-        if self.norm == INF or state.region.box is not None or not state.region.is_box:
-            return direction.optimality()
-        return float(np.linalg.norm(state.here.gradient.array, self.norm))
+
+def gradient_norm(direction: Direction, order: float) -> float:
+    """Within bounds or a set, it is the largest entry that those do not balance."""
+    state = direction.state
+    if order == INF or state.region.box is not None or not state.region.is_box:
+        return direction.optimality()
+    return float(np.linalg.norm(state.here.gradient.array, order))

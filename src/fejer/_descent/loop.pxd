@@ -1,4 +1,4 @@
-from fejer._descent.criteria cimport UserCriteria
+from fejer._descent.criteria cimport UserCriteria, gradient_norm
 from fejer._descent.direction cimport Direction
 from fejer._descent.paths cimport Path, Search
 from fejer._descent.state cimport DescentState
@@ -8,10 +8,11 @@ from fejer._problem.objective cimport value_scale
 from fejer._problem.stop cimport Stop
 from fejer._run.solver cimport Solver
 from fejer._run.stopping cimport StoppingTest
+from fejer._run.sufficiency cimport Sufficiency
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double ABOVE_NOISE, INF, NAN, SMALL_MOVE, SHORT, STEEP, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
+cdef double ABOVE_NOISE, INF, NAN, SHORT, STEEP, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
 cdef long long UNLIMITED, IDLE, CREEPING, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
 
 
@@ -35,6 +36,7 @@ cdef class Descent(Solver):
     cdef bint _move_inward(self, Vector x0) except -1
     cpdef Stop iterate(self)
     cdef Stop _converged(self)
+    cdef Stop _suffices(self, Sufficiency sufficiency)
     cdef bint _turn_central(self) except -1
     cdef object _measure_sizes(self)
     cpdef double relative_step(self, double tolerance, double zero) except? -1

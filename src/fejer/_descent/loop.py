@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from fejer._descent.criteria import UserCriteria
+from fejer._descent.criteria import UserCriteria, gradient_norm
 from fejer._descent.direction import Direction
 from fejer._descent.paths import Path, Search
 from fejer._descent.state import DescentState
 from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE, INF, NAN, SMALL_MOVE
+from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 from fejer._problem.objective import value_scale
 from fejer._problem.options import UNLIMITED
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
 from fejer._run.solver import Solver
 from fejer._run.stopping import StoppingTest
+from fejer._run.sufficiency import Sufficiency
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
 
@@ -44,7 +45,7 @@ class Descent(Solver):
         self.search = search
         self.slow = UNLIMITED
         self.asked = self.monitor.options.x_tolerance()
-        self.test = StoppingTest(0.5, 0.0)
+        self.test = StoppingTest(0.5, 0.0, self.monitor.options.accuracy)
         self.criteria = UserCriteria(self.monitor.options) if self.monitor.options.own else None
         self.has_step = self.between = self.inherits = False
         self.lowest = INF
@@ -74,7 +75,7 @@ class Descent(Solver):
         self.run.first_value = max(self.value, self.run.first_value)
         state.objective.set_floor(self.run.first_value)
         self.run.measure_ranges(state.sizes, state.here.gradient, self.value)
-        self.test.tolerance = self.asked if self.asked >= 0 else self.direction.tolerance
+        self.test.begin(self.asked if self.asked >= 0 else self.direction.tolerance)
         if self.criteria is not None:
             self.criteria.last_value = self.value
             if self.criteria.gtol >= 0 and self.asked < 0:
@@ -102,14 +103,8 @@ class Descent(Solver):
 
     def _move_inward(self, x0: Vector) -> bool:
         """The default leaves a start on a bound where the function is not finite."""
-        box = self.region.box
-        if not self.run.adaptive or box is None:
-            return False
-        x, lower, upper = x0.array, box.lower.array, box.upper.array
-        inward = (x == lower).astype(float) - (x == upper)
-        inside = Vector.of(x + SMALL_MOVE * inward * np.minimum(upper - lower, abs(x) + (x == 0)))
-        self.region.project(inside)
-        return bool(inward.any()) and self._move(inside)
+        inside = self.region.move_inward(x0) if self.run.adaptive else None
+        return inside is not None and self._move(inside)
 
     def iterate(self) -> Stop:
         state = self.state
@@ -129,6 +124,8 @@ class Descent(Solver):
         direction, test, objective = self.direction, self.test, self.state.objective
         if self.criteria is not None and (stop := self.criteria.conclude(direction)):
             return stop
+        if test.sufficiency is not None and (stop := self._suffices(test.sufficiency)):
+            return stop
         eager = 0 <= self.asked < EAGER
         test.value, test.predicted = self.value, direction.predicted_reduction
         test.total_reduction = self.run.first_value - self.value
@@ -143,6 +140,14 @@ class Descent(Solver):
         stop = test.conclude(self)
         # Central differences may be due, and are better spent at the next iterate than at this one.
         return None if stop is not None and test.predicted > 0 and self._turn_central() else stop
+
+    def _suffices(self, sufficiency: Sufficiency) -> Stop | None:
+        direction, state = self.direction, self.state
+        gradient = gradient_norm(direction, sufficiency.accuracy.norm)
+        step = direction.stretch * state.direction.max_abs()
+        return sufficiency.conclude(
+            self, direction.predicted_reduction, state.noise, gradient, step
+        )
 
     def _turn_central(self) -> bool:
         objective = self.state.objective

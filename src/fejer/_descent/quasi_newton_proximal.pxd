@@ -12,7 +12,8 @@ cdef class QuasiNewtonProximal(AlongArc):
     cdef Arc arc
     cdef public History history
     cdef public Vector point
-    cdef Vector zero, first_slopes
+    cdef Vector zero
+    cdef readonly Vector first_slopes
     cdef double steepest
     cdef bint has_pair
 

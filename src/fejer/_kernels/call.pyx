@@ -26,8 +26,12 @@ cdef extern from "numpy/arrayobject.h":
         if (scalar) PyArrayScalar_ASSIGN(scalar, Double, value);
         return scalar;
     }
+    static inline int fejer_has_weak_references(PyObject *array) {
+        return ((PyArrayObject_fields *) array)->weakreflist != NULL;
+    }
     """
     object fejer_numpy_scalar(double value)
+    bint fejer_has_weak_references(object array)
 
 cdef enum:
     # A light native function keeps the GIL, and offers it to other threads this often.
@@ -59,11 +63,12 @@ cdef class Call:
         self.name = name
 
     cdef object lend(self, Vector x):
-        """A copy of ``x``. The last one serves again if the function has not kept or changed it,
-        since fresh memory for a long vector costs more than the copying."""
+        """A copy of ``x``. The last one serves again if the function has not changed it or kept
+        it, even weakly, since fresh memory for a long vector costs more than the copying."""
         if (
             self.lent is not None
             and references(<PyObject*> self.lent) == 1
+            and not fejer_has_weak_references(self.lent)
             and is_plain(self.lent, x.size)
             and cnp.PyArray_ISWRITEABLE(self.lent)
         ):

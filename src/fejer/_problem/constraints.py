@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from inspect import Parameter
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from fejer._problem.constants import INF, NEAR_UNDERFLOW
 from fejer._problem.derivatives.sources import Derivatives, resolve
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
+from fejer._problem.watchers import parameters
 
 _KEYS = ("type", "fun", "jac", "args")
 # A dense copy of more entries than this takes over 800 MB.
@@ -41,16 +43,22 @@ class Block:
 
 
 def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Rows:
-    """The rows in the order of SLSQP's multipliers; the values start at place ``offset``."""
+    """The rows in the order of SLSQP's multipliers; the values start at place ``offset``.
+
+    Equalities come first, and last the inequalities of blocks that also have equalities.
+    """
     equal: list[tuple[int, float, float]] = []
     unequal: list[tuple[int, float, float]] = []
+    mixed: list[tuple[int, float, float]] = []
     for block, count in zip(blocks, counts, strict=True):
         pairs = list(enumerate(zip(*block.sides(count), strict=True), offset))
-        equal += [(i, 1.0, low) for i, (low, high) in pairs if low == high]
-        unequal += [(i, 1.0, low) for i, (low, high) in pairs if -INF < low < high]
-        unequal += [(i, -1.0, high) for i, (low, high) in pairs if low < high < INF]
+        own = [(i, 1.0, low) for i, (low, high) in pairs if low == high]
+        equal += own
+        rest = mixed if own else unequal
+        rest += [(i, 1.0, low) for i, (low, high) in pairs if -INF < low < high]
+        rest += [(i, -1.0, high) for i, (low, high) in pairs if low < high < INF]
         offset += count
-    table = np.array(equal + unequal).reshape(-1, 3)
+    table = np.array(equal + unequal + mixed).reshape(-1, 3)
     return Rows(table[:, 0], table[:, 1], table[:, 2], len(equal))
 
 
@@ -131,12 +139,27 @@ def _from_dict(item: Mapping[str, Any], label: str, objective: Derivatives) -> B
     kind = str(item.get("type")).lower()
     if kind not in ("eq", "ineq"):
         raise ValueError(f"the 'type' of {label} must be 'eq' or 'ineq', not {item.get('type')!r}")
-    args = item.get("args", ())
     high = np.array([0.0 if kind == "eq" else INF])
     fun, jac = item.get("fun"), item.get("jac")
+    args = _read_args(item.get("args", ()), fun)
     fun = _flat(fun) if callable(fun) and jac is not True else fun
-    args = tuple(args) if isinstance(args, tuple | list) else (args,)
     return Block(label, np.zeros(1), high, None, _resolved(fun, jac, label, objective), args)
+
+
+def _read_args(args: Any, fun: Any) -> tuple[Any, ...]:
+    """An array is unpacked, as in SciPy, unless ``fun`` names one parameter that can take it."""
+    if isinstance(args, np.ndarray) and args.ndim and callable(fun):
+        further = list(parameters(fun).values())[1:]
+        takes_one = all(
+            each.kind is not each.VAR_POSITIONAL and (place == 0 or _is_optional(each))
+            for place, each in enumerate(further)
+        )
+        return (args,) if takes_one else tuple(args)
+    return tuple(args) if isinstance(args, tuple | list) else (args,)
+
+
+def _is_optional(parameter: Parameter) -> bool:
+    return parameter.default is not parameter.empty or parameter.kind >= parameter.KEYWORD_ONLY
 
 
 def _flat(fun: Function) -> Function:

@@ -23,6 +23,26 @@ class DenseInverse(np.ndarray[Any, np.dtype[np.float64]]):
     __call__ = matmat = matvec
 
 
+class InverseOperator(LinearOperator):
+    """A full inverse, for a caller of L-BFGS-B who expects an operator."""
+
+    def __init__(self, matrix: Array) -> None:
+        super().__init__(np.dtype(float), matrix.shape)  # type: ignore[call-arg]
+        self._matrix = matrix
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._matrix,)
+
+    def _matmat(self, x: Array) -> Array:
+        return self._matrix @ x
+
+    def _adjoint(self) -> "InverseOperator":
+        return self
+
+    def todense(self) -> Array:
+        return self._matrix.copy()
+
+
 class LimitedInverse(LinearOperator):
     """The inverse of the L-BFGS matrix, applied by the two-loop recursion."""
 

@@ -15,11 +15,15 @@ cdef class Monitor:
     cdef public Vector best
     cdef public list watchers
     cdef public long long nit, nfev, njev, nhev, maxiter
+    cdef long long difference_calls
+    cdef public bint is_differencing
     cdef double deadline
     cdef public double best_value
 
     cpdef object start(self, Vector x, long long maxiter)
     cpdef object count_call(self)
+    cpdef Py_ssize_t limited_calls(self) except? -1
+    cdef object _check_calls(self)
     cpdef object check_clock(self)
     cpdef object record_best(self, Vector x, double value)
     cpdef double reported_best(self) except? -1

@@ -41,6 +41,8 @@ class Monitor:
     def start(self, x: Vector, maxiter: int) -> None:
         """Begin a run from ``x``; ``maxiter`` applies unless the options set it."""
         self.nit = self.nfev = self.njev = self.nhev = 0
+        self.difference_calls = 0  # those of nfev that went into differences
+        self.is_differencing = False
         self.maxiter = self.options.maxiter if self.options.maxiter >= 0 else maxiter
         self.deadline = monotonic() + self.options.maxtime if self.options.maxtime < INF else INF
         self.best.assign(x)
@@ -49,12 +51,23 @@ class Monitor:
     def count_call(self) -> None:
         """Count a call of the function that is about to be made, unless a limit forbids it."""
         if self.nfev >= self.options.maxfev:
-            raise Halt(self, Stop(reasons.MAXFEV, count=self.nfev, option=Named("maxfev")))
+            self._check_calls()
         if self.deadline < INF and self.nfev > 0:
             self.check_clock()
         if self.outer is not None:
             self.outer.count_call()
         self.nfev += 1
+        self.difference_calls += self.is_differencing
+
+    def limited_calls(self) -> int:
+        """The calls that ``maxfev`` applies to."""
+        return self.nfev if self.options.counts_differences else self.nfev - self.difference_calls
+
+    def _check_calls(self) -> None:
+        count = self.limited_calls()
+        free = self.is_differencing and not self.options.counts_differences
+        if count >= self.options.maxfev and not free:
+            raise Halt(self, Stop(reasons.MAXFEV, count=count, option=Named("maxfev")))
 
     def check_clock(self) -> None:
         if self.deadline < INF and monotonic() > self.deadline:

@@ -3,14 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from scipy.optimize import OptimizeWarning
+
+from fejer._problem.accuracy import Accuracy
 from fejer._problem.constants import EPS, INF
-from fejer._problem.spec import flag, positive, real, unknown
+from fejer._problem.spec import flag, positive, real, unknown, warn
 from fejer._problem.wording import say, terms
 
 COMMON = ("maxiter", "maxfev", "maxtime", "target", "verify", "disp", "return_all", "tol")
 # SciPy's names for the same things.
-SYNONYMS = {"maxfun": "maxfev"}
-_TOLERANCES = frozenset({"ftol", "gtol", "xtol", "xrtol", "xatol"})
+SYNONYMS = {"maxfun": "maxfev", "f_target": "target"}
+_TOLERANCES = frozenset({"ftol", "gtol", "xtol", "xrtol", "xatol", "fatol"})
 UNLIMITED = 2**62
 UNSET = -1
 
@@ -18,7 +21,8 @@ UNSET = -1
 class Options:
     """The limits and switches that every method has; ``own`` holds those that only some have.
 
-    ``maxiter`` and ``tol`` are negative when the method is to choose them.
+    ``maxiter`` and ``tol`` are negative when the method is to choose them. Only `fejer.optimize`
+    sets an ``accuracy``, or leaves the calls for differences out of ``maxfev``.
     """
 
     def __init__(self) -> None:
@@ -31,6 +35,8 @@ class Options:
         self.disp = False
         self.return_all = False
         self.own: dict[str, Any] = {}
+        self.accuracy: Accuracy | None = None
+        self.counts_differences = True
 
     def tol_or(self, default: float) -> float:
         """``tol`` as far as a double can meet it, or the method's default."""
@@ -75,12 +81,22 @@ def tolerance(name: str, value: object) -> float:
     return 0.0 if real(name, value) == 0 else positive(name, value)
 
 
+def known_options(options: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """SciPy's rule for an unknown option: leave it out, with a warning if it asks for something."""
+    if others := [name for name in options if name not in known and options[name] is not None]:
+        names = ", ".join(map(str, others))
+        warn(f"Unknown solver options: {names}", OptimizeWarning)
+    return {name: value for name, value in options.items() if name in known}
+
+
 def read_options(
-    options: Mapping[str, Any] | None, tol: float | None, own: Collection[str] = ()
+    options: Mapping[str, Any] | Options | None, tol: float | None, own: Collection[str] = ()
 ) -> Options:
     """Check the options of a call; ``own`` names those that its method reads itself."""
     if options is None and tol is None:
         return DEFAULTS
+    if isinstance(options, Options):  # `fejer.optimize` has read them in SciPy's way
+        return options
     if options is not None and not isinstance(options, Mapping):
         raise TypeError(f"options must be a dict, not {type(options).__name__}")
     result = Options()

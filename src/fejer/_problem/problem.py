@@ -63,6 +63,12 @@ class Problem:
         derivative = None if jac is True else bind(jac, name, "gradient", self.size, self.args)
         return UserObjective(self.monitor, self.region, function, derivative)
 
+    def values_only(self) -> Objective:
+        """The evaluator for a solver that uses no derivative, and so has none checked."""
+        objective = self.objective()
+        objective.exact = False
+        return objective
+
     def vector_function(self) -> VectorFunction:
         """The evaluator for a solver that keeps each value apart."""
         return VectorFunction(self.monitor, self.region.box, self.derivatives, self.args)

@@ -38,6 +38,23 @@ ROUNDING = _converged(
 )
 GTOL = _converged("Converged: the gradient's norm {norm:.1e} is within gtol = {gtol:g}.")
 FTOL = _converged("Converged: the value changes by less than ftol = {ftol:g} of itself.")
+_WITHIN = "Converged to the tolerance: "
+_ERROR = ", and the relative error of $x is about {error:.0e}."
+SMALL_GRADIENT = _converged(_WITHIN + "the gradient's norm is {measured:.1e}" + _ERROR)
+SMALL_GAIN = _converged(_WITHIN + "about {measured:.0e} is left to gain" + _ERROR)
+SMALL_CHANGE = _converged(_WITHIN + "a further step would be {measured:.0e} long" + _ERROR)
+LEVELLED = _converged(
+    _WITHIN + "the value has levelled off, with changes below {gain:.0e}. $x may still be far "
+    "from a $minimizer, or there may be none."
+)
+AT_TOLERANCE = (SMALL_GRADIENT, SMALL_GAIN, SMALL_CHANGE, LEVELLED)
+NEAR_INFIMUM = _converged(
+    _WITHIN + "the value has levelled off at {value:.6g}. It never turns $up, so there seems to be "
+    "no $minimizer."
+)
+SMALL_SIMPLEX = _converged(
+    "Converged: the simplex spans {extent:.0e} in $x, and {spread:.0e} in the value."
+)
 ROOT = _converged(
     "Converged: the largest residual is {residual:.0e}, far less than a small move of $x "
     "changes it."

@@ -4,6 +4,8 @@ from fejer._kernels.box cimport Box
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
 
+cdef double SMALL_MOVE, CLEARANCE
+
 
 @cython.final
 cdef class Region:
@@ -16,4 +18,8 @@ cdef class Region:
     cpdef object prox(self, Vector x, double step)
     cpdef double residual(self, Vector x, Vector gradient) except? -1
     cpdef double penalty_at(self, Vector x) except? -1
+    cpdef Vector move_inward(self, Vector x)
     cpdef Vector probe_vector(self, Sizes sizes, Py_ssize_t seed)
+
+
+cpdef Box open_box(Box box, Vector start)

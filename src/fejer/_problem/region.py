@@ -2,10 +2,15 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from fejer._kernels.box import Box
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
+from fejer._problem.constants import SMALL_MOVE
 from fejer._problem.types import Array
+
+CLEARANCE = 1e-10  # an open box keeps this share of the start's distance from each bound
 
 
 class Region:
@@ -49,6 +54,17 @@ class Region:
     def penalty_at(self, x: Vector) -> float:
         return 0.0 if self.penalty is None else self.penalty(x.array)
 
+    def move_inward(self, x: Vector) -> Vector | None:
+        """A point near ``x`` that is off the bounds; None if ``x`` is on none."""
+        if self.box is None:
+            return None
+        at, lower, upper = x.array, self.box.lower.array, self.box.upper.array
+        inward = (at == lower).astype(float) - (at == upper)
+        room = np.minimum(upper - lower, abs(at) + (at == 0))
+        inside = Vector.of(at + SMALL_MOVE * inward * room)
+        self.project(inside)
+        return inside if inward.any() else None
+
     def probe_vector(self, sizes: Sizes, seed: int) -> Vector:
         """A direction of relative length about 1 with no symmetry, pointing into the bounds."""
         direction = Vector(sizes.x.size)
@@ -56,6 +72,16 @@ class Region:
         if self.box is not None:
             self.box.turn_inward(sizes.x, direction)
         return direction
+
+
+def open_box(box: Box, start: Vector) -> Box:
+    """For a function that may be singular on the bounds: those that the start is not on, move in."""
+    sides = []
+    for side in (box.lower.array, box.upper.array):
+        finite = np.where(np.isfinite(side), side, start.array)
+        moved = np.nextafter(finite + CLEARANCE * (start.array - finite), start.array)
+        sides.append(Vector.of(np.where(np.isfinite(side), moved, side)))
+    return Box(sides[0], sides[1])
 
 
 EVERYWHERE = Region(None)

@@ -76,6 +76,8 @@ class Result(OptimizeResult):
         Iterations, and evaluations of the function, its derivative and its Hessian.
     multipliers, active
         Where there are bounds, constraints or pieces: their multipliers, and which bind.
+    solver
+        For a name of SciPy's that another method stands in for, the method that ran.
     trace
         A `Trace` with ``trace=True``, else None.
     """
@@ -112,7 +114,7 @@ def table_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     rows = []
     if "status" in result:
         rows.append(("status", str(getattr(result["status"], "name", result["status"]))))
-    rows += [(key, str(result[key])) for key in ("success", "message") if key in result]
+    rows += [(key, str(result[key])) for key in ("success", "message", "solver") if key in result]
     rows += [(key, _brief(result[key])) for key in _REPORTED if result.get(key) is not None]
     counts = ", ".join(f"{key}={result[key]}" for key in _COUNTS if key in result)
     return [*rows, ("counts", counts)] if counts else rows

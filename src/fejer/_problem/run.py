@@ -37,6 +37,7 @@ class Run:
         asked = self.monitor.options.x_tolerance()
         self.slack = max(SLACK * asked, LEAST_SLACK)
         self.loose = asked > LOOSE
+        self.accuracy = self.monitor.options.accuracy
         self.sides: Sides | None = None  # of the first saddle that the default has left
 
     def begin(self, x0: Vector, earlier_value: float) -> None:
@@ -47,6 +48,7 @@ class Run:
         self.reviewed_size = self.reviewed_value = INF
         self.rounds = ROUNDS
         self.ranges: Vector | None = None
+        self.first_slopes: Vector | None = None
         self.sides = None
         self.kinked_at = -1  # the count of calls when the bundle method first took over
         self.tightenings = 0
@@ -55,6 +57,8 @@ class Run:
 
     def measure_ranges(self, sizes: Sizes, slopes: Vector, value: float) -> None:
         """If the first start shows an offset, hold these and all later sizes to what it shows."""
+        if self.accuracy is not None and self.first_slopes is None:
+            self.first_slopes = slopes.copy()
         if self.adaptive and self.monitor.nit == 0 and is_shifted(sizes.start, slopes, value):
             self.ranges = starting_sizes(sizes.start, slopes, None, value)
         sizes.ranges = self.ranges
@@ -64,11 +68,19 @@ class Run:
         floor = FAR_ABOVE_NOISE * value_floor(self.first_value)
         if gain <= max(NOISE_SPREAD * noise, floor) or distance <= ROUNDING_OF_X:
             return False
-        # A reduction far beyond the value only shows a far start, unless the value goes to zero.
         value = abs(self.first_value - total_reduction)
+        if self.accuracy is not None and self.accuracy.allows(
+            gain, distance, value, total_reduction
+        ):
+            return False
+        # A reduction far beyond the value only shows a far start, unless the value goes to zero.
         going = gain > TO_ZERO * value or value < ROUNDING_OF_X * total_reduction
         scale = total_reduction if going else min(total_reduction, value / TO_ZERO)
         return distance > self.slack or gain > self.slack * self.slack * scale
+
+    def allowed(self, value: float, total_reduction: float) -> float:
+        """The gain that the caller's own tolerance leaves, if there is one."""
+        return 0.0 if self.accuracy is None else self.accuracy.allowed(value, total_reduction)
 
     def watch_divergence(self, x: Vector, value: float) -> Stop | None:
         """Take in an iterate; return a stop if the iterates are running off."""

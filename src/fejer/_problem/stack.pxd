@@ -1,8 +1,10 @@
 cimport cython
 
+from fejer._kernels.box cimport Box
 from fejer._kernels.rows cimport Rows
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector, view
+from fejer._problem.monitor cimport Monitor
 from fejer._problem.vector_function cimport VectorFunction
 
 cdef double EPS
@@ -13,6 +15,9 @@ cdef class Form:
     cdef public Rows pieces, constraints
 
 
+cpdef object evaluator(block, Monitor monitor, Box box)
+
+
 @cython.final
 cdef class Stack:
     cdef public VectorFunction objective
@@ -21,7 +26,6 @@ cdef class Stack:
     cdef readonly list functions
     cdef public Form form
 
-    cdef object _part(self, block)
     cpdef object begin(self, Vector x)
     cpdef Form restoration(self)
     cpdef object values(self, x)

@@ -5,11 +5,13 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from fejer._kernels.box import Box
 from fejer._kernels.rows import Rows
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
 from fejer._problem.constants import EPS
 from fejer._problem.constraints import Block, standard_rows
+from fejer._problem.monitor import Monitor
 from fejer._problem.types import Array
 from fejer._problem.vector_function import VectorFunction
 
@@ -24,6 +26,17 @@ class Form:
         self.constraints = constraints
 
 
+def evaluator(block: Block, monitor: Monitor, box: Box | None) -> VectorFunction | Array:
+    """A block's matrix, or else its function."""
+    if block.matrix is not None:
+        return block.matrix
+    assert block.derivatives is not None
+    function = VectorFunction(monitor, box, block.derivatives, block.args)
+    function.counted = False
+    function.label = f"{block.label}: "
+    return function
+
+
 class Stack:
     """The objective's values, followed by those of each block of constraints."""
 
@@ -32,18 +45,10 @@ class Stack:
         self.blocks = blocks
         self.absolute = absolute
         self.parts: list[VectorFunction | Array] = [objective]
-        self.parts += [self._part(block) for block in blocks]
+        self.parts += [
+            evaluator(block, objective.monitor, objective.region.box) for block in blocks
+        ]
         self.functions = [part for part in self.parts if isinstance(part, VectorFunction)]
-
-    def _part(self, block: Block) -> VectorFunction | Array:
-        if block.matrix is not None:
-            return block.matrix
-        assert block.derivatives is not None
-        monitor, box = self.objective.monitor, self.objective.region.box
-        function = VectorFunction(monitor, box, block.derivatives, block.args)
-        function.counted = False
-        function.label = f"{block.label}: "
-        return function
 
     def begin(self, x: Vector) -> Array:
         """The first values. This sets ``form``."""

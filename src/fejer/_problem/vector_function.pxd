@@ -20,12 +20,12 @@ cdef class VectorFunction(Evaluator):
     cdef public Call function, derivative
     cdef public bint joint, counted, scalar
     cdef public str label
+    cdef public object admit, kept
     cdef readonly Vector magnification, far
     cdef public long long size
     cdef public Vector magnitudes, near, center
     cdef Vector first_magnitudes, work, kept_at, blend
     cdef public dict bends
-    cdef public object kept
     cdef public Matrix matrix
 
     cpdef Vector begin(self, Vector x)

@@ -53,6 +53,7 @@ class VectorFunction(Evaluator):
         self.counted = True
         self.scalar = False
         self.label = ""
+        self.admit: Callable[[int], None] | None = None  # may refuse the number of values
 
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
@@ -67,6 +68,8 @@ class VectorFunction(Evaluator):
                 f"{self.label}{say('$fun_gives')} {first.size} values of {x.size} variables: too "
                 f"many for a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
             )
+        if self.admit is not None:
+            self.admit(first.size)
         self.size = first.size
         self.magnitudes = Vector(first.size)
         self.magnitudes.assign_magnitudes(first)

@@ -20,6 +20,8 @@ _NAMED = 20  # parameters in a warning
 
 
 class Fit(LevenbergMarquardt):
+    estimates_errors = True
+
     def describe(self, result: Result, at_iterate: bool) -> None:
         result["cost"] = self.value
         if self.value != self.value:
@@ -32,9 +34,14 @@ class Fit(LevenbergMarquardt):
         if box is not None:
             lower, upper = box.lower.array, box.upper.array
             mask = (x >= upper).astype(int) - ((x <= lower) & (x < upper))
-        free = np.ones(len(x), bool) if box is None else ~box.held
-        covariance, undetermined = self._covariance(free)
         result.update(jac=self.jacobian.dense(), grad=self.gradient.array, active_mask=mask)
+        if self.estimates_errors:
+            self._describe_errors(result)
+
+    def _describe_errors(self, result: Result) -> None:
+        box = self.region.box
+        free = np.ones(self.x.size, bool) if box is None else ~box.held
+        covariance, undetermined = self._covariance(free)
         result.update(covariance=covariance, standard_errors=np.sqrt(np.diag(covariance)))
         result["undetermined"] = undetermined
         if result.success and len(undetermined):

@@ -28,6 +28,7 @@ from fejer._residuals.candidate import Cost, CostCandidate
 from fejer._residuals.linear_solver import DampedSystem
 from fejer._run.model_loop import ModelSolver
 from fejer._run.stopping import StoppingTest
+from fejer._run.sufficiency import Sufficiency
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
 
@@ -55,13 +56,17 @@ class LevenbergMarquardt(ModelSolver):
         super().__init__(function.monitor, region, _MAXITER)
         self.function = function
         self.cost = Cost(function, region)
-        self.test = StoppingTest(_CONTRACTION, 0.0)
+        self.test = StoppingTest(_CONTRACTION, 0.0, self.monitor.options.accuracy)
+        self.spares_last = False  # whether the answer may keep the Jacobian of the iterate before
 
     def evaluate_start(self) -> Stop | None:
-        self.test.tolerance = self.monitor.options.tol_or(_TOLERANCE)
+        self.test.begin(self.monitor.options.tol_or(_TOLERANCE))
+        self.is_stale = False
         self.patience, self.pause, self.unbent = _CREEPING, 0, 0
         self.cost.begin(self.x)
         self._move(self.x, self.function.begin(self.x))
+        if not self.value < INF and (inside := self.region.move_inward(self.x)) is not None:
+            self._move(inside, self.function.begin(inside))
         if not self.value < INF:
             return Stop(reasons.NOT_FINITE_START, what="sum of squared residuals")
         self.cost.set_floor(self.value)
@@ -82,6 +87,7 @@ class LevenbergMarquardt(ModelSolver):
         if not jacobian.is_finite():
             return False
         self.jacobian, self.weighted = jacobian, self.cost.weighted_rows(jacobian)
+        self.is_stale = False
         return True
 
     def iterate(self) -> Stop:
@@ -109,12 +115,34 @@ class LevenbergMarquardt(ModelSolver):
         test.total_reduction = self.run.first_value - self.value
         # Forward differences limit the digits, unless the residuals are on their way to zero.
         test.forward = self.function.forward and test.predicted < 0.5 * self.value
+        if test.sufficiency is not None:
+            test.forward = False  # they give way to central ones only if they lead to a stall
+            if (stop := self._suffices(test.sufficiency)) is not None:
+                return stop
+            if self.is_stale and self._differentiate(self.x, self.residuals):
+                return self.compute_step()
         if self.function.is_overdue(self.monitor.nit):
             return Stop(reasons.NO_PROGRESS)
         if self.creeping > self.patience:
             self.patience *= _MORE_PATIENCE
             return Stop(reasons.NO_PROGRESS)
         return test.conclude(self)
+
+    def _suffices(self, sufficiency: Sufficiency) -> Stop | None:
+        """The tolerance on the step is relative here."""
+        test, xtol = self.test, sufficiency.accuracy.xtol
+        self.error = self.relative_step(xtol, max(xtol, 0.0))
+        return sufficiency.conclude(
+            self, test.predicted, test.noise, self.residual_norm(), self.error
+        )
+
+    def _may_be_last(self) -> bool:
+        """Whether the trial is within the caller's tolerance of the iterate."""
+        accuracy = self.run.accuracy
+        if accuracy is None or not self.spares_last or self.weight:
+            return False
+        gain = max(self.predicted, -self.change)
+        return gain <= accuracy.least_fall(self.value) or self.error <= accuracy.xtol
 
     def _factor(self) -> None:
         box, residuals = self.region.box, self.cost.weighted(self.residuals)
@@ -173,6 +201,9 @@ class LevenbergMarquardt(ModelSolver):
         sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
         if not (sufficient or (hidden and not self.weight)):
             return False
+        if self._may_be_last():
+            self.is_stale = True
+            return True
         before = self.jacobian, self.weighted
         if not self._differentiate(self.trial, self.trial_residuals):
             self.change = INF

@@ -4,7 +4,7 @@ from fejer._kernels.vector cimport Vector
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.options cimport Options
 from fejer._problem.run cimport Run
-from fejer._problem.stop cimport Stop
+from fejer._problem.stop cimport Reason, Stop
 from fejer._run.policy cimport Decision, Policy
 from fejer._run.solver cimport Solver
 from fejer._verdict.check cimport check
@@ -21,6 +21,7 @@ cdef class Driver:
     cdef public Monitor monitor
     cdef public Run run
     cdef readonly bint halted
+    cdef public Reason reason
 
     cpdef Verdict drive(self, Vector x0, double earlier_value)
     cdef Verdict _rounds(self, Vector x0)

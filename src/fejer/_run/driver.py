@@ -26,7 +26,8 @@ _OF_THE_RUN = ("success", "status", "message", "nit", "nfev", "njev", "nhev")
 class Driver:
     """One configured method on one problem; it can solve from any number of starts.
 
-    ``solver`` is the one at work, which is ``first`` until a hand-over.
+    ``solver`` is the one at work, which is ``first`` until a hand-over. ``reason`` is why
+    the last run that was reported ended.
     """
 
     def __init__(self, first: Solver, policy: Policy, problem: Problem | None) -> None:
@@ -62,7 +63,8 @@ class Driver:
         while True:
             solver = self.solver
             run.rounds -= 1
-            if run.rounds > 0 and not stop.reason.final and solver.refine(stop):
+            enough = stop.reason.final or stop.reason in reasons.AT_TOLERANCE
+            if run.rounds > 0 and not enough and solver.refine(stop):
                 stop = solver.iterate()
                 continue
             verdict = check(None if stop.reason.final else solver.candidate(stop), stop, run)
@@ -131,6 +133,7 @@ class Driver:
         return str(ending) if remark is None else f"{ending} {remark}"
 
     def report(self, ending: Stop) -> Result:
+        self.reason = ending.reason
         solver, monitor, reason = self.solver, self.monitor, ending.reason
         stationary = not self.halted and (reason.success or reason.status is Status.SADDLE)
         at_iterate = stationary or solver.holds_best(self.halted)

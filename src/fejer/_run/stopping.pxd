@@ -1,18 +1,22 @@
 cimport cython
 
+from fejer._problem.accuracy cimport Accuracy
 from fejer._problem.stop cimport Stop
 from fejer._run.solver cimport Solver
+from fejer._run.sufficiency cimport Sufficiency
 
-cdef double EPS, INF, FORWARD_TOLERANCE, ZERO_SHARE, POLISH, TIGHTER
+cdef double EPS, INF, FORWARD_TOLERANCE, ZERO_SHARE, POLISH
 
 
 @cython.final
 cdef class StoppingTest:
+    cdef public Sufficiency sufficiency
     cdef double contraction, linear_share
     cdef public double tolerance, value, total_reduction, noise, floor, predicted, least
     cdef public long long patience, idle
     cdef public bint forward, polishes
 
+    cpdef object begin(self, double tolerance)
     cpdef object reset(self)
     cpdef bint tighten(self) except -1
     cpdef Stop conclude(self, Solver solver)

@@ -6,9 +6,11 @@ alone can be fooled: the first by a large offset in x, the second by a start far
 """
 
 from fejer._problem import reasons
+from fejer._problem.accuracy import Accuracy
 from fejer._problem.constants import EPS, INF
 from fejer._problem.stop import Stop
 from fejer._run.solver import Solver
+from fejer._run.sufficiency import Sufficiency
 
 FORWARD_TOLERANCE = 1e-5  # forward differences cannot do better, and give way to central ones
 # A variable that tends to zero is found once it is this much below tolerance times its start.
@@ -26,7 +28,8 @@ class StoppingTest:
     since on a kink or a constraint the one is not the square of the other.
     """
 
-    def __init__(self, contraction: float, linear_share: float) -> None:
+    def __init__(self, contraction: float, linear_share: float, accuracy: Accuracy | None) -> None:
+        self.sufficiency = None if accuracy is None else Sufficiency(accuracy)
         self.contraction = contraction
         self.linear_share = linear_share
         self.tolerance = self.value = self.total_reduction = self.noise = self.floor = 0.0
@@ -35,12 +38,20 @@ class StoppingTest:
         self.forward = self.polishes = False
         self.reset()
 
+    def begin(self, tolerance: float) -> None:
+        """With a caller's own accuracy, this test only ends a run that rounding keeps from it."""
+        self.tolerance = tolerance if self.sufficiency is None else 0.0
+        if self.sufficiency is not None:
+            self.sufficiency.begin()
+
     def reset(self) -> None:
         self.least = INF
         self.idle = 0
 
     def tighten(self) -> bool:
         self.tolerance *= TIGHTER
+        if self.sufficiency is not None:
+            self.sufficiency.strictness *= TIGHTER
         return True
 
     def conclude(self, solver: Solver) -> Stop | None:

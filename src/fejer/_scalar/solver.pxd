@@ -14,11 +14,11 @@ cdef long long MAXITER
 cdef class ScalarSolver(Solver):
     cdef public Univariate function
     cdef readonly object bracket
-    cdef public double relative, absolute, low, high, t, shown
+    cdef public double relative, absolute, low, high, stride, t, shown
     cdef public bint counted
     cdef public object brackets
     cdef bint enclosed
-    cdef readonly double origin, stride
+    cdef readonly double origin
 
     cpdef Stop start(self, Vector x)
     cpdef list bracket_values(self)

@@ -16,6 +16,7 @@ from fejer._problem.stop import Stop
 from fejer._verdict import curvature, flat, gradient, kink, remainder, valley
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.examination import Examination
+from fejer._verdict.glance import Glance
 from fejer._verdict.screen import Screen
 from fejer._verdict.verdict import Verdict, upheld
 
@@ -47,6 +48,13 @@ def check(candidate: Candidate | None, stop: Stop, run: Run) -> Verdict:
     """The verdict on a solver that stopped. Without a candidate, its own account stands."""
     if candidate is None:
         return upheld(stop)
+    verdict = _judge(candidate, stop, run)
+    if run.accuracy is not None and verdict.reason in (reasons.ASYMPTOTE, reasons.FADES):
+        return Verdict(reasons.NEAR_INFIMUM, value=verdict.numbers["value"])
+    return verdict
+
+
+def _judge(candidate: Candidate, stop: Stop, run: Run) -> Verdict:
     verdict = candidate.certify(stop, run)
     if verdict is not None:
         return verdict
@@ -57,6 +65,12 @@ def check(candidate: Candidate | None, stop: Stop, run: Run) -> Verdict:
     if stop.reason.success and not run.monitor.options.verify:
         return upheld(stop)
     screen = Screen(candidate, run)
+    tolerated = stop.reason in reasons.AT_TOLERANCE and candidate.objective.region.is_box
+    if tolerated and candidate.model is not None:
+        glance = Glance(candidate, candidate.model, run)
+        if glance.passes():
+            return upheld(stop)
+        screen.flat += [direction.array for direction in glance.falling]
     if not screen.passes(requested) or (candidate.expects_kinks and not stop.reason.success):
         return _cheap_remedy(screen, stop, run) or _examine(Examination(screen, stop, requested))
     if stop.reason.undecided:

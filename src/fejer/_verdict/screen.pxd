@@ -24,7 +24,7 @@ cdef class Screen:
     cdef public bint unfinished, disagrees, concave, narrow
     cdef public double gain, distance, noise
     cdef public Vector residual, direction
-    cdef public list suspect_rows, flat
+    cdef public list flat, suspect_rows
     cdef public LocalModel model
     cdef public Probe probe
     cdef bint cancels

@@ -19,6 +19,7 @@ from fejer._problem.constants import (
     SMALL_MOVE,
 )
 from fejer._problem.run import Run
+from fejer._problem.types import Array
 from fejer._verdict.candidate import Candidate, LocalModel
 from fejer._verdict.probe import Probe
 
@@ -58,12 +59,13 @@ class Screen:
         self.unfinished = self.disagrees = self.concave = self.narrow = False
         self.gain = self.distance = 0.0
         self.residual: Vector | None = None
+        self.flat: list[Array] = []
 
     def passes(self, requested: bool) -> bool:
         """Return whether nothing was found. A tolerance that was ``requested`` may leave a gain."""
         candidate = self.candidate
         self.suspect_rows = candidate.suspect_rows()
-        self.flat = candidate.flat_directions()
+        self.flat += candidate.flat_directions()
         self.objective.differentiate(self.here)
         self.noise = self.objective.noise_at(self.here)
         if candidate.model is not None:

@@ -7,7 +7,7 @@ from fejer._descent.direction import Direction
 from fejer._descent.loop import Descent
 from fejer._descent.paths import Search
 from fejer._descent.wolfe import WolfeSearch
-from fejer._problem.options import Options
+from fejer._problem.options import COMMON, SYNONYMS, Options, known_options
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.result import Result
@@ -61,9 +61,11 @@ class Method(Spec):
         callback: Function | None = None,
         **options: Any,
     ) -> Result:
+        # SciPy may pass parameters that it gains later, so its protocol forbids refusing any.
+        known = known_options(options, (*COMMON, *SYNONYMS, *self._options))
         # The one call up the layers, which SciPy's protocol for custom methods asks for.
         return fejer.minimize(
-            fun, x0, args, self, jac, hess, hessp, bounds, constraints, None, callback, options
+            fun, x0, args, self, jac, hess, hessp, bounds, constraints, None, callback, known
         )
 
     def _refuse(self, problem: Problem, *, takes: tuple[str, ...] = ()) -> None:

@@ -1,14 +1,15 @@
 """The strings that name a method."""
 
 from fejer._problem.spec import unknown
-from fejer._problem.wording import say
 from fejer.methods._base import Method
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
+from fejer.methods._nelder_mead import NelderMead
 from fejer.methods._newton import Newton
 from fejer.methods._projected import ProjectedGradient, ProximalGradient
 from fejer.methods._proximal import Bundle, ProxLinear
 from fejer.methods._proximal_point import ProximalPoint
 from fejer.methods._quasi_newton import BFGS, LBFGS, WOLFE
+from fejer.methods._stand_ins import STAND_INS
 
 NAMED: dict[str, Method] = {
     "BFGS": BFGS(),
@@ -16,6 +17,7 @@ NAMED: dict[str, Method] = {
     "CG": ConjugateGradient(),
     "Newton-CG": Newton(step=WOLFE),
     "SLSQP": ProxLinear(),
+    "Nelder-Mead": NelderMead(),
     "gradient-descent": GradientDescent(),
     "conjugate-gradient": ConjugateGradient(),
     "newton": Newton(),
@@ -26,8 +28,7 @@ NAMED: dict[str, Method] = {
     "prox-linear": ProxLinear(),
     "bundle": Bundle(),
 }
-_BY_LOWER_CASE = {name.lower(): method for name, method in NAMED.items()}
-_ONLY_IN_SCIPY = ("nelder-mead", "powell", "tnc", "cobyla", "cobyqa", "dogleg", "trust-")
+_BY_LOWER_CASE = {name.lower(): method for name, method in (NAMED | STAND_INS).items()}
 
 
 def read_method(method: object) -> Method:
@@ -39,10 +40,4 @@ def read_method(method: object) -> Method:
         )
     if method.lower() in _BY_LOWER_CASE:
         return _BY_LOWER_CASE[method.lower()]
-    error = unknown("method", method, NAMED)
-    if method.lower().startswith(_ONLY_IN_SCIPY):
-        raise ValueError(
-            f"SciPy's method {method!r} is not offered; leave {say('$the_method')} out, since the "
-            f"default takes bounds, constraints, Hessians and functions with no gradient ({error})"
-        )
-    raise error
+    raise unknown("method", method, NAMED | STAND_INS)

@@ -11,7 +11,7 @@ from fejer._kernels.returned import as_reals
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec, whole
 from fejer._problem.types import Array
-from fejer._problem.wording import name_of, say
+from fejer._problem.wording import say, terms
 from fejer._run.solver import Solver
 from fejer.methods._base import DESCENT_OPTIONS, Method, check_step, descent
 from fejer.steps import Step, Wolfe
@@ -54,11 +54,7 @@ class BFGS(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds",))
-        if problem.size > LARGEST_DENSE:
-            raise ValueError(
-                f"method {name_of(self)} keeps a full matrix, and {say('$problem')} has "
-                f"{problem.size} variables, more than {LARGEST_DENSE}; use {say('$LBFGS')}"
-            )
+        check_dense(problem)
         path = Path(problem.objective(), problem.size)
         return descent(DenseBFGS(path, False, first_factor(problem)), self.step)
 
@@ -85,6 +81,14 @@ class LBFGS(Method):
         self._refuse(problem, takes=("bounds",))
         path = Path(problem.objective(), problem.size)
         return descent(LimitedBFGS(path, False, chosen_memory(problem, self.memory)), self.step)
+
+
+def check_dense(problem: Problem) -> None:
+    if problem.size > LARGEST_DENSE:
+        raise ValueError(
+            f"method {terms().class_name('BFGS')} keeps a full matrix, and {say('$problem')} has "
+            f"{problem.size} variables, more than {LARGEST_DENSE}; use {say('$LBFGS')}"
+        )
 
 
 def quasi_newton(path: Path) -> Direction:

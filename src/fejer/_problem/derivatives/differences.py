@@ -101,6 +101,7 @@ class Evaluator:
 
     def _difference(self, x: Vector, box: Box | None) -> None:
         """Differentiate in each variable that has room, from points within ``box``."""
+        self.monitor.is_differencing = True
         self.shifted.assign(x)
         close = not self.forward and self._is_close(x)
         if not close:
@@ -115,7 +116,7 @@ class Evaluator:
                 if not found:
                     self._take_none(i)
                 self.shifted.put(i, x.get(i))
-        self.is_first = False
+        self.is_first = self.monitor.is_differencing = False
 
     def _is_close(self, x: Vector) -> bool:
         for i in range(x.size):

@@ -1,0 +1,51 @@
+"""The caller's constraints at a point, one by one, as SciPy's trust-constr reports them."""
+
+from typing import Any
+
+import numpy as np
+
+from fejer._kernels.vector import Vector, view
+from fejer._problem.constraints import standard_rows
+from fejer._problem.problem import Problem
+from fejer._problem.stack import evaluator
+from fejer._problem.types import Array
+from fejer._problem.vector_function import VectorFunction
+
+
+class ByBlock:
+    """The ``values`` of each block at ``x``, and their largest ``violation``."""
+
+    def __init__(self, problem: Problem, x: Array) -> None:
+        self.x, blocks = Vector.of(x), problem.blocks or []
+        self.box = problem.bounds if blocks else problem.region.box
+        self.parts = [evaluator(block, problem.monitor, self.box) for block in blocks]
+        self.values = [
+            part.begin(self.x).array if isinstance(part, VectorFunction) else part @ x
+            for part in self.parts
+        ]
+        self.rows = standard_rows(blocks, [len(values) for values in self.values])
+        self.violation = self.rows.violation(np.concatenate(self.values)) if blocks else 0.0
+
+    def balance(self, gradient: Array, multipliers: Array | None) -> dict[str, Any]:
+        """The Jacobians ``jac`` and multipliers ``v``, of the blocks and then of any bounds.
+
+        Their products and the gradient sum to ``lagrangian_grad``.
+        """
+        jacobians = [
+            part.jacobian(self.x, view(values)).dense()
+            if isinstance(part, VectorFunction)
+            else part
+            for part, values in zip(self.parts, self.values, strict=True)
+        ]
+        ends = np.cumsum([0, *map(len, self.values)])
+        signed = -self.rows.signs * (np.nan if multipliers is None else multipliers)
+        weights = np.split(np.bincount(self.rows.index, signed, ends[-1]).astype(float), ends[1:])
+        weights = weights[: len(jacobians)]
+        residual = gradient + sum(v @ rows for v, rows in zip(weights, jacobians, strict=True))
+        if self.box is not None:
+            x = self.x.array
+            held = (x <= self.box.lower.array) & (residual > 0)
+            held |= (x >= self.box.upper.array) & (residual < 0)
+            weights.append(np.where(held, -residual, 0.0))
+            residual = residual + weights[-1]
+        return {"jac": jacobians, "v": weights, "lagrangian_grad": residual}

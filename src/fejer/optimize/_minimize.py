@@ -1,0 +1,200 @@
+"""`minimize`, as SciPy has it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult, OptimizeWarning
+
+from fejer._api.arguments import read_args, read_function
+from fejer._api.minimize import build, call_custom, solve
+from fejer._constrained.by_block import ByBlock
+from fejer._descent.loop import Descent
+from fejer._kernels.returned import as_pair
+from fejer._kernels.vector import Vector
+from fejer._problem.constants import NAN
+from fejer._problem.inverses import InverseOperator
+from fejer._problem.result import Result
+from fejer._problem.spec import unknown, warn
+from fejer._problem.status import Status
+from fejer._problem.types import Array, Function
+from fejer._run.driver import Driver
+from fejer.methods._stand_ins import solver_name
+from fejer.optimize._constraints import listed, read_constraints
+from fejer.optimize._methods import PROTOCOLS, Given, Protocol
+from fejer.optimize._outcome import read_any_start, summarize
+from fejer.optimize._progress import Progress
+from fejer.optimize._settings import read_settings, with_defaults
+from fejer.optimize._trust_constr import TrustConstrFields
+
+
+def minimize(
+    fun: Function,
+    x0: ArrayLike,
+    args: Any = (),
+    method: str | Function | None = None,
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Function | None = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    tol: float | None = None,
+    callback: Function | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimize ``fun(x, *args)``, with the arguments and the result of SciPy's ``minimize``.
+
+    The name of the ``method`` decides what information is used, the tolerances, the status codes
+    and the fields of the result. "Nelder-Mead" runs that method, and every other name fejer's
+    default; ``result.solver`` says which solver gave the answer.
+
+    Examples
+    --------
+    >>> from fejer import optimize
+    >>> result = optimize.minimize(optimize.rosen, [-1.2, 1.0], method="L-BFGS-B")
+    >>> result.status, result.solver, result.x.round(3)
+    (0, 'BFGS', array([1., 1.]))
+    """
+    start, args = read_any_start(x0), read_args(args)
+    extras = {
+        "jac": jac,
+        "hess": hess,
+        "hessp": hessp,
+        "bounds": bounds,
+        "constraints": constraints,
+    }
+    if callable(method):
+        extras["callback"] = callback
+        return call_custom(method, fun, start.array, args, extras, tol, options, None)  # type: ignore[return-value]
+    extras["constraints"] = listed(constraints)
+    protocol = _read_method(method, extras)
+    given = with_defaults(protocol, options, tol)
+    fun = read_function(fun)
+    if "jac" not in protocol.takes and jac is True:
+        fun = _value_of(fun)
+    result = _run(protocol, fun, start, args, _usable(protocol, extras), callback, given)
+    if _is_displayed(protocol, given):
+        summarize(result, protocol.warning)
+    return result
+
+
+def _read_method(method: object, extras: Given) -> Protocol:
+    if method is None:
+        bounded = extras["bounds"] is not None
+        method = "SLSQP" if extras["constraints"] else "L-BFGS-B" if bounded else "BFGS"
+    if not isinstance(method, str):
+        raise TypeError(f"method must be a name or a function, not {method!r}")
+    if method.lower() not in PROTOCOLS:
+        names = (protocol.name for protocol in PROTOCOLS.values())
+        raise ValueError(f"Unknown solver: {unknown('method', method, names)}")
+    return PROTOCOLS[method.lower()]
+
+
+def _value_of(fun: Function) -> Function:
+    return lambda x, *args: as_pair(fun(x, *args), "fun")[0]
+
+
+def _usable(protocol: Protocol, extras: Given) -> dict[str, Any]:
+    """What SciPy's method would use, of the derivatives, the bounds and the constraints."""
+    usable: dict[str, Any] = {}
+    for name, value in extras.items():
+        if value is None or value is False or (name == "constraints" and not value):
+            continue
+        if name in protocol.takes.split():
+            usable[name] = value
+        else:
+            warn(f"Method {protocol.name} does not use {name}, and ignores it.", RuntimeWarning)
+    if "jac" in protocol.needs and ("jac" not in usable or usable["jac"] in ("2-point", "3-point")):
+        raise ValueError(f"Method {protocol.name} requires the Jacobian: give jac")
+    if "hess" in protocol.needs and not {"hess", "hessp"} & usable.keys():
+        raise ValueError(f"Method {protocol.name} requires the Hessian: give hess")
+    # Gradients teach a quasi-Newton matrix more cheaply than their differences give a Hessian.
+    if not callable(usable.get("hess")) or "constraints" in usable:
+        usable.pop("hess", None)
+    if "constraints" in usable:
+        usable.pop("hessp", None)
+        usable["constraints"] = read_constraints(usable["constraints"], protocol.name)
+    return usable
+
+
+def _run(
+    protocol: Protocol,
+    fun: Function,
+    start: Vector,
+    args: tuple[Any, ...],
+    usable: dict[str, Any],
+    callback: Function | None,
+    given: Given,
+) -> OptimizeResult:
+    stride = start.size if protocol.sweeps and not {"hess", "hessp"} & usable.keys() else 1
+    settings = read_settings(protocol, given, start.size, stride)
+    progress = Progress(callback, bool(given.get("return_all")), stride)
+    watcher = progress if callback is not None or progress.keeps else None
+    driver = build(
+        fun, start.size, args, protocol.method, callback=watcher, options=settings, **usable
+    )
+    assert driver.problem is not None
+    if protocol.name in ("Nelder-Mead", "Powell"):
+        _warn_of_start(driver, start)
+    further = TrustConstrFields(driver.problem) if protocol.name == "trust-constr" else None
+    if further is not None:
+        progress.describe, progress.gives_state = further.describe, True
+    ours = solve(driver, start)
+    if protocol.name == "TNC" and ours.status is Status.STOPPED:
+        raise StopIteration  # SciPy's TNC lets the callback's through
+    result = _translate(protocol, ours, driver, given)
+    if "nit" in result:
+        result["nit"] = -(-ours.nit // stride) + (protocol.name == "Nelder-Mead")
+    if progress.keeps:
+        result["allvecs"] = progress.points
+    if further is not None:
+        further.complete(result, ours)
+    return result
+
+
+def _warn_of_start(driver: Driver, start: Vector) -> None:
+    inside = start.copy()
+    driver.first.region.project(inside)
+    if start.is_finite() and not inside.equals(start):
+        warn("x0 is not within the bounds, and is moved onto them", OptimizeWarning)
+
+
+def _translate(protocol: Protocol, ours: Result, driver: Driver, given: Given) -> OptimizeResult:
+    if ours["jac"] is None:
+        ours["jac"] = np.full(len(ours.x), NAN)
+    result = OptimizeResult(x=ours.x, fun=np.float64(ours.fun), success=ours.success)
+    result.update(status=protocol.codes.of(driver.reason), message=ours.message)
+    result.update(solver=solver_name(driver), nfev=driver.monitor.limited_calls())
+    for name in protocol.fields.split():
+        value = _field(name, ours, driver, given)
+        if name == "hess_inv" and protocol.name == "L-BFGS-B" and isinstance(value, np.ndarray):
+            value = InverseOperator(np.asarray(value))
+        if value is not None:
+            result[name] = value
+    return result
+
+
+def _field(name: str, ours: Result, driver: Driver, given: Given) -> Any:
+    problem = driver.problem
+    assert problem is not None
+    if name == "hess_inv" and name not in ours and isinstance(driver.first, Descent):
+        driver.first.direction.describe(ours)  # as it was when a successor took over
+    if name == "hess" and problem.hess is not None:
+        return problem.hess(ours.x.copy(), *problem.args)
+    if name == "direc":
+        return _directions(given["direc"], len(ours.x))
+    if name == "maxcv":
+        return ours["violation"] if "violation" in ours else ByBlock(problem, ours.x).violation
+    return ours.get(name, np.zeros(0) if name == "multipliers" else None)
+
+
+def _directions(direc: Any, size: int) -> Array:
+    """Powell's directions, which stay as they were given."""
+    return np.eye(size) if direc is None else np.array(direc, float)
+
+
+def _is_displayed(protocol: Protocol, given: Given) -> bool:
+    """SciPy's L-BFGS-B prints nothing, whatever it is told."""
+    asked = given["disp"] or given.get("verbose")
+    return bool(asked) and protocol.name != "L-BFGS-B" and given.get("iprint", 1) > 0

@@ -1,0 +1,50 @@
+"""The arguments that SciPy's solvers of residuals share."""
+
+from typing import Any
+
+import numpy as np
+
+from fejer._api.arguments import read_args, read_function
+from fejer._api.root import by_rows
+from fejer._kernels.box import Box
+from fejer._kernels.vector import Vector
+from fejer._problem.constants import EPS
+from fejer._problem.derivatives.sources import resolve
+from fejer._problem.monitor import Monitor
+from fejer._problem.options import Options, limit, tolerance
+from fejer._problem.types import Function
+from fejer._problem.vector_function import VectorFunction
+from fejer._run.model_loop import check_size
+from fejer.optimize._outcome import read_any_start
+
+TOLERANCE = 1.49012e-8
+
+
+def read_flat_start(x0: Any) -> Vector:
+    return read_any_start(np.ravel(x0))
+
+
+def residuals(
+    fun: Function, jac: Any, args: tuple[Any, ...], monitor: Monitor, box: Box | None
+) -> VectorFunction:
+    check_size(monitor.best.size, "the solver here", "Call SciPy's own, outside of any patch.")
+    return VectorFunction(monitor, box, resolve(fun, jac, "vector", monitor), args)
+
+
+def minpack_function(
+    fun: Function,
+    jac: Any,
+    col_deriv: bool,
+    args: Any,
+    start: Vector,
+    settings: Options,
+    maxfev: int | None,
+    epsfcn: float | None,
+) -> VectorFunction:
+    """In MINPACK a limit of 0 asks for the default, and ``epsfcn`` is the values' precision."""
+    if maxfev:
+        settings.maxfev = limit("maxfev", maxfev, 1)
+    if epsfcn is not None and tolerance("epsfcn", epsfcn) > EPS:
+        settings.own["finite_diff_rel_step"] = epsfcn**0.5
+    fun, jac = by_rows(read_function(fun), jac) if col_deriv else (read_function(fun), jac)
+    return residuals(fun, jac, read_args(args), Monitor(start.size, settings, None, False), None)
