@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
 from fejer._api.unused import check_constrained_default, check_options
-from fejer._kernels.box import Box
 from fejer._kernels.returned import as_pair
 from fejer._kernels.vector import Vector
 from fejer._problem.derivatives.sources import resolve
@@ -112,9 +111,8 @@ def minimize(
 
 def solve(driver: Driver, start: Vector) -> Result:
     result = driver.solve(start)
-    problem = driver.problem
-    if problem is not None and problem.region.box is not None and problem.derivatives.jac is None:
-        _blank_fixed(result, problem.region.box)
+    if driver.problem is not None and driver.problem.derivatives.jac is None:
+        blank_fixed(result, driver.problem)
     return result
 
 
@@ -156,8 +154,10 @@ def _read_method(method: object, hess: Any) -> Method:
     return chosen
 
 
-def _blank_fixed(result: Result, box: Box) -> None:
+def blank_fixed(result: Result, problem: Problem) -> None:
     """No difference can be taken along a variable that its bounds fix."""
+    if (box := problem.region.box) is None:
+        return
     fixed = box.lower.array == box.upper.array
     if result["jac"] is not None and np.count_nonzero(fixed):
         result["jac"] = np.where(fixed, np.nan, result["jac"])

@@ -31,6 +31,9 @@ class ByBlock:
 
         Their products and the gradient sum to ``lagrangian_grad``.
         """
+        for part in self.parts:
+            if isinstance(part, VectorFunction):
+                part.use_central_differences()
         jacobians = [
             part.jacobian(self.x, view(values)).dense()
             if isinstance(part, VectorFunction)

@@ -37,4 +37,5 @@ cdef class ActiveManifold(LocalModel):
     cpdef double unit_curvature(self) except? -1
     cpdef Vector residual(self)
     cpdef object probe_gradient(self, Sizes sizes, Vector out)
+    cpdef object deflate(self, Vector vector, Sizes sizes)
     cpdef object precondition(self, Vector vector, Vector out)

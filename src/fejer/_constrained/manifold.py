@@ -114,6 +114,10 @@ class ActiveManifold(LocalModel):
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         self.hessian.factor.scatter(out)
 
+    def deflate(self, vector: Vector, sizes: Sizes) -> None:
+        if not self.normals.basis:  # else the last steps need not lie on the manifold
+            self.hessian.secants.deflate(vector, sizes)
+
     def precondition(self, vector: Vector, out: Vector) -> None:
         tangent = view(vector.array.dot(self.root))
         self.normals.remove(tangent)

@@ -195,7 +195,10 @@ class SQP(ModelSolver):
 
     def _suffices(self, qp: QPStep) -> Stop | None:
         test = self.test
-        if test.sufficiency is None or self.is_restoring() or not self.hessian.updates:
+        if test.sufficiency is None or self.is_restoring():
+            return None
+        self.run.note_slopes(Vector.of(self.jacobian[0]))
+        if not self.hessian.updates:
             return None
         gradient = self.residual_norm() if test.sufficiency.accuracy.gtol >= 0 else INF
         step = view(qp.move).max_abs()

@@ -9,8 +9,7 @@ cdef double INF
 
 @cython.final
 cdef class UserCriteria:
-    cdef readonly double gtol, ftol
-    cdef public double norm, last_value
+    cdef public double gtol, ftol, norm, last_value
 
     cpdef Stop conclude(self, Direction direction)
 

@@ -35,6 +35,7 @@ cdef class Descent(Solver):
     cdef bint _move(self, Vector x) except -1
     cdef bint _move_inward(self, Vector x0) except -1
     cpdef Stop iterate(self)
+    cdef Stop _suffices_after(self, Stop stop)
     cdef Stop _converged(self)
     cdef Stop _suffices(self, Sufficiency sufficiency)
     cdef bint _turn_central(self) except -1

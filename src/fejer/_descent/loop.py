@@ -118,7 +118,15 @@ class Descent(Solver):
         while True:
             stop = self._converged() or self._take_step() or self._gives_up()
             if stop is not None:
-                return stop
+                return self._suffices_after(stop) or stop
+
+    def _suffices_after(self, stop: Stop) -> Stop | None:
+        """Inexact gradients find no step once the caller's tolerance is met."""
+        sufficiency = self.test.sufficiency
+        if sufficiency is None or stop.reason is not reasons.NO_PROGRESS:
+            return None
+        sufficiency.stall(self.value)
+        return self._suffices(sufficiency)
 
     def _converged(self) -> Stop | None:
         direction, test, objective = self.direction, self.test, self.state.objective
@@ -143,6 +151,7 @@ class Descent(Solver):
 
     def _suffices(self, sufficiency: Sufficiency) -> Stop | None:
         direction, state = self.direction, self.state
+        self.run.note_slopes(state.here.gradient)
         gradient = gradient_norm(direction, sufficiency.accuracy.norm)
         step = direction.stretch * state.direction.max_abs()
         return sufficiency.conclude(

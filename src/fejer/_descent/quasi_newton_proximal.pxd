@@ -12,9 +12,8 @@ cdef class QuasiNewtonProximal(AlongArc):
     cdef Arc arc
     cdef public History history
     cdef public Vector point
-    cdef Vector zero
-    cdef readonly Vector first_slopes
-    cdef double steepest
+    cdef Vector zero, first_slopes
+    cdef readonly double steepest
     cdef bint has_pair
 
     cpdef object begin(self)

@@ -6,7 +6,7 @@ from fejer._run.solver cimport Solver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double INF, NAN, NOISE_SPREAD, TIGHTER, TOLERANCE, FIRST_SHARE, FROM_ZERO
+cdef double INF, NAN, NOISE_SPREAD, TIGHTER, TOLERANCE, FIRST_SHARE, FROM_ZERO, SMALL, OF_START
 cdef long long ITERATIONS, COURSE
 
 
@@ -33,7 +33,7 @@ cdef class NelderMeadSolver(Solver):
     cdef object _shrink(self)
     cdef double _spread(self) except? -1
     cdef Stop _converged(self)
-    cdef bint _has_moved(self) except -1
+    cdef double _absolute_tolerance(self) except? -1
     cdef bint _lies_within(self, double absolute, double relative) except -1
     cpdef double optimality(self) except? -1
     cpdef Candidate candidate(self, Stop stop)

@@ -20,6 +20,8 @@ TOLERANCE = 1e-8  # values alone resolve no more of x
 ITERATIONS = 2000  # the default limit, for each variable
 # The first simplex moves each variable by this share, or if it is zero by the second (Pfeffer).
 FIRST_SHARE, FROM_ZERO = 0.05, 0.00025
+# Variables are small below this. One that tends to zero keeps the second share of its start.
+SMALL, OF_START = 0.1, 0.2
 COURSE = 10  # over this many iterations for each variable, the best vertex shows the way it goes
 
 
@@ -53,8 +55,9 @@ class NelderMeadSolver(Solver):
         self.objective.begin(x)
         self._place(_around(x.array) if self.first is None else self.first)
         self.sizes.begin(self.vertices[0].copy())
-        self._evaluate_from(0)
+        self._insert(0, self._height(self.x))
         self.monitor.begin(self.x, self.value, self.optimality())
+        self._evaluate_from(1)
         if self.value == INF:
             return Stop(reasons.NOT_FINITE_START, what="value")
         self.run.first_value = self.value
@@ -163,12 +166,23 @@ class NelderMeadSolver(Solver):
             return None
         # Values that tie can place x no better, so only a tolerance with units then applies.
         tied = spread <= NOISE_SPREAD * self.objective.noise(self.value)
-        if not self._lies_within(self.xatol, INF if tied and self._has_moved() else self.tolerance):
+        if tied and self.value < self.run.first_value:
+            within = self._lies_within(self.xatol, INF)
+        else:
+            within = self._lies_within(self._absolute_tolerance(), self.tolerance)
+        if not within:
             return None
         return Stop(reasons.SMALL_SIMPLEX, extent=self.optimality(), spread=spread)
 
-    def _has_moved(self) -> bool:
-        return self.value < self.run.first_value
+    def _absolute_tolerance(self) -> float:
+        """With SciPy's tolerances, variables that are all small get as many digits as others.
+
+        The method is invariant under changes of units, so one variable can speak for the rest.
+        """
+        if self.run.accuracy is None:
+            return self.xatol
+        level = max(self.x.max_abs(), OF_START * self.sizes.start.max_abs()) or 1.0
+        return self.xatol * min(level / SMALL, 1.0)
 
     def _lies_within(self, absolute: float, relative: float) -> bool:
         self.sizes.locate(self.x, None)

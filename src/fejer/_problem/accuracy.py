@@ -44,10 +44,14 @@ class Accuracy:
 
     def allowed(self, value: float, total_reduction: float) -> float:
         """The gain that may be left, however far off it lies."""
-        # A value that tends to zero needs a unit. That is 1 only if the function has fallen so far.
-        unit = min(total_reduction, 1.0)
-        scale = min(total_reduction, max(abs(value), unit * unit))
-        return self.share * (scale if self.floor >= 0 else min(scale, 1.0))
+        relative = self.ftol * abs(value) if self.floor >= 0 else 0.0
+        gain = max(self.share * _unit(value, total_reduction), NEAR * relative)
+        return min(gain, self.share * total_reduction)
+
+    def harmless(self, value: float, total_reduction: float) -> float:
+        """The gain that the error of x stands for on a well-scaled problem."""
+        scale = max(_unit(value, total_reduction), abs(value) if self.floor >= 0 else 0.0)
+        return self.error * self.error * min(scale, NEAR * total_reduction)
 
     def allowed_nearby(self, value: float, total_reduction: float) -> float:
         """The same within the error of x: a start at the answer has no reduction to compare with."""
@@ -58,3 +62,9 @@ class Accuracy:
         if distance <= NEAR * self.error:
             return gain <= self.allowed_nearby(value, total_reduction)
         return gain <= self.allowed(value, total_reduction)
+
+
+def _unit(value: float, total_reduction: float) -> float:
+    """SciPy's unit of value is 1. Only a function that is as large, or has fallen so far, shares it."""
+    fallen = min(total_reduction, 1.0)
+    return min(max(abs(value), fallen * fallen), 1.0)

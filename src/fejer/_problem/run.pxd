@@ -26,10 +26,11 @@ cdef class Run:
     cdef long long review, drifting
     cdef double reviewed_size, reviewed_value
     cdef public long long rounds, kinked_at, tightenings, tightened_at
-    cdef readonly Vector first_slopes
+    cdef readonly Vector steepest
 
     cpdef object begin(self, Vector x0, double earlier_value)
     cpdef object measure_ranges(self, Sizes sizes, Vector slopes, double value)
+    cpdef object note_slopes(self, Vector gradient)
     cpdef bint matters(self, double gain, double distance, double total_reduction, double noise) except -1
     cpdef double allowed(self, double value, double total_reduction) except? -1
     cpdef Stop watch_divergence(self, Vector x, double value)

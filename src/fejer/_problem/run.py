@@ -48,7 +48,7 @@ class Run:
         self.reviewed_size = self.reviewed_value = INF
         self.rounds = ROUNDS
         self.ranges: Vector | None = None
-        self.first_slopes: Vector | None = None
+        self.steepest = None if self.accuracy is None else Vector(x0.size)
         self.sides = None
         self.kinked_at = -1  # the count of calls when the bundle method first took over
         self.tightenings = 0
@@ -57,11 +57,15 @@ class Run:
 
     def measure_ranges(self, sizes: Sizes, slopes: Vector, value: float) -> None:
         """If the first start shows an offset, hold these and all later sizes to what it shows."""
-        if self.accuracy is not None and self.first_slopes is None:
-            self.first_slopes = slopes.copy()
         if self.adaptive and self.monitor.nit == 0 and is_shifted(sizes.start, slopes, value):
             self.ranges = starting_sizes(sizes.start, slopes, None, value)
         sizes.ranges = self.ranges
+
+    def note_slopes(self, gradient: Vector) -> None:
+        """Keep the ``steepest`` slope of each variable, for the check of a caller's tolerance."""
+        if self.steepest is not None:
+            for i in range(gradient.size):
+                self.steepest.put(i, max(self.steepest.get(i), abs(gradient.get(i))))
 
     def matters(self, gain: float, distance: float, total_reduction: float, noise: float) -> bool:
         """Whether this gain, at this relative distance, is too much to leave."""

@@ -12,7 +12,7 @@ from fejer._problem.derivatives.noise cimport measure_noise
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW, FADING, REMEMBERED
+cdef double ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW, FADING, REMEMBERED, SINGLE_EPS
 cdef long long MOST_ENTRIES, SIGNS
 
 
@@ -20,7 +20,7 @@ cdef class VectorFunction(Evaluator):
     cdef public Call function, derivative
     cdef public bint joint, counted, scalar
     cdef public str label
-    cdef public object admit, kept
+    cdef public object admit, shape_error, kept
     cdef readonly Vector magnification, far
     cdef public long long size
     cdef public Vector magnitudes, near, center

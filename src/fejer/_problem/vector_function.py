@@ -28,6 +28,7 @@ FADING = 1e-4
 # Terms may cancel in a value and leave its slope zero too, which hides their rounding. So steps
 # suit at least this share of its first magnitude, or of 1 if that only shows a far start.
 REMEMBERED = 1e-2
+SINGLE_EPS = 2.0**-23
 SIGNS = 997  # the scattered weights of the values repeat after this many, a prime
 
 
@@ -53,7 +54,9 @@ class VectorFunction(Evaluator):
         self.counted = True
         self.scalar = False
         self.label = ""
-        self.admit: Callable[[int], None] | None = None  # may refuse the number of values
+        # For SciPy's errors: what may refuse the shape of the values, and the kind for a Jacobian's.
+        self.admit: Callable[[tuple[int, ...]], None] | None = None
+        self.shape_error: type[Exception] = ValueError
 
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
@@ -62,14 +65,15 @@ class VectorFunction(Evaluator):
         if not self.exact:
             self.begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
-        first = self._first(self._raw(x))
+        raw = self._raw(x)
+        first = self._first(raw)
+        if getattr(raw, "dtype", None) == np.float32:  # forward steps would change no digit
+            self.precision, self.forward = SINGLE_EPS, False
         if first.size * x.size > MOST_ENTRIES:
             raise ValueError(
                 f"{self.label}{say('$fun_gives')} {first.size} values of {x.size} variables: too "
                 f"many for a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
             )
-        if self.admit is not None:
-            self.admit(first.size)
         self.size = first.size
         self.magnitudes = Vector(first.size)
         self.magnitudes.assign_magnitudes(first)
@@ -83,6 +87,8 @@ class VectorFunction(Evaluator):
 
     def _first(self, raw: Any) -> Vector:
         array = as_reals(read_value(raw, "fun") if self.scalar else raw, f"{self.label}fun")
+        if self.admit is not None:
+            self.admit(array.shape)
         if array.ndim > 1 and max(array.shape) != array.size:
             raise ValueError(f"{self.label}fun must return a vector, not the shape {array.shape}")
         if array.size == 0 and self.counted:
@@ -141,7 +147,7 @@ class VectorFunction(Evaluator):
         array = as_reals(raw, f"{self.label}jac")
         shape = (matrix.rows, matrix.columns)
         if array.shape != shape and (min(shape) > 1 or array.size != max(shape) * min(shape)):
-            raise ValueError(
+            raise self.shape_error(
                 f"{self.label}jac must have shape {shape}, but it has shape {array.shape}"
             )
         matrix.array[:] = array.reshape(shape)

@@ -18,6 +18,7 @@ from fejer._problem.constants import (
     INF,
     SMALL_MOVE,
     SUFFICIENT_DECREASE,
+    TINY,
 )
 from fejer._problem.objective import Point, value_scale
 from fejer._problem.region import Region
@@ -26,9 +27,10 @@ from fejer._problem.types import Array
 from fejer._problem.vector_function import VectorFunction
 from fejer._residuals.candidate import Cost, CostCandidate
 from fejer._residuals.linear_solver import DampedSystem
+from fejer._residuals.secant import Secant
+from fejer._residuals.sufficiency import FitSufficiency
 from fejer._run.model_loop import ModelSolver
-from fejer._run.stopping import StoppingTest
-from fejer._run.sufficiency import Sufficiency
+from fejer._run.stopping import TIGHTER, StoppingTest
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
 
@@ -43,6 +45,7 @@ _ROUGH = 1e-2  # roughness of this share of the residuals explains that; kinks m
 # The first caution is at most this many times the scales, and fades by the factor with each step.
 _MOST_CAUTION, _FADING = 1e4, 0.5
 _LEAP, _FADED = 2.0, 1e-2  # a move of so many times x, after which this share of its effect is left
+_LATE = 0.2  # a step that gains less than this share of the cost shows large residuals
 _PAUSE = 7  # after second-order corrections that gain little, up to so many steps go without
 _LONGEST_BEND = 0.3  # beside its step, a longer second-order correction is no correction
 _JUMP = 3.0  # a kink may change the residuals by this many times what their slopes allow
@@ -56,12 +59,14 @@ class LevenbergMarquardt(ModelSolver):
         super().__init__(function.monitor, region, _MAXITER)
         self.function = function
         self.cost = Cost(function, region)
-        self.test = StoppingTest(_CONTRACTION, 0.0, self.monitor.options.accuracy)
+        self.test = StoppingTest(_CONTRACTION, 0.0, None)
         self.spares_last = False  # whether the answer may keep the Jacobian of the iterate before
 
     def evaluate_start(self) -> Stop | None:
-        self.test.begin(self.monitor.options.tol_or(_TOLERANCE))
-        self.is_stale = False
+        accuracy = self.run.accuracy
+        self.sufficiency = None if accuracy is None else FitSufficiency(accuracy)
+        self.test.begin(self.monitor.options.tol_or(_TOLERANCE) if accuracy is None else 0.0)
+        self.is_stale = self.finished = False
         self.patience, self.pause, self.unbent = _CREEPING, 0, 0
         self.cost.begin(self.x)
         self._move(self.x, self.function.begin(self.x))
@@ -81,6 +86,7 @@ class LevenbergMarquardt(ModelSolver):
 
     def _move(self, x: Vector, residuals: Vector) -> None:
         self.x, self.residuals, self.value = x, residuals, self.cost.of(residuals)
+        self.secant: Secant | None = None
 
     def _differentiate(self, x: Vector, residuals: Vector) -> bool:
         jacobian = self.function.jacobian(x, residuals)
@@ -115,9 +121,9 @@ class LevenbergMarquardt(ModelSolver):
         test.total_reduction = self.run.first_value - self.value
         # Forward differences limit the digits, unless the residuals are on their way to zero.
         test.forward = self.function.forward and test.predicted < 0.5 * self.value
-        if test.sufficiency is not None:
+        if self.sufficiency is not None:
             test.forward = False  # they give way to central ones only if they lead to a stall
-            if (stop := self._suffices(test.sufficiency)) is not None:
+            if (stop := self._suffices(self.sufficiency)) is not None:
                 return stop
             if self.is_stale and self._differentiate(self.x, self.residuals):
                 return self.compute_step()
@@ -128,21 +134,19 @@ class LevenbergMarquardt(ModelSolver):
             return Stop(reasons.NO_PROGRESS)
         return test.conclude(self)
 
-    def _suffices(self, sufficiency: Sufficiency) -> Stop | None:
-        """The tolerance on the step is relative here."""
-        test, xtol = self.test, sufficiency.accuracy.xtol
-        self.error = self.relative_step(xtol, max(xtol, 0.0))
-        return sufficiency.conclude(
-            self, test.predicted, test.noise, self.residual_norm(), self.error
-        )
+    def _suffices(self, sufficiency: FitSufficiency) -> Stop | None:
+        test, xtol = self.test, max(sufficiency.accuracy.xtol, 0.0)
+        sufficiency.note(self.value, test.total_reduction, self.relative_step(xtol, xtol))
+        if stop := sufficiency.conclude(test.predicted, self.residual_norm(), self.finished):
+            return stop
+        return self._levelled(sufficiency) if sufficiency.has_levelled() else None
 
-    def _may_be_last(self) -> bool:
-        """Whether the trial is within the caller's tolerance of the iterate."""
-        accuracy = self.run.accuracy
-        if accuracy is None or not self.spares_last or self.weight:
-            return False
-        gain = max(self.predicted, -self.change)
-        return gain <= accuracy.least_fall(self.value) or self.error <= accuracy.xtol
+    def _levelled(self, sufficiency: FitSufficiency) -> Stop | None:
+        """Near a singular Jacobian the undamped step promises a gain that is not there. What counts
+        then is the most that any one variable can gain."""
+        pulls = self.gradient.array / np.where(self.lengths > 0, self.norms + TINY, INF)
+        level = 0.5 * float(np.abs(pulls).max()) ** 2 <= sufficiency.negligible
+        return Stop(reasons.LEVELLED, gain=sufficiency.negligible) if level else None
 
     def _factor(self) -> None:
         box, residuals = self.region.box, self.cost.weighted(self.residuals)
@@ -183,6 +187,8 @@ class LevenbergMarquardt(ModelSolver):
         x, noise = self.x.array, self.test.noise
         self.weight = self.system.weight_for(self.radius)
         trial = self.system.minimizer(x, self.gradient.array, self.weight, self.region.box)
+        if self.secant is not None and not (self.weight or self.rejections):
+            trial = self._inside(x + self.secant.corrected_step(self.system), trial)
         self.trial, step, image = view(trial), view(trial - x), Vector(self.residuals.size)
         self.weighted.matvec(step, image)
         self.slope = self.gradient.dot(step)
@@ -201,7 +207,9 @@ class LevenbergMarquardt(ModelSolver):
         sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
         if not (sufficient or (hidden and not self.weight)):
             return False
-        if self._may_be_last():
+        gain, sufficiency = max(self.predicted, -self.change), self.sufficiency
+        self.finished = sufficiency is not None and not self.weight and sufficiency.is_last(gain)
+        if self.finished and self.spares_last:
             self.is_stale = True
             return True
         before = self.jacobian, self.weighted
@@ -211,7 +219,13 @@ class LevenbergMarquardt(ModelSolver):
             self.jacobian, self.weighted = before
             self.leapt = True
             return False
+        self.before = before[1]
         return self.change < INF
+
+    def _inside(self, trial: Array, otherwise: Array) -> Array:
+        inside = Vector.of(trial)
+        self.region.project(inside)
+        return trial if inside.equals(view(trial)) else otherwise
 
     def _leaps_off(self, step: Array) -> bool:
         """Whether a variable has leapt to where it has no effect. If so, hold it back."""
@@ -281,7 +295,16 @@ class LevenbergMarquardt(ModelSolver):
         self.creeping = self.creeping + (achieved <= _GOOD) if slight else 0
         self.caution *= _FADING
         self.step = 1 / self.weight if self.weight else INF
+        secant = self._secant()
         self._move(self.trial, self.trial_residuals)
+        self.secant = secant
+
+    def _secant(self) -> Secant | None:
+        late = FAR_ABOVE_NOISE * self.test.noise < -self.change < _LATE * self.value
+        if not late or self.weight or self.is_stale:
+            return None
+        step = view(self.trial.array - self.x.array)
+        return Secant(step, self.before, self.weighted, self.cost.weighted(self.trial_residuals))
 
     def refine(self, stop: Stop) -> bool:
         central = self.function.use_central_differences()
@@ -302,6 +325,8 @@ class LevenbergMarquardt(ModelSolver):
         return CostCandidate(self.cost, point, self.sizes, self.weighted, self.run)
 
     def tighten(self) -> bool:
+        if self.sufficiency is not None:
+            self.sufficiency.strictness *= TIGHTER
         return self.test.tighten()
 
     def move_to(self, lower: LowerPoint) -> bool:

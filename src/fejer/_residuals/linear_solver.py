@@ -32,13 +32,14 @@ class DampedSystem:
         self.predicted = 0.5 * float(self.parts @ self.parts)
 
     def step(self, weight: float) -> Array:
-        return self._damped(self.parts, weight)
+        return self.step_along(self.parts, weight)
 
     def step_for(self, residuals: Array, weight: float) -> Array:
         """The damped step for other residuals."""
-        return self._damped(residuals @ self.left, weight)
+        return self.step_along(residuals @ self.left, weight)
 
-    def _damped(self, parts: Array, weight: float) -> Array:
+    def step_along(self, parts: Array, weight: float) -> Array:
+        """The damped step for residuals with these parts along the left singular vectors."""
         step: Array = self.basis @ (self.singular * parts / (-weight - self.singular**2))
         return step
 

@@ -52,6 +52,8 @@ class Policy:
         # Off a box no Hessian was measured, so the solver's estimates would stay too hopeful.
         hopeful = reason.status is Status.STALLED and not solver.region.is_box
         tighten = hopeful and successor is None and reason is not reasons.SLOW
+        # A caller's tolerance that has let the run stop short once is too loose for this problem.
+        tighten |= run.accuracy is not None and verdict.lower is not None
         return Decision(successor, tighten, verdict.lower)
 
     def _keep_recurrence(self, solver: Solver, stop: Stop, verdict: Verdict) -> Decision | None:

@@ -5,8 +5,7 @@ from fejer._problem.accuracy cimport Accuracy
 from fejer._problem.stop cimport Reason, Stop
 from fejer._run.solver cimport Solver
 
-cdef double FAR_ABOVE_NOISE, INF, ZERO_SHARE
-cdef long long WINDOW
+cdef double FAR_ABOVE_NOISE, INF, AHEAD_GAIN, HARMLESS, UNSCALED, ZERO_SHARE
 
 
 @cython.final
@@ -16,6 +15,7 @@ cdef class Sufficiency:
     cdef public double strictness
 
     cpdef object begin(self)
+    cpdef object stall(self, double value)
     cpdef Stop conclude(self, Solver solver, double predicted, double noise, double gradient, double step)
     cdef double _change(self, Py_ssize_t count, long long iterations) except? -1
     cdef Reason _passed(self, double value, double fall, double predicted, double gradient, double step)

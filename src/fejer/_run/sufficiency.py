@@ -13,7 +13,10 @@ from fejer._run.solver import Solver
 
 WINDOW = 4  # the value has levelled off if so many iterations together gain what may be left
 # SciPy tests a step that it has taken. One that is only predicted must be this much smaller.
-AHEAD = 1e-2
+AHEAD_GAIN, AHEAD_STEP = 0.1, 1e-2
+# The error of x may be these multiples of the tolerance: if it has no more effect than that would
+# on a well-scaled problem, as in a variable that is small by chance; and otherwise.
+HARMLESS, UNSCALED = 30.0, 0.03
 ZERO_SHARE = 0.1  # a variable that tends to zero is found this far below the error times its start
 
 
@@ -28,6 +31,10 @@ class Sufficiency:
     def begin(self) -> None:
         self.values.fill(INF)
         self.strictness = 1.0
+
+    def stall(self, value: float) -> None:
+        """No step changes the value, however many are tried."""
+        self.values.fill(value)
 
     def conclude(
         self, solver: Solver, predicted: float, noise: float, gradient: float, step: float
@@ -45,11 +52,12 @@ class Sufficiency:
             return None
         tolerance = self.strictness * accuracy.error
         error = solver.relative_step(tolerance, ZERO_SHARE * tolerance)
-        if error <= tolerance:
+        gain = self.strictness * accuracy.allowed(value, total_reduction)
+        harmless = predicted <= self.strictness**2 * accuracy.harmless(value, total_reduction)
+        if error <= (HARMLESS if harmless else UNSCALED) * tolerance:
             by_gradient, by_value = reason is reasons.SMALL_GRADIENT, reason is reasons.SMALL_GAIN
             measured = gradient if by_gradient else max(predicted, 0.0) if by_value else step
             return Stop(reason, measured=measured, error=error)
-        gain = self.strictness * accuracy.allowed(value, total_reduction)
         levelled = max(predicted, self._change(count, WINDOW)) <= gain
         return Stop(reasons.LEVELLED, gain=gain) if levelled else None
 
@@ -64,7 +72,7 @@ class Sufficiency:
         accuracy = self.accuracy
         if gradient <= accuracy.gtol:
             return reasons.SMALL_GRADIENT
-        gain = min(max(fall, predicted), predicted / AHEAD)
+        gain = min(max(fall, predicted), predicted / AHEAD_GAIN)
         if accuracy.ftol >= 0 and gain <= accuracy.least_fall(value):
             return reasons.SMALL_GAIN
-        return reasons.SMALL_CHANGE if step <= AHEAD * accuracy.xtol else None
+        return reasons.SMALL_CHANGE if step <= AHEAD_STEP * accuracy.xtol else None

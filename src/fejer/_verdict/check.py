@@ -71,6 +71,7 @@ def _judge(candidate: Candidate, stop: Stop, run: Run) -> Verdict:
         if glance.passes():
             return upheld(stop)
         screen.flat += [direction.array for direction in glance.falling]
+        screen.only, screen.concave = glance.confined, glance.concave
     if not screen.passes(requested) or (candidate.expects_kinks and not stop.reason.success):
         return _cheap_remedy(screen, stop, run) or _examine(Examination(screen, stop, requested))
     if stop.reason.undecided:

@@ -46,7 +46,8 @@ class Examination:
         self.negligible += _OF_REDUCTION * min(abs(near.total_reduction), 1.0)
         inexactness = INEXACTNESS * float(np.abs(self.residual) @ near.sizes)
         self.tolerance = self.candidate.tolerance or min(inexactness, self.negligible)
-        self.tolerance += self.run.allowed(near.value, near.total_reduction)
+        if not screen.concave:  # a straight ray from a saddle may show little of what lies below
+            self.tolerance += self.run.allowed(near.value, near.total_reduction)
         self.state = _state(screen, stop)
         self.model: Quadratic | None = None
         self.rays: list[Ray] = []

@@ -122,7 +122,9 @@ def _is_allowed(exam: Examination, ray: Ray) -> bool:
         return False
     slight = exam.requested or not exam.matters(-ray.lowest, ray.lowest_at, 0.0)
     last_digits = -ray.lowest < _LAST_DIGITS * abs(exam.near.value)
-    return last_digits or (slight and not exam.bends_down(ray))
+    # A loose tolerance also ends a run beside a saddle, where the slope explains most of the fall.
+    saddle = exam.bends_down(ray) or (exam.run.accuracy is not None and exam.screen.concave)
+    return last_digits or (slight and not saddle)
 
 
 def plateau(exam: Examination) -> Verdict | None:

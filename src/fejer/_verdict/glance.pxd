@@ -6,9 +6,10 @@ from fejer._kernels.vector cimport Vector
 from fejer._problem.objective cimport Objective, Point, value_scale
 from fejer._problem.run cimport Run
 from fejer._verdict.candidate cimport Candidate, LocalModel
+from fejer._verdict.unmeasured cimport unmeasured_directions
 
 cdef double CLEAR_OF_NOISE, INF, NOISE_SPREAD, SMALL_MOVE, GROWTH, STILL_FALLING, BEYOND_STEP
-cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, MEASURED, SLOPED
+cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, SOFT, SLOPED
 cdef long long PROBES
 
 
@@ -22,15 +23,18 @@ cdef class Glance:
     cdef public Sizes sizes
     cdef public Vector trial, direction, residual
     cdef readonly list falling
+    cdef readonly Vector confined
+    cdef public bint concave
     cdef public double noise, allowed
 
     cpdef bint passes(self) except -1
-    cdef bint _is_confined(self) except -1
+    cdef Vector _find_confined(self)
+    cdef bint _is_blind(self) except -1
     cdef bint _is_sloped(self) except -1
     cdef double _change(self, double multiple) except? -1
     cdef bint _keeps_falling(self, double length) except -1
     cdef bint _falls_onward(self) except -1
     cdef bint _falls_behind(self) except -1
     cdef bint _falls_across(self) except -1
-    cdef double _aim_across(self) except? -1
+    cdef object _rises(self, list moves, double multiple, double first)
     cdef double _excess(self, double multiple) except? -1

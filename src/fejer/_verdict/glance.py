@@ -9,26 +9,31 @@ import numpy as np
 
 from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import CLEAR_OF_NOISE, INF, NOISE_SPREAD, SMALL_MOVE
+from fejer._problem.constants import CLEAR_OF_NOISE, HALF_DIGITS, INF, NOISE_SPREAD, SMALL_MOVE
 from fejer._problem.objective import value_scale
 from fejer._problem.run import Run
+from fejer._problem.types import Array
 from fejer._verdict.candidate import Candidate, LocalModel
+from fejer._verdict.unmeasured import unmeasured_directions
 
 # Each probe of a fall is this much further than the last, while the fall grows by the second.
 GROWTH, STILL_FALLING, PROBES = 10.0, 2.0, 30
 BEYOND_STEP = 4.0  # the first is this many steps ahead, where a parabola has turned up again
-LEFT_BEHIND = 1e-2  # a variable that keeps this share of its first slope may have hardly been moved
+LEFT_BEHIND = 1e-2  # a variable that keeps this share of its steepest slope may have hardly moved
 LONGEST = 1e-2  # a probe across the steps, relative to the sizes; also the first along a variable
 OF_ALLOWED = 0.1  # it should raise the value by this share of the gain that may be left
 FORESEEN = 30.0  # a rise within this factor of the model's needs no second value
-MEASURED = 1e-6  # if the last steps leave less than this share of a probe, they span all directions
+SOFT = 1e-2  # below this share of the model's curvature, it may have overlooked much
 # Beside a smooth minimum, a relative move changes the value by about the root of the share that is
 # left. This many times as much shows a kink, or a narrow valley.
 SLOPED = 10.0
 
 
 class Glance:
-    """After `passes`, ``falling`` holds the directions that the full check should follow."""
+    """After `passes`, ``falling`` holds the directions that the full check should follow.
+
+    If ``confined`` is set, the only doubt is about the variables for which it is 1.
+    """
 
     def __init__(self, candidate: Candidate, model: LocalModel, run: Run) -> None:
         self.candidate, self.model, self.run = candidate, model, run
@@ -36,6 +41,8 @@ class Glance:
         self.sizes = self.candidate.sizes
         self.trial, self.direction = Vector(self.here.x.size), Vector(self.here.x.size)
         self.falling: list[Vector] = []
+        self.confined: Vector | None = None
+        self.concave = False
 
     def passes(self) -> bool:
         candidate = self.candidate
@@ -46,21 +53,43 @@ class Glance:
         self.residual = self.model.residual().copy()
         if self.objective.region.box is not None and not candidate.expects_kinks:
             self.objective.region.box.zero_held(self.residual)
-        if self._is_confined() or self._is_sloped():
+        if self._is_blind() or (self.model.is_learned() and self._is_sloped()):
             return False
         if self._falls_onward() or self._falls_behind() or self._falls_across():
             self.falling.append(self.direction)
-        return not self.falling
+            return False
+        self.confined = self._find_confined()
+        return self.confined is None
 
-    def _is_confined(self) -> bool:
-        """Only a run that keeps to a subspace, as a symmetric start does, ends at a saddle."""
-        x, start, box = self.here.x.array, self.sizes.start.array, self.objective.region.box
+    def _find_confined(self) -> Vector | None:
+        """A symmetric start keeps a run to a subspace, and so often leads it to a saddle. It
+        leaves variables that have not moved, or have moved alike."""
+        x, box = self.here.x.array, self.objective.region.box
+        magnitudes = np.abs(x)
+        ordered = np.sort(magnitudes)
+        twins = ordered[1:][ordered[1:] == ordered[:-1]]
+        confined = x == self.sizes.start.array
+        if twins.size:
+            confined |= np.isin(magnitudes, twins)
         if box is not None:
-            inside = (box.lower.array < x) & (x < box.upper.array) | (self.here.gradient.array == 0)
-            inside &= box.lower.array < box.upper.array
-            x, start = x[inside], start[inside]
-        magnitudes = np.sort(np.abs(x))
-        return bool((x == start).any() or (magnitudes[1:] == magnitudes[:-1]).any())
+            lower, upper = box.lower.array, box.upper.array
+            confined &= ((lower < x) & (x < upper)) | (self.here.gradient.array == 0)
+            confined &= lower < upper
+        return Vector.of(confined) if np.count_nonzero(confined) else None
+
+    def _is_blind(self) -> bool:
+        """A difference that is exactly zero may have lost in the rounding a slope that matters."""
+        if self.objective.exact:
+            return False
+        box, steepest = self.objective.region.box, self.run.steepest
+        assert steepest is not None
+        for i in range(steepest.size):
+            fixed = box is not None and box.lower.get(i) == box.upper.get(i)
+            if self.here.gradient.get(i) == 0 and not fixed:
+                step = HALF_DIGITS * self.sizes.size(i)
+                if self.noise > LEFT_BEHIND * steepest.get(i) * step:
+                    return True
+        return False
 
     def _is_sloped(self) -> bool:
         assert self.run.accuracy is not None
@@ -100,45 +129,58 @@ class Glance:
 
     def _falls_behind(self) -> bool:
         """A variable in far larger units than the rest has a tiny slope, which stays as it was."""
-        first, worst, kept = self.run.first_slopes, -1, LEFT_BEHIND
-        assert first is not None
-        for i in range(first.size):
-            if abs(self.residual.get(i)) > kept * abs(first.get(i)) > 0:
-                worst, kept = i, abs(self.residual.get(i) / first.get(i))
-        if worst < 0 or self.model.is_tied(worst):
+        steepest, worst, kept = self.run.steepest, -1, LEFT_BEHIND
+        assert steepest is not None
+        for i in range(steepest.size):
+            if abs(self.residual.get(i)) > kept * steepest.get(i) > 0:
+                worst, kept = i, abs(self.residual.get(i)) / steepest.get(i)
+        if worst < 0:
             return False
         self.direction.fill(0.0)
         self.direction.put(worst, -1.0 if self.residual.get(worst) > 0 else 1.0)
-        return self._keeps_falling(LONGEST)
+        return self.model.is_tied(worst) or self._keeps_falling(LONGEST)
 
     def _falls_across(self) -> bool:
-        """Whether the function bends down, or has a slope that the gradient does not show."""
-        curvature = self._aim_across()
-        if not 0 < curvature < INF:
+        """Whether the function is far flatter than the model where the last steps have not gone, or
+        has a slope there that the gradient does not show."""
+        moves = unmeasured_directions(
+            self.model, self.here.x, self.sizes, self.objective.region.box
+        )
+        if not moves:
             return False
         rise = max(OF_ALLOWED * self.allowed, CLEAR_OF_NOISE * self.noise)
-        multiple = min(sqrt(2 * rise / curvature), LONGEST / self.sizes.span(self.direction))
-        rise = 0.5 * curvature * multiple * multiple
+        multiple = sqrt(2 * rise)
+        span = max([self.sizes.span(move) for move in moves])
+        if not self.objective.exact:  # the error of the differences must be lost in the rise
+            multiple = max(multiple, SMALL_MOVE / span)
+        multiple = min(multiple, LONGEST / span)
+        self.direction = moves[0]
         ahead = self._excess(multiple)
-        if rise / FORESEEN < ahead < rise * FORESEEN:
+        rise = 0.5 * multiple * multiple
+        if not rise / FORESEEN < ahead < rise * FORESEEN:
+            behind = self._excess(-multiple)
+            bend, slope = ahead + behind + 2 * NOISE_SPREAD * self.noise, 0.5 * (ahead - behind)
+            self.concave = bend < 0
+            if self.concave or slope * slope > 2 * bend * self.allowed:
+                return True
+        if len(moves) == 1:
             return False
-        behind = self._excess(-multiple)
-        bend, slope = ahead + behind + 2 * NOISE_SPREAD * self.noise, 0.5 * (ahead - behind)
-        return bend < 0 or slope * slope > 2 * bend * self.allowed
+        values, vectors = np.linalg.eigh(self._rises(moves, multiple, ahead))
+        self.direction = Vector.of(vectors[:, 0] @ [move.array for move in moves])
+        self.concave = values[0] < 0
+        return bool(values[0] < SOFT * rise)
 
-    def _aim_across(self) -> float:
-        """Turn to what the last steps have not measured; return the model's curvature that way."""
-        model, probe, box = self.model, self.trial, self.objective.region.box
-        model.probe_gradient(self.sizes, probe)
-        if box is not None:
-            box.turn_inward(self.here.x, probe)
-        model.precondition(probe, self.direction)
-        curvature, rest = probe.dot(self.direction), Vector(probe.size)
-        model.deflate(probe, self.sizes)
-        model.precondition(probe, rest)
-        if probe.dot(rest) > MEASURED * curvature:
-            self.direction, curvature = rest, probe.dot(rest)
-        return curvature
+    def _rises(self, moves: list[Vector], multiple: float, first: float) -> Array:
+        """The quadratic form that gives the rise over any combination of the moves."""
+        rises = np.full((len(moves), len(moves)), first)
+        for k in range(1, len(moves)):
+            self.direction = moves[k]
+            rises[k, k] = self._excess(multiple)
+            for j in range(k):
+                self.direction = moves[k].copy()
+                self.direction.add_scaled(1.0, moves[j])
+                rises[k, j] = rises[j, k] = (self._excess(multiple) - rises[k, k] - rises[j, j]) / 2
+        return np.nan_to_num(rises, nan=0.0, posinf=0.0, neginf=0.0)
 
     def _excess(self, multiple: float) -> float:
         """The change of the value beyond what the gradient predicts."""

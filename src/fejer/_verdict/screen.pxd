@@ -23,7 +23,7 @@ cdef class Screen:
     cdef public Sizes sizes
     cdef public bint unfinished, disagrees, concave, narrow
     cdef public double gain, distance, noise
-    cdef public Vector residual, direction
+    cdef public Vector residual, only, direction
     cdef public list flat, suspect_rows
     cdef public LocalModel model
     cdef public Probe probe

@@ -60,6 +60,7 @@ class Screen:
         self.gain = self.distance = 0.0
         self.residual: Vector | None = None
         self.flat: list[Array] = []
+        self.only: Vector | None = None  # 1 for the variables that a glance has left in doubt
 
     def passes(self, requested: bool) -> bool:
         """Return whether nothing was found. A tolerance that was ``requested`` may leave a gain."""
@@ -83,7 +84,7 @@ class Screen:
         if self.direction.max_abs() == 0 and not candidate.expects_kinks:
             self.direction.assign_moved(self.here.x, -1.0, self.sizes.start)
         arrived = model.converges_fast() and self.sizes.span(self.direction) < NEAR
-        if not (arrived or self.probe.rises(SMALL_MOVE)):
+        if self.only is None and not (arrived or self.probe.rises(SMALL_MOVE)):
             self.flat.append(self.direction.to_array())
         residual = self.residual = model.residual()
         if self.objective.differenced and self.objective.region.is_box:
@@ -138,7 +139,7 @@ class Screen:
             if not isfinite(curvature):
                 self.disagrees = True
                 return 0.0
-            if count == 0:
+            if count == 0 and self.only is None:
                 self._find_overlooked(residual, image)
             if curvature > 0:
                 rest.add_scaled(-energy / curvature, image)
@@ -147,7 +148,7 @@ class Screen:
             self.cancels |= watches and curvature < NARROW * self._own_curvature()
             if self._is_flat(curvature, energy):
                 self.flat.append(self.direction.to_array())
-                self.concave = curvature <= 0
+                self.concave |= curvature <= 0
                 own = self._own_curvature()
                 if self.objective.exact and abs(curvature) < CANCELLED * own:
                     self._add_newton_step(residual.dot(self.direction), abs(curvature) + EPS * own)
@@ -206,10 +207,12 @@ class Screen:
         self.model.probe_gradient(self.sizes, rest)
         if self.objective.region.box is not None:
             self.objective.region.box.turn_inward(self.here.x, rest)
+        if self.only is not None:
+            rest.multiply(self.only)
         self.model.precondition(rest, self.direction)
         self.model.precondition(residual, image)
         weight = sqrt(rest.dot(self.direction)) / sqrt(residual.dot(image))
-        if isfinite(weight):
+        if isfinite(weight) and self.only is None:
             weight = weight if rest.dot(image) > 0 else -weight
             rest.add_scaled(weight, residual)
             self.direction.add_scaled(weight, image)

@@ -19,11 +19,11 @@ class SimplexCandidate(ModelFree):
         self.tolerance = _BEYOND * spread
 
     def flat_directions(self) -> list[Array]:
-        """Those in which a point beyond the simplex is no higher: of the axes and of two probe
-        vectors either way, and of the course that the run has lately kept."""
+        """Those in which a point beyond the simplex is no higher: of the axes and of a probe vector
+        either way, and of the course that the run has lately kept."""
         near = self.neighborhood()
         length = max(SMALL_MOVE, _BEYOND * near.span(self.extents))
-        lines = [*np.diag(near.sizes), near.probe_vector(1), near.probe_vector(2)]
+        lines = [*np.diag(near.sizes), near.probe_vector(1)]
         lines = lines[:1] if len(near.x) == 1 else lines
         found = []
         for way in [*lines, *(-line for line in lines), self.course]:

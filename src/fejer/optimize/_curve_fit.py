@@ -14,7 +14,8 @@ from fejer._problem.spec import warn
 from fejer._problem.types import Array, Function
 from fejer._problem.watchers import parameters
 from fejer._residuals.factors import pseudo_inverse_gram, whitening
-from fejer.optimize._least_squares import least_squares, leastsq
+from fejer.optimize._least_squares import least_squares
+from fejer.optimize._leastsq import leastsq
 
 
 def curve_fit(

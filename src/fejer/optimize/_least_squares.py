@@ -1,4 +1,4 @@
-"""`least_squares` and `leastsq`, as SciPy has them."""
+"""`least_squares`, as SciPy has it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, csr_matrix, issparse, sparray
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from fejer._api.arguments import read_function, read_limits
 from fejer._api.least_squares import with_kwargs
@@ -17,25 +18,20 @@ from fejer._problem import reasons
 from fejer._problem.accuracy import Accuracy
 from fejer._problem.constants import EPS, INF, NAN
 from fejer._problem.monitor import Monitor
-from fejer._problem.options import Options, limit, tolerance
-from fejer._problem.region import Region, open_box
+from fejer._problem.options import Options, limit
+from fejer._problem.region import open_box
 from fejer._problem.result import Result
 from fejer._problem.spec import unknown, warn
-from fejer._problem.types import Function
-from fejer._problem.vector_function import VectorFunction
-from fejer._residuals.factors import inverse_gram, pivoted_factors
-from fejer._residuals.fit import Fit
+from fejer._problem.types import Array, Function
 from fejer._run.driver import Driver
-from fejer.methods._hand_overs import ADAPTIVE
 from fejer.methods._stand_ins import solver_name
-from fejer.optimize._minpack import TOLERANCE, minpack_function, read_flat_start, residuals
+from fejer.optimize._minpack import fitting, residuals
 from fejer.optimize._outcome import Codes, read_any_start, read_step, read_tolerance, summarize
 from fejer.optimize._progress import Progress
 
 _METHODS = ("trf", "dogbox", "lm")
 _LOSSES = ("linear", "soft_l1", "huber", "cauchy", "arctan")
 _CODES = Codes(0, 0, stalled=-1, not_finite=-1, stopped=-2, by_gradient=1, by_value=2, by_step=3)
-_MINPACK_CODES = Codes(5, 5, stalled=6, not_finite=6, by_value=1, by_step=2)
 
 
 def least_squares(
@@ -73,11 +69,17 @@ def least_squares(
     array([1., 1.])
     """
     _check_choices(method, loss, tr_solver, verbose)
+    if tr_solver == "exact" and jac_sparsity is not None:
+        raise ValueError("tr_solver='exact' does not combine with jac_sparsity")
     if np.iscomplexobj(x0):
         raise ValueError("x0 must be real; fit its real and imaginary parts as two variables")
     start = read_any_start(x0)
     box = _read_box(bounds, start, method)
-    if x_scale is not None and not (isinstance(x_scale, str) and x_scale == "jac"):
+    if isinstance(x_scale, str) and x_scale != "jac":
+        raise ValueError(f"x_scale must be 'jac' or positive numbers, not {x_scale!r}")
+    if x_scale is not None and not isinstance(x_scale, str):
+        if np.iscomplexobj(x_scale):
+            raise ValueError("x_scale must be real")
         check_scales("x_scale", x_scale, start.size)
     settings = _read_settings(method, {"gtol": gtol, "ftol": ftol, "xtol": xtol}, max_nfev)
     if (step := read_step("diff_step", diff_step, start.size)) is not None:
@@ -86,9 +88,10 @@ def least_squares(
         warn("The method 'lm' takes no callback, and ignores it.", UserWarning)
     progress = Progress(callback, False, 1) if callback is not None and method != "lm" else None
     fun, jac = with_kwargs(read_function(fun), jac, kwargs)
+    jac = _AnyJacobian(jac, method == "lm" or tr_solver == "exact") if callable(jac) else jac
     function = residuals(fun, jac, tuple(args), Monitor(start.size, settings, progress, False), box)
-    function.admit = lambda count: _check_count(count, start.size, method, jac_sparsity)
-    fit, driver = _fitting(function)
+    function.admit = lambda shape: _check_shape(shape, start.size, method, jac_sparsity)
+    fit, driver = fitting(function)
     if progress is not None:
         progress.describe = lambda state: state.update(
             cost=state.fun, fun=fit.residuals.to_array(), nfev=fit.monitor.limited_calls()
@@ -96,8 +99,9 @@ def least_squares(
     result = _translate(driver.solve(start), driver)
     if method == "lm" and not callable(jac):
         result["njev"] = None
-    if jac_sparsity is not None:
-        result["jac"] = csr_array(result.jac)
+    form = jac.form if callable(jac) else None if jac_sparsity is None else csr_array
+    if form is not None and result.jac is not None:
+        result["jac"] = form(result.jac)
     if verbose:
         summarize(result, None)
     return result
@@ -150,17 +154,34 @@ def _read_settings(method: str, given: Mapping[str, Any], max_nfev: int | None) 
     return settings
 
 
-def _check_count(count: int, size: int, method: str, sparsity: Any) -> None:
+class _AnyJacobian:
+    """Makes a sparse matrix or an operator dense, and keeps the way back to that ``form``."""
+
+    def __init__(self, jac: Function, must_be_dense: bool) -> None:
+        self.jac, self.must_be_dense = jac, must_be_dense
+        self.form: Function | None = None
+
+    def __call__(self, x: Array, *args: Any) -> Any:
+        matrix = self.jac(x, *args)
+        if isinstance(matrix, LinearOperator):
+            self.form, matrix = aslinearoperator, matrix @ np.eye(matrix.shape[1])
+        elif issparse(matrix):
+            self.form = csr_array if isinstance(matrix, sparray) else csr_matrix
+        elif np.ndim(matrix) > 2:
+            raise ValueError(f"jac must return a matrix, not the shape {np.shape(matrix)}")
+        if self.form is not None and self.must_be_dense:
+            raise ValueError("jac must return an array for method='lm' or tr_solver='exact'")
+        return matrix
+
+
+def _check_shape(shape: tuple[int, ...], size: int, method: str, sparsity: Any) -> None:
+    if len(shape) > 1:
+        raise ValueError(f"fun must return a vector, not the shape {shape}")
+    count = shape[0] if shape else 1
     if method == "lm" and count < size:
         raise ValueError(f"the method 'lm' needs {size} residuals or more, but fun gives {count}")
     if sparsity is not None and (method == "lm" or np.shape(sparsity) != (count, size)):
         raise ValueError(f"jac_sparsity needs the shape {count, size}, and 'trf' or 'dogbox'")
-
-
-def _fitting(function: VectorFunction) -> tuple[Fit, Driver]:
-    fit = Fit(function, Region(function.region.box))
-    fit.estimates_errors = False
-    return fit, Driver(fit, ADAPTIVE, None)
 
 
 def _translate(ours: Result, driver: Driver) -> OptimizeResult:
@@ -173,57 +194,3 @@ def _translate(ours: Result, driver: Driver) -> OptimizeResult:
     result.update(status=_CODES.of(driver.reason), nfev=driver.monitor.limited_calls())
     result["solver"] = solver_name(driver)
     return result
-
-
-def leastsq(
-    func: Function,
-    x0: ArrayLike,
-    args: Any = (),
-    Dfun: Function | None = None,
-    full_output: bool = False,
-    col_deriv: bool = False,
-    ftol: float = TOLERANCE,
-    xtol: float = TOLERANCE,
-    gtol: float = 0.0,
-    maxfev: int = 0,
-    epsfcn: float | None = None,
-    factor: float = 100,
-    diag: Any = None,
-) -> tuple[Any, ...]:
-    """Minimize the sum of squares of ``func``, with the arguments and the results of SciPy's.
-
-    It returns ``(x, ier)``, or with ``full_output`` ``(x, cov_x, infodict, mesg, ier)``; ``ier`` is
-    1 to 4 for a success. ``factor`` and ``diag`` have no effect.
-
-    Examples
-    --------
-    >>> from fejer import optimize
-    >>> x, ier = optimize.leastsq(lambda x: [x[0] - 1, x[0] - 3], [0.0])
-    >>> x.round(6), ier in (1, 2, 3, 4)
-    (array([2.]), True)
-    """
-    start, settings = read_flat_start(x0), Options()
-    # MINPACK's gtol is a cosine, whose square is the share of the cost that a variable can gain.
-    share = max(tolerance("ftol", ftol), tolerance("gtol", gtol) ** 2)
-    settings.accuracy = Accuracy(ftol=share, xtol=tolerance("xtol", xtol), floor=0.0)
-    function = minpack_function(func, Dfun, col_deriv, args, start, settings, maxfev, epsfcn)
-    function.admit = lambda count: _check_enough(count, start.size)
-    fit, driver = _fitting(function)
-    fit.spares_last = True
-    ours = driver.solve(start)
-    status = _MINPACK_CODES.of(driver.reason)
-    if not full_output:
-        if not ours.success:
-            warn(ours.message, RuntimeWarning)
-        return ours.x, status
-    values = fit.residuals.to_array()
-    jacobian = np.full((len(values), start.size), NAN) if ours.jac is None else ours.jac
-    info = {"fvec": values, "nfev": ours.nfev, **pivoted_factors(jacobian, values)}
-    if Dfun is not None:
-        info["njev"] = ours.njev
-    return ours.x, inverse_gram(info) if ours.success else None, info, ours.message, status
-
-
-def _check_enough(count: int, size: int) -> None:
-    if count < size:
-        raise TypeError(f"func gives {count} residuals, which is too few for {size} variables")

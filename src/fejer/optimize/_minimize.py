@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from fejer._api.arguments import read_args, read_function
-from fejer._api.minimize import build, call_custom, solve
+from fejer._api.minimize import blank_fixed, build, call_custom, solve
 from fejer._constrained.by_block import ByBlock
 from fejer._descent.loop import Descent
 from fejer._kernels.returned import as_pair
@@ -140,7 +140,9 @@ def _run(
     further = TrustConstrFields(driver.problem) if protocol.name == "trust-constr" else None
     if further is not None:
         progress.describe, progress.gives_state = further.describe, True
-    ours = solve(driver, start)
+    ours, blocks = solve(driver, start), driver.problem.blocks or []
+    if any(block.derivatives and block.derivatives.jac is None for block in blocks):
+        blank_fixed(ours, driver.problem)  # SciPy then leaves them out of every derivative
     if protocol.name == "TNC" and ours.status is Status.STOPPED:
         raise StopIteration  # SciPy's TNC lets the callback's through
     result = _translate(protocol, ours, driver, given)
@@ -191,7 +193,10 @@ def _field(name: str, ours: Result, driver: Driver, given: Given) -> Any:
 
 def _directions(direc: Any, size: int) -> Array:
     """Powell's directions, which stay as they were given."""
-    return np.eye(size) if direc is None else np.array(direc, float)
+    directions = np.eye(size) if direc is None else np.array(direc, float)
+    if direc is not None and np.linalg.matrix_rank(directions) < size:
+        warn("direc does not span all directions, but all were searched", OptimizeWarning)
+    return directions
 
 
 def _is_displayed(protocol: Protocol, given: Given) -> bool:

@@ -12,9 +12,13 @@ from fejer._problem.constants import EPS
 from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, limit, tolerance
+from fejer._problem.region import Region
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
+from fejer._residuals.fit import Fit
+from fejer._run.driver import Driver
 from fejer._run.model_loop import check_size
+from fejer.methods._hand_overs import ADAPTIVE
 from fejer.optimize._outcome import read_any_start
 
 TOLERANCE = 1.49012e-8
@@ -47,4 +51,13 @@ def minpack_function(
     if epsfcn is not None and tolerance("epsfcn", epsfcn) > EPS:
         settings.own["finite_diff_rel_step"] = epsfcn**0.5
     fun, jac = by_rows(read_function(fun), jac) if col_deriv else (read_function(fun), jac)
-    return residuals(fun, jac, read_args(args), Monitor(start.size, settings, None, False), None)
+    monitor = Monitor(start.size, settings, None, False)
+    function = residuals(fun, jac, read_args(args), monitor, None)
+    function.shape_error = TypeError
+    return function
+
+
+def fitting(function: VectorFunction) -> tuple[Fit, Driver]:
+    fit = Fit(function, Region(function.region.box))
+    fit.estimates_errors = False
+    return fit, Driver(fit, ADAPTIVE, None)

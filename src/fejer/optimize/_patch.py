@@ -9,7 +9,7 @@ from typing import Any
 import scipy.optimize
 
 from fejer._problem.types import Function
-from fejer.optimize import _curve_fit, _fmin, _least_squares, _minimize, _root, _scalar
+from fejer.optimize import _curve_fit, _fmin, _least_squares, _leastsq, _minimize, _root, _scalar
 
 OURS: dict[str, Function] = {
     function.__name__: function
@@ -19,7 +19,7 @@ OURS: dict[str, Function] = {
         _root.root,
         _root.fsolve,
         _least_squares.least_squares,
-        _least_squares.leastsq,
+        _leastsq.leastsq,
         _curve_fit.curve_fit,
         _fmin.fmin,
         _fmin.fmin_powell,

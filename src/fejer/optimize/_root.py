@@ -1,5 +1,6 @@
 """`root` and `fsolve`, as SciPy has them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,15 +16,16 @@ from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, known_options, tolerance
 from fejer._problem.region import EVERYWHERE
 from fejer._problem.spec import unknown, warn
+from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._residuals.factors import plain_factors
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._run.driver import Driver
-from fejer._run.sufficiency import AHEAD
+from fejer._run.sufficiency import AHEAD_STEP
 from fejer.methods._hand_overs import ADAPTIVE
 from fejer.methods._stand_ins import solver_name
-from fejer.optimize._least_squares import leastsq
+from fejer.optimize._leastsq import leastsq
 from fejer.optimize._minpack import TOLERANCE, minpack_function, read_flat_start, residuals
 from fejer.optimize._outcome import Codes, read_limit, summarize
 
@@ -87,14 +89,22 @@ def _hybr(
     fun: Function, x0: Any, args: Any, jac: Any, given: Mapping[str, Any], factors: bool = True
 ) -> OptimizeResult:
     start, settings = read_flat_start(x0), Options()
-    settings.tol = AHEAD * tolerance("xtol", given.get("xtol", TOLERANCE))
+    settings.tol = AHEAD_STEP * tolerance("xtol", given.get("xtol", TOLERANCE))
     limits = given.get("maxfev"), given.get("eps")
     function = minpack_function(
         fun, jac, given.get("col_deriv", False), args, start, settings, *limits
     )
-    function.admit = lambda count: _check_square(count, start.size)
+    function.admit = lambda shape: _check_square(math.prod(shape), start.size)
     driver = _newton(function)
     ours = driver.solve(start)
+    if jac is not None and not ours.success and ours.status is not Status.LIMIT:
+        # SciPy's updates can repair a Jacobian that is wrong, or only meant as a rough guess.
+        left = max(settings.maxfev - ours.nfev, 1)
+        again = _hybr(fun, x0, args, None, {**given, "maxfev": left}, factors)
+        if again.success:
+            again.update(nfev=again.nfev + ours.nfev, njev=ours.njev)
+            again["message"] += " The given Jacobian led to no root, so differences took its place."
+            return again
     result = OptimizeResult({name: ours[name] for name in ("x", "fun", "success", "message")})
     result.update(status=_HYBR_CODES.of(driver.reason), method="hybr", nfev=ours.nfev)
     result["solver"] = solver_name(driver)
@@ -150,6 +160,10 @@ def _without_jacobian(
         settings.maxiter = read_limit("option 'maxiter'", maxiter)
     if given.get("maxfev") is not None:
         settings.maxfev = read_limit("option 'maxfev'", given["maxfev"], 1)
+    if given.get("xtol") is not None:
+        settings.tol = AHEAD_STEP * tolerance("option 'xtol'", given["xtol"])
+    elif given.get("fatol") is not None:
+        settings.target = tolerance("option 'fatol'", given["fatol"])
     settings.counts_differences = False  # SciPy's methods take none
     watcher = callback and WithResiduals(
         lambda x, values: callback(x.view(kind), values.view(kind))

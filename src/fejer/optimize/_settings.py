@@ -60,8 +60,6 @@ def _read_simplex(settings: Options, given: Given, size: int) -> tuple[float, fl
     """Set the tolerances, and return the limits. SciPy counts the first simplex as an iteration."""
     for name in ("xatol", "fatol"):
         settings.own[name] = max(read_tolerance(f"option {name!r}", given[name]), 0.0)
-    assert settings.accuracy is not None
-    settings.tol = settings.accuracy.xtol
     maxiter, maxfev = given["maxiter"], given["maxfev"]
     other = INF if {maxiter, maxfev} - {None, INF} else _SIMPLEX_LIMIT * size
     maxiter = read_limit("option 'maxiter'", other if maxiter is None else maxiter)

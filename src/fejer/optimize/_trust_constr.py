@@ -7,11 +7,10 @@ from scipy.optimize import OptimizeResult
 from scipy.sparse import identity
 
 from fejer._constrained.by_block import ByBlock
-from fejer._problem.constants import NAN
 from fejer._problem.problem import Problem
 from fejer._problem.result import Result
 
-# These describe SciPy's own algorithm, and have no counterpart here.
+# These describe SciPy's own algorithm. They have no counterpart here, and are 0.
 _INNER = ("tr_radius", "constr_penalty", "barrier_parameter", "barrier_tolerance")
 
 
@@ -23,7 +22,7 @@ class TrustConstrFields:
     def describe(self, state: OptimizeResult) -> ByBlock:
         monitor, blocks = self.problem.monitor, ByBlock(self.problem, state.x)
         values = blocks.values if blocks.box is None else [*blocks.values, state.x]
-        state.update(dict.fromkeys(_INNER, NAN), cg_niter=0, cg_stop_cond=0, niter=state.nit)
+        state.update(dict.fromkeys(_INNER, 0.0), cg_niter=0, cg_stop_cond=0, niter=state.nit)
         state.update(constr=values, constr_violation=blocks.violation)
         state.update(nfev=monitor.nfev, njev=monitor.njev, nhev=monitor.nhev)
         state["execution_time"] = perf_counter() - self.began

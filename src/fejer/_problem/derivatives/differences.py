@@ -138,7 +138,7 @@ class Evaluator:
         while stencil.place_one():
             if self._visits(i, False):
                 self._take_forward(i, 0.0)
-                if self.is_first and self._relative_change() > COARSE:
+                if self.is_first and not stencil.is_given() and self._relative_change() > COARSE:
                     self._measure_width(i)
                 return True
         return False

@@ -23,6 +23,7 @@ cdef class Stencil:
     cdef bint shrunk
     cdef readonly bint failed
 
+    cpdef bint is_given(self) except -1
     cpdef double first_step(self, Py_ssize_t i, double usual) except? -1
     cpdef double forward_step(self, Py_ssize_t i) except? -1
     cpdef double central_step(self, Py_ssize_t i, double usual) except? -1

@@ -47,6 +47,10 @@ class Stencil:
             self.absolute = _read_steps(options, "eps", size)
             self.relative = _read_steps(options, "finite_diff_rel_step", size)
 
+    def is_given(self) -> bool:
+        """Whether the caller has chosen the forward steps."""
+        return self.absolute is not None or self.relative is not None
+
     def first_step(self, i: int, usual: float) -> float:
         """For the selected variable: the caller's step, or else the ``usual`` one."""
         if self.absolute is not None:

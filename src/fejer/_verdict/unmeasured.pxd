@@ -1,0 +1,23 @@
+cimport cython
+
+from fejer._kernels.box cimport Box
+from fejer._kernels.scalars cimport sqrt
+from fejer._kernels.sizes cimport Sizes
+from fejer._kernels.vector cimport Vector
+from fejer._verdict.candidate cimport LocalModel
+
+cdef double INF, MEASURED
+cdef long long FEW, SPANNED
+
+
+cpdef list unmeasured_directions(LocalModel model, Vector x, Sizes sizes, Box box)
+
+
+@cython.final
+cdef class _Basis:
+    cdef public LocalModel model
+    cdef public Sizes sizes
+    cdef readonly list directions
+    cdef list images
+
+    cpdef bint takes(self, Vector image) except -1

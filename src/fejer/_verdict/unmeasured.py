@@ -1,0 +1,67 @@
+"""The directions whose curvature a run's last steps have not measured."""
+
+from fejer._kernels.box import Box
+from fejer._kernels.scalars import sqrt
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector
+from fejer._problem.constants import INF
+from fejer._verdict.candidate import LocalModel
+
+FEW = 3  # values measure the whole curvature in so many directions with six calls
+SPANNED = 12  # beyond this dimension the steps that a model keeps always leave more than a few
+MEASURED = 1e-6  # a vector that keeps less than this share of its curvature lies in their span
+
+
+def unmeasured_directions(
+    model: LocalModel, x: Vector, sizes: Sizes, box: Box | None
+) -> list[Vector]:
+    """All of them if they are few, conjugate to each other; else one that has a part of each.
+
+    Each has a curvature of 1 in the model. Only one with no free direction gives none.
+    """
+    probe = Vector(x.size)
+    model.probe_gradient(sizes, probe)
+    if box is not None:
+        box.turn_inward(x, probe)
+    whole, found = probe.copy(), _Basis(model, sizes)
+    if not found.takes(probe):
+        direction = Vector(x.size)
+        model.precondition(whole, direction)
+        curvature = whole.dot(direction)
+        direction.assign_scaled(1 / sqrt(curvature), direction)
+        return [direction] if 0 < curvature < INF else []
+    if model.dimension > SPANNED or not model.is_learned():
+        return found.directions
+    for i in range(x.size):
+        axis = Vector(x.size)
+        axis.put(i, 1.0)
+        if found.takes(axis) and len(found.directions) > FEW:
+            return found.directions[:1]
+    return found.directions
+
+
+class _Basis:
+    """Conjugate ``directions``, each with its product by the model's Hessian in ``images``."""
+
+    def __init__(self, model: LocalModel, sizes: Sizes) -> None:
+        self.model, self.sizes = model, sizes
+        self.directions: list[Vector] = []
+        self.images: list[Vector] = []
+
+    def takes(self, image: Vector) -> bool:
+        """Add what is new in a vector like a gradient; False if nothing is."""
+        direction = Vector(image.size)
+        self.model.precondition(image, direction)
+        whole = image.dot(direction)
+        self.model.deflate(image, self.sizes)
+        for k in range(len(self.images)):
+            image.add_scaled(-image.dot(self.directions[k]), self.images[k])
+        self.model.precondition(image, direction)
+        curvature = image.dot(direction)
+        if not MEASURED * whole < curvature < INF:
+            return False
+        image.assign_scaled(1 / sqrt(curvature), image)
+        direction.assign_scaled(1 / sqrt(curvature), direction)
+        self.images.append(image)
+        self.directions.append(direction)
+        return True
