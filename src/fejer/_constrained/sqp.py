@@ -78,7 +78,7 @@ class SQP(ModelSolver):
 
     def evaluate_start(self) -> Stop | None:
         self.qp: QPStep | None = None
-        self.test.begin(self.tolerance)
+        self.test.begin(self.tolerance, self.stack.objective.exact)
         self.plain_sizes.begin(self.sizes.start)
         self.values = self.stack.begin(self.x)
         if self.least_sizes is not None:

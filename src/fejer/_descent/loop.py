@@ -75,7 +75,8 @@ class Descent(Solver):
         self.run.first_value = max(self.value, self.run.first_value)
         state.objective.set_floor(self.run.first_value)
         self.run.measure_ranges(state.sizes, state.here.gradient, self.value)
-        self.test.begin(self.asked if self.asked >= 0 else self.direction.tolerance)
+        tolerance = self.asked if self.asked >= 0 else self.direction.tolerance
+        self.test.begin(tolerance, state.objective.exact)
         if self.criteria is not None:
             self.criteria.last_value = self.value
             if self.criteria.gtol >= 0 and self.asked < 0:

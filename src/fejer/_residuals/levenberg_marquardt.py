@@ -65,7 +65,7 @@ class LevenbergMarquardt(ModelSolver):
     def evaluate_start(self) -> Stop | None:
         accuracy = self.run.accuracy
         self.sufficiency = None if accuracy is None else FitSufficiency(accuracy)
-        self.test.begin(self.monitor.options.tol_or(_TOLERANCE) if accuracy is None else 0.0)
+        self.test.tolerance = self.monitor.options.tol_or(_TOLERANCE) if accuracy is None else 0.0
         self.is_stale = self.finished = False
         self.patience, self.pause, self.unbent = _CREEPING, 0, 0
         self.cost.begin(self.x)

@@ -16,7 +16,7 @@ cdef class StoppingTest:
     cdef public long long patience, idle
     cdef public bint forward, polishes
 
-    cpdef object begin(self, double tolerance)
+    cpdef object begin(self, double tolerance, bint exact)
     cpdef object reset(self)
     cpdef bint tighten(self) except -1
     cpdef Stop conclude(self, Solver solver)

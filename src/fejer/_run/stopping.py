@@ -38,11 +38,11 @@ class StoppingTest:
         self.forward = self.polishes = False
         self.reset()
 
-    def begin(self, tolerance: float) -> None:
+    def begin(self, tolerance: float, exact: bool) -> None:
         """With a caller's own accuracy, this test only ends a run that rounding keeps from it."""
         self.tolerance = tolerance if self.sufficiency is None else 0.0
         if self.sufficiency is not None:
-            self.sufficiency.begin()
+            self.sufficiency.begin(exact)
 
     def reset(self) -> None:
         self.least = INF

@@ -5,16 +5,17 @@ from fejer._problem.accuracy cimport Accuracy
 from fejer._problem.stop cimport Reason, Stop
 from fejer._run.solver cimport Solver
 
-cdef double FAR_ABOVE_NOISE, INF, AHEAD_GAIN, HARMLESS, UNSCALED, ZERO_SHARE
+cdef double FAR_ABOVE_NOISE, INF, AHEAD_GAIN, AHEAD_OF_DIFFERENCES, HARMLESS, UNSCALED, ZERO_SHARE
 
 
 @cython.final
 cdef class Sufficiency:
     cdef public Accuracy accuracy
     cdef public Vector values
+    cdef double ahead
     cdef public double strictness
 
-    cpdef object begin(self)
+    cpdef object begin(self, bint exact)
     cpdef object stall(self, double value)
     cpdef Stop conclude(self, Solver solver, double predicted, double noise, double gradient, double step)
     cdef double _change(self, Py_ssize_t count, long long iterations) except? -1

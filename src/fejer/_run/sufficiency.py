@@ -13,7 +13,8 @@ from fejer._run.solver import Solver
 
 WINDOW = 4  # the value has levelled off if so many iterations together gain what may be left
 # SciPy tests a step that it has taken. One that is only predicted must be this much smaller.
-AHEAD_GAIN, AHEAD_STEP = 0.1, 1e-2
+AHEAD_GAIN, AHEAD_STEP = 1e-3, 1e-2
+AHEAD_OF_DIFFERENCES = 0.1  # forward differences seldom gain more digits, and cost far more
 # The error of x may be these multiples of the tolerance: if it has no more effect than that would
 # on a well-scaled problem, as in a variable that is small by chance; and otherwise.
 HARMLESS, UNSCALED = 30.0, 0.03
@@ -26,9 +27,10 @@ class Sufficiency:
     def __init__(self, accuracy: Accuracy) -> None:
         self.accuracy = accuracy
         self.values = Vector(WINDOW + 1)
-        self.begin()
+        self.begin(True)
 
-    def begin(self) -> None:
+    def begin(self, exact: bool) -> None:
+        self.ahead = AHEAD_GAIN if exact else AHEAD_OF_DIFFERENCES
         self.values.fill(INF)
         self.strictness = 1.0
 
@@ -72,7 +74,7 @@ class Sufficiency:
         accuracy = self.accuracy
         if gradient <= accuracy.gtol:
             return reasons.SMALL_GRADIENT
-        gain = min(max(fall, predicted), predicted / AHEAD_GAIN)
+        gain = min(max(fall, predicted), predicted / self.ahead)
         if accuracy.ftol >= 0 and gain <= accuracy.least_fall(value):
             return reasons.SMALL_GAIN
         return reasons.SMALL_CHANGE if step <= AHEAD_STEP * accuracy.xtol else None

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fejer._api.arguments import read_args
 from fejer._problem.accuracy import Accuracy
 from fejer._problem.constants import NAN
 from fejer._problem.options import Options, tolerance
@@ -45,6 +46,8 @@ def leastsq(
     >>> x.round(6), ier in (1, 2, 3, 4)
     (array([2.]), True)
     """
+    if np.size(x0) == 0:  # as when lmfit holds every parameter
+        return _without_variables(func, args, full_output)
     start, settings = read_flat_start(x0), Options()
     # MINPACK's gtol is a cosine, whose square is the share of the cost that a variable can gain.
     share = max(tolerance("ftol", ftol), tolerance("gtol", gtol) ** 2)
@@ -65,6 +68,14 @@ def leastsq(
     if Dfun is not None:
         info["njev"] = ours.njev
     return ours.x, inverse_gram(info) if ours.success else None, info, ours.message, status
+
+
+def _without_variables(func: Function, args: Any, full_output: bool) -> tuple[Any, ...]:
+    message = "x0 must hold at least one number"
+    if not full_output:
+        raise TypeError(message)
+    info = {"fvec": np.ravel(func(np.zeros(0), *read_args(args))), "nfev": 1}
+    return np.zeros(0), None, info, message, 0
 
 
 def _check_enough(count: int, size: int) -> None:

@@ -151,7 +151,7 @@ def _run(
     if progress.keeps:
         result["allvecs"] = progress.points
     if further is not None:
-        further.complete(result, ours)
+        further.complete(result, ours, given["gtol"])
     return result
 
 

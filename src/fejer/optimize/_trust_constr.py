@@ -29,10 +29,12 @@ class TrustConstrFields:
         state.setdefault("status", None)
         return blocks
 
-    def complete(self, result: OptimizeResult, ours: Result) -> None:
+    def complete(self, result: OptimizeResult, ours: Result, gtol: float) -> None:
         blocks = self.describe(result)
         result.update(blocks.balance(ours.jac, ours.get("multipliers")), grad=ours.jac)
         result["optimality"] = float(np.abs(result.lagrangian_grad).max())
+        if result.status == 1 and result.optimality > gtol:  # as differences have now measured it
+            result["status"] = 2
         if blocks.box is not None:
             result.jac.append(identity(len(result.x), format="csr"))
         bounded = blocks.box is not None or blocks.rows.count > blocks.rows.equalities
