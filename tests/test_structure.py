@@ -19,6 +19,7 @@ LAYERS = [
     ["methods"],
     ["_batch"],
     ["_api"],
+    ["optimize"],
     ["diagnostics"],
     ["plot"],
     ["_cli"],

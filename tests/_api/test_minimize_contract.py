@@ -44,8 +44,7 @@ def test_names_ignore_case(name):
     [
         ("L-BFGS", "nearest known one is '(L-BFGS-B|lbfgs)'"),
         ("slsq", "nearest known one is 'SLSQP'"),
-        ("Nelder-Mead", "not offered; leave the method out"),
-        ("trust-constr", "not offered; leave the method out"),
+        ("trust-const", "nearest known one is 'trust-constr'"),
         (methods.BFGS, r"such as BFGS\(\)"),
     ],
 )

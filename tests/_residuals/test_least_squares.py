@@ -107,3 +107,30 @@ def test_single_precision_model():
     result = fejer.least_squares(lambda p: np.float32(model(p)) - model(truth), [1, 1, 1])
     assert result.success, result.message
     assert_allclose(result.x, truth, rtol=1e-5)
+
+
+@pytest.mark.parametrize("bend", [-0.6, 0.6])
+def test_large_residuals_converge_superlinearly(bend):
+    """Gauss-Newton alone shrinks the error by only ``bend`` a step: 40 steps to nine digits."""
+    result = fejer.least_squares(
+        lambda x: [x[0], bend * (x[0] - 1) ** 2 + x[0] - 2],
+        [1.5],
+        jac=lambda x: [[1], [2 * bend * (x[0] - 1) + 1]],
+    )
+    assert result.success
+    assert result.x[0] == pytest.approx(1, abs=1e-8)
+    assert result.nit < 15
+
+
+def test_residuals_in_single_precision():
+    t = np.linspace(0, 1, 100, dtype=np.float32)
+    y = np.random.default_rng(0).random(100, dtype=np.float32)
+    result = fejer.least_squares(lambda p: (p[0] * t + p[1]).astype(np.float32) - y, [-1, -1])
+    assert result.success
+    assert result.x == pytest.approx(np.polyfit(t.astype(float), y, 1), abs=1e-4)
+
+
+def test_start_on_a_bound_where_the_residuals_are_not_finite():
+    with np.errstate(divide="ignore"):
+        result = fejer.least_squares(lambda x: np.log(x) - 1, [0.0], bounds=(0, np.inf))
+    assert result.x[0] == pytest.approx(np.e)

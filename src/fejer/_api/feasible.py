@@ -108,10 +108,20 @@ def _as_set(
     if blocks:
         rows = linear_part(blocks)
         special = None if shapes else recognise(*_sides(problem), *rows)
+        if special is not None and form == "either" and _hides_slope(problem, special):
+            return None
         if special is not None or (not shapes and form == "either"):
             return special
         shapes = [*shapes, sets.Polyhedron(*rows)]
     return intersect(shapes, *_sides(problem), problem.size)
+
+
+def _hides_slope(problem: Problem, shape: sets.Set) -> bool:
+    """An equality in one variable, as a bound, would leave no room to difference its multiplier."""
+    lower, upper = shape._box(problem.size)
+    box = problem.region.box
+    free = True if box is None else box.lower.array < box.upper.array
+    return problem.derivatives.jac is None and bool(np.any(free & (lower == upper)))
 
 
 def _as_block(shape: sets.Set, size: int) -> Block:

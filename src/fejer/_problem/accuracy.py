@@ -12,6 +12,7 @@ from fejer._problem.constants import INF
 # these multiples of gtol. For ftol, the error is the last multiple of its square root.
 ERROR_OF_GTOL, SHARE_OF_GTOL, ERROR_OF_FTOL = 10.0, 0.1, 1.0
 LOOSEST = 0.1  # a larger tolerance only shows that the caller's problem has large units
+SMALL_VALUES = 1e-2  # a function that stays below this is not well scaled
 NEAR = 10.0  # within this many times the error, a point is as good as the answer
 
 
@@ -50,6 +51,8 @@ class Accuracy:
 
     def harmless(self, value: float, total_reduction: float) -> float:
         """The gain that the error of x stands for on a well-scaled problem."""
+        if max(abs(value), total_reduction) < SMALL_VALUES:
+            return 0.0
         scale = max(_unit(value, total_reduction), abs(value) if self.floor >= 0 else 0.0)
         return self.error * self.error * min(scale, NEAR * total_reduction)
 

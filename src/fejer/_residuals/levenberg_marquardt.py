@@ -18,7 +18,6 @@ from fejer._problem.constants import (
     INF,
     SMALL_MOVE,
     SUFFICIENT_DECREASE,
-    TINY,
 )
 from fejer._problem.objective import Point, value_scale
 from fejer._problem.region import Region
@@ -67,7 +66,9 @@ class LevenbergMarquardt(ModelSolver):
         self.sufficiency = None if accuracy is None else FitSufficiency(accuracy)
         self.test.tolerance = self.monitor.options.tol_or(_TOLERANCE) if accuracy is None else 0.0
         self.is_stale = self.finished = False
-        self.patience, self.pause, self.unbent = _CREEPING, 0, 0
+        # A fit that creeps toward a singular Jacobian soon meets a caller's tolerance.
+        self.patience = _CREEPING if accuracy is None else _CREEPING * _MORE_PATIENCE
+        self.pause = self.unbent = 0
         self.cost.begin(self.x)
         self._move(self.x, self.function.begin(self.x))
         if not self.value < INF and (inside := self.region.move_inward(self.x)) is not None:
@@ -137,15 +138,13 @@ class LevenbergMarquardt(ModelSolver):
     def _suffices(self, sufficiency: FitSufficiency) -> Stop | None:
         test, xtol = self.test, max(sufficiency.accuracy.xtol, 0.0)
         sufficiency.note(self.value, test.total_reduction, self.relative_step(xtol, xtol))
-        if stop := sufficiency.conclude(test.predicted, self.residual_norm(), self.finished):
+        finished = self.finished and self.step == INF
+        if stop := sufficiency.conclude(test.predicted, self.residual_norm(), finished):
             return stop
-        return self._levelled(sufficiency) if sufficiency.has_levelled() else None
-
-    def _levelled(self, sufficiency: FitSufficiency) -> Stop | None:
-        """Near a singular Jacobian the undamped step promises a gain that is not there. What counts
-        then is the most that any one variable can gain."""
-        pulls = self.gradient.array / np.where(self.lengths > 0, self.norms + TINY, INF)
-        level = 0.5 * float(np.abs(pulls).max()) ** 2 <= sufficiency.negligible
+        # Near a singular Jacobian the undamped step promises a gain that is not there. What counts
+        # then is the most that any one variable can gain.
+        pull = view(self.gradient.array * self.lengths).max_abs()
+        level = self.finished and not finished and 0.5 * pull * pull <= sufficiency.negligible
         return Stop(reasons.LEVELLED, gain=sufficiency.negligible) if level else None
 
     def _factor(self) -> None:
@@ -186,13 +185,11 @@ class LevenbergMarquardt(ModelSolver):
     def try_step(self) -> bool:
         x, noise = self.x.array, self.test.noise
         self.weight = self.system.weight_for(self.radius)
-        trial = self.system.minimizer(x, self.gradient.array, self.weight, self.region.box)
-        if self.secant is not None and not (self.weight or self.rejections):
-            trial = self._inside(x + self.secant.corrected_step(self.system), trial)
+        trial, curvature = self._minimizer()
         self.trial, step, image = view(trial), view(trial - x), Vector(self.residuals.size)
         self.weighted.matvec(step, image)
         self.slope = self.gradient.dot(step)
-        self.predicted = -self.slope - 0.5 * image.dot(image)
+        self.predicted = -self.slope - 0.5 * (image.dot(image) + curvature)
         self.length = math.hypot(*(self.metric * step.array))
         self.change, self.leapt = INF, False
         if not (self.predicted > 0 and self.length > 0):
@@ -208,8 +205,8 @@ class LevenbergMarquardt(ModelSolver):
         if not (sufficient or (hidden and not self.weight)):
             return False
         gain, sufficiency = max(self.predicted, -self.change), self.sufficiency
-        self.finished = sufficiency is not None and not self.weight and sufficiency.is_last(gain)
-        if self.finished and self.spares_last:
+        self.finished = sufficiency is not None and sufficiency.is_last(gain)
+        if self.finished and self.spares_last and not self.weight:
             self.is_stale = True
             return True
         before = self.jacobian, self.weighted
@@ -222,10 +219,16 @@ class LevenbergMarquardt(ModelSolver):
         self.before = before[1]
         return self.change < INF
 
-    def _inside(self, trial: Array, otherwise: Array) -> Array:
-        inside = Vector.of(trial)
-        self.region.project(inside)
-        return trial if inside.equals(view(trial)) else otherwise
+    def _minimizer(self) -> tuple[Array, float]:
+        """The model's, and the curvature on the way there that Gauss-Newton leaves out."""
+        x = self.x.array
+        if self.secant is not None and not (self.weight or self.rejections):
+            step, curvature = self.secant.corrected_step(self.system)
+            trial = view(x + step)
+            self.region.project(trial)
+            if trial.equals(view(x + step)):
+                return trial.array, curvature
+        return self.system.minimizer(x, self.gradient.array, self.weight, self.region.box), 0.0
 
     def _leaps_off(self, step: Array) -> bool:
         """Whether a variable has leapt to where it has no effect. If so, hold it back."""
@@ -300,8 +303,8 @@ class LevenbergMarquardt(ModelSolver):
         self.secant = secant
 
     def _secant(self) -> Secant | None:
-        late = FAR_ABOVE_NOISE * self.test.noise < -self.change < _LATE * self.value
-        if not late or self.weight or self.is_stale:
+        resolved = self.function.exact or -self.change > FAR_ABOVE_NOISE * self.test.noise
+        if not (resolved and -self.change < _LATE * self.value) or self.weight or self.is_stale:
             return None
         step = view(self.trial.array - self.x.array)
         return Secant(step, self.before, self.weighted, self.cost.weighted(self.trial_residuals))

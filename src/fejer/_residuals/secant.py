@@ -27,11 +27,14 @@ class Secant:
         self.image = Vector(residuals.size)
         after.matvec(step, self.image)
 
-    def corrected_step(self, system: DampedSystem) -> Array:
-        """The undamped step, solved in the frame in which ``J'J`` is the identity."""
+    def corrected_step(self, system: DampedSystem) -> tuple[Array, float]:
+        """The undamped step, and what the update adds to the model's curvature along it.
+
+        It is solved in the frame in which ``J'J`` is the identity.
+        """
         added = self.change @ system.basis / system.singular
         along, squared = added @ (self.image.array @ system.left), added @ added
-        parts = system.parts
-        if -_SOFTEST * abs(along) < squared * np.sign(along) < _STIFFEST * abs(along):
-            parts = parts - added * (added @ parts / (along + squared))
-        return system.step_along(parts, 0.0)
+        if not -_SOFTEST * abs(along) < squared * np.sign(along) < _STIFFEST * abs(along):
+            return system.step(0.0), 0.0
+        parts = system.parts - added * (added @ system.parts / (along + squared))
+        return system.step_along(parts, 0.0), float((added @ parts) ** 2 / along)

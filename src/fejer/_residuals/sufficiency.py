@@ -8,33 +8,30 @@ from fejer._problem import reasons
 from fejer._problem.accuracy import ERROR_OF_GTOL, Accuracy
 from fejer._problem.constants import INF
 from fejer._problem.stop import Stop
-from fejer._run.sufficiency import AHEAD_STEP, WINDOW
+from fejer._run.sufficiency import AHEAD_STEP
 
 # A part of the cost that no variable changes may be this many times what the run has gained.
 _IRREDUCIBLE = 1e3
 
 
 class FitSufficiency:
-    """``costs`` holds those of the latest iterates. ``strictness`` starts at 1."""
+    """``strictness`` starts at 1."""
 
     def __init__(self, accuracy: Accuracy) -> None:
         self.accuracy = accuracy
-        self.costs: list[float] = []
         self.strictness = 1.0
         self.negligible = 0.0  # the gain that ftol stands for
         self.error = INF
 
     def note(self, cost: float, total_reduction: float, error: float) -> None:
         """Take in an iterate, whose undamped step has the relative length ``error``."""
-        if not self.costs or cost != self.costs[-1]:
-            self.costs = [*self.costs[-WINDOW:], cost]
         near = error <= self.accuracy.error
         scale = cost if near else min(cost, _IRREDUCIBLE * total_reduction)
         self.negligible = self.strictness * self.accuracy.ftol * scale
         self.error = error
 
     def is_last(self, gain: float) -> bool:
-        """Whether the undamped step from the iterate, with this gain, is within the tolerance."""
+        """Whether a step from the iterate, with this gain, is within the tolerance."""
         return gain <= self.negligible or self.error <= self.strictness * self.accuracy.xtol
 
     def conclude(self, predicted: float, gradient: float, finished: bool) -> Stop | None:
@@ -48,6 +45,3 @@ class FitSufficiency:
         if error <= ahead * self.strictness * accuracy.xtol:
             return Stop(reasons.SMALL_CHANGE, measured=error, error=error)
         return None
-
-    def has_levelled(self) -> bool:
-        return len(self.costs) > WINDOW and self.costs[0] - self.costs[-1] <= self.negligible

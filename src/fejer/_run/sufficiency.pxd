@@ -6,6 +6,7 @@ from fejer._problem.stop cimport Reason, Stop
 from fejer._run.solver cimport Solver
 
 cdef double FAR_ABOVE_NOISE, INF, AHEAD_GAIN, AHEAD_OF_DIFFERENCES, HARMLESS, UNSCALED, ZERO_SHARE
+cdef long long WINDOW
 
 
 @cython.final

@@ -68,7 +68,7 @@ def _judge(candidate: Candidate, stop: Stop, run: Run) -> Verdict:
     tolerated = stop.reason in reasons.AT_TOLERANCE and candidate.objective.region.is_box
     if tolerated and candidate.model is not None:
         glance = Glance(candidate, candidate.model, run)
-        if glance.passes():
+        if glance.passes(stop.reason is reasons.LEVELLED):
             return upheld(stop)
         screen.flat += [direction.array for direction in glance.falling]
         screen.only, screen.concave = glance.confined, glance.concave

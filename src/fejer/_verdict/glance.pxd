@@ -9,7 +9,7 @@ from fejer._verdict.candidate cimport Candidate, LocalModel
 from fejer._verdict.unmeasured cimport unmeasured_directions
 
 cdef double CLEAR_OF_NOISE, INF, NOISE_SPREAD, SMALL_MOVE, GROWTH, STILL_FALLING, BEYOND_STEP
-cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, SOFT, SLOPED
+cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, ALIKE, SOFT, SLOPED
 cdef long long PROBES
 
 
@@ -25,9 +25,10 @@ cdef class Glance:
     cdef readonly list falling
     cdef readonly Vector confined
     cdef public bint concave
+    cdef double softest
     cdef public double noise, allowed
 
-    cpdef bint passes(self) except -1
+    cpdef bint passes(self, bint levelled) except -1
     cdef Vector _find_confined(self)
     cdef bint _is_blind(self) except -1
     cdef bint _is_sloped(self) except -1
@@ -36,5 +37,6 @@ cdef class Glance:
     cdef bint _falls_onward(self) except -1
     cdef bint _falls_behind(self) except -1
     cdef bint _falls_across(self) except -1
+    cdef bint _dips(self, double multiple, double ahead, double least) except -1
     cdef object _rises(self, list moves, double multiple, double first)
     cdef double _excess(self, double multiple) except? -1

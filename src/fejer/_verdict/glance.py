@@ -23,6 +23,7 @@ LEFT_BEHIND = 1e-2  # a variable that keeps this share of its steepest slope may
 LONGEST = 1e-2  # a probe across the steps, relative to the sizes; also the first along a variable
 OF_ALLOWED = 0.1  # it should raise the value by this share of the gain that may be left
 FORESEEN = 30.0  # a rise within this factor of the model's needs no second value
+ALIKE = 1e-6  # the errors of differences break a symmetry by up to this share
 SOFT = 1e-2  # below this share of the model's curvature, it may have overlooked much
 # Beside a smooth minimum, a relative move changes the value by about the root of the share that is
 # left. This many times as much shows a kink, or a narrow valley.
@@ -44,8 +45,10 @@ class Glance:
         self.confined: Vector | None = None
         self.concave = False
 
-    def passes(self) -> bool:
+    def passes(self, levelled: bool) -> bool:
+        """Where the value has ``levelled`` off, a curvature that fades is no surprise."""
         candidate = self.candidate
+        self.softest = 0.0 if levelled else SOFT
         self.noise = self.objective.noise_at(self.here)
         self.allowed = self.run.allowed(self.here.value, candidate.total_reduction)
         self.allowed += CLEAR_OF_NOISE * self.noise
@@ -65,12 +68,12 @@ class Glance:
         """A symmetric start keeps a run to a subspace, and so often leads it to a saddle. It
         leaves variables that have not moved, or have moved alike."""
         x, box = self.here.x.array, self.objective.region.box
-        magnitudes = np.abs(x)
-        ordered = np.sort(magnitudes)
-        twins = ordered[1:][ordered[1:] == ordered[:-1]]
-        confined = x == self.sizes.start.array
-        if twins.size:
-            confined |= np.isin(magnitudes, twins)
+        confined = np.abs(x - self.sizes.start.array) <= ALIKE * self.sizes.to_array()
+        order = np.abs(x).argsort()
+        ordered = np.abs(x[order])
+        twins = ordered[1:] - ordered[:-1] <= ALIKE * ordered[1:]
+        confined[order[1:]] |= twins
+        confined[order[:-1]] |= twins
         if box is not None:
             lower, upper = box.lower.array, box.upper.array
             confined &= ((lower < x) & (x < upper)) | (self.here.gradient.array == 0)
@@ -109,11 +112,12 @@ class Glance:
     def _keeps_falling(self, length: float) -> bool:
         """Whether the direction leads too far down, from this relative length on."""
         multiple, before = length / self.sizes.span(self.direction), 0.0
-        for _ in range(PROBES if multiple < INF else 0):
+        slope = abs(self.residual.dot(self.direction))
+        for _ in range(PROBES if multiple < INF and slope > 0 else 0):
             fall = -self._change(multiple)
             if fall > self.allowed:
                 return True
-            hidden = abs(fall) <= NOISE_SPREAD * self.noise and before == 0
+            hidden = max(abs(fall), slope * multiple) <= NOISE_SPREAD * self.noise
             if not (hidden or fall > STILL_FALLING * before):
                 break
             multiple *= GROWTH
@@ -157,18 +161,22 @@ class Glance:
         self.direction = moves[0]
         ahead = self._excess(multiple)
         rise = 0.5 * multiple * multiple
-        if not rise / FORESEEN < ahead < rise * FORESEEN:
-            behind = self._excess(-multiple)
-            bend, slope = ahead + behind + 2 * NOISE_SPREAD * self.noise, 0.5 * (ahead - behind)
-            self.concave = bend < 0
-            if self.concave or slope * slope > 2 * bend * self.allowed:
-                return True
+        if not rise / FORESEEN < ahead < rise * FORESEEN and self._dips(multiple, ahead, 0.0):
+            return True
         if len(moves) == 1:
             return False
         values, vectors = np.linalg.eigh(self._rises(moves, multiple, ahead))
+        if values[0] >= SOFT * rise:
+            return False
         self.direction = Vector.of(vectors[:, 0] @ [move.array for move in moves])
-        self.concave = values[0] < 0
-        return bool(values[0] < SOFT * rise)
+        return self._dips(multiple, self._excess(multiple), self.softest * rise)
+
+    def _dips(self, multiple: float, ahead: float, least: float) -> bool:
+        """Whether the parabola through both sides rises less than ``least``, or falls too far."""
+        behind = self._excess(-multiple)
+        rise, slope = 0.5 * (ahead + behind) + NOISE_SPREAD * self.noise, 0.5 * (ahead - behind)
+        self.concave = rise < 0
+        return rise < least or slope * slope > 4 * rise * self.allowed
 
     def _rises(self, moves: list[Vector], multiple: float, first: float) -> Array:
         """The quadratic form that gives the rise over any combination of the moves."""

@@ -73,7 +73,8 @@ def nothing_lower(exam: Examination) -> Verdict | None:
         gain = level
     if not (exam.stop.reason.success or exam.stop.reason.undecided):
         return None
-    verdict = upheld(exam.stop) if exam.requested else Verdict(reasons.NOTHING_LOWER, noise=gain)
+    asked = exam.requested or exam.stop.reason in reasons.AT_TOLERANCE
+    verdict = upheld(exam.stop) if asked else Verdict(reasons.NOTHING_LOWER, noise=gain)
     distance = max((ray.level_to() for ray in exam.rays), default=0.0)
     if distance > SMALL_MOVE:
         verdict.notes += (Stop(reasons.NOT_UNIQUE, noise=level, distance=distance),)
