@@ -42,6 +42,8 @@ def test_multipliers_of_a_mixed_constraint_are_in_slsqps_order(constraints, meth
         (optimize, lambda x, a, b=7: a + b - x[2]),
         (fejer, lambda x, a, b: a + b - x[2]),
         (fejer, lambda x, *limits: limits[0] + limits[1] - x[2]),
+        (fejer, lambda x, *args: args[0] @ [1, 1] - x[2]),
+        (fejer, lambda *args: args[1] + args[2] - args[0][2]),
         (fejer, lambda x, limits: limits[0] + limits[1] - x[2]),
         (fejer, lambda x, limits, slack=0: limits.sum() + slack - x[2]),
     ],
@@ -55,7 +57,9 @@ def test_args_of_a_constraint_may_be_an_array(library, fun):
 def test_method_object_accepts_keywords_that_it_does_not_know():
     assert methods.BFGS()(rosen, [0, 0], a_later_parameter=None).success
     with pytest.warns(OptimizeWarning, match="maxitre"):
-        result = scipy.optimize.minimize(rosen, [0, 0], method=methods.BFGS(), options={"maxitre": 1})
+        result = scipy.optimize.minimize(
+            rosen, [0, 0], method=methods.BFGS(), options={"maxitre": 1}
+        )
     assert result.success
 
 

@@ -140,3 +140,10 @@ def test_pickles_as_its_parameters():
 def test_bad_simplex(simplex):
     with pytest.raises(ValueError, match="initial_simplex"):
         fejer.minimize(rugged, [1, 2], method="Nelder-Mead", options={"initial_simplex": simplex})
+
+
+@pytest.mark.parametrize("limits", [(100, 101), (97.5, 102.5), (99, 100)])
+def test_close_bounds_do_not_flatten_the_first_simplex(limits):
+    keywords = {"method": "Nelder-Mead", "bounds": [limits], "options": {"maxiter": 0}}
+    vertices = fejer.minimize(rugged, [100], **keywords).final_simplex[0]
+    assert limits[0] <= vertices.min() <= vertices.max() - 0.5 <= limits[1] - 0.5

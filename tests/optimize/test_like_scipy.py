@@ -127,7 +127,7 @@ CALLS = {
     "fmin_l_bfgs_b from values": lambda o: o.fmin_l_bfgs_b(f, X0, approx_grad=True),
     "fmin_tnc": lambda o: o.fmin_tnc(f, X0, g, bounds=[(0, 0.9)] * 3, disp=0),
     "fmin_slsqp": lambda o: o.fmin_slsqp(f, X0, ieqcons=[lambda x: 2 - x @ x], full_output=1),
-    "fmin_cobyla": lambda o: o.fmin_cobyla(np.sum, np.array(X0), lambda x: 2 - x @ x, rhoend=1e-7),
+    "fmin_cobyla": lambda o: o.fmin_cobyla(f, np.ones(2), lambda x: 1 - x @ x, rhoend=1e-7),
     "fsolve": lambda o: o.fsolve(system, [1, 1], full_output=True),
     "fsolve of a number": lambda o: o.fsolve(lambda x, a: x * x - a, 1, 2.0),
     "leastsq": lambda o: o.leastsq(residuals, [1, 1, 1], full_output=True),
@@ -268,7 +268,9 @@ def test_trf_never_touches_a_bound():
 
 
 def test_rough_jacobian_still_leads_to_the_root():
-    assert_allclose(optimize.fsolve(system, [1, 1], fprime=lambda x: -np.eye(2)), [6.504, 0.9084], 1e-3)
+    assert_allclose(
+        optimize.fsolve(system, [1, 1], fprime=lambda x: -np.eye(2)), [6.504, 0.9084], 1e-3
+    )
 
 
 @pytest.mark.parametrize("method", GIVEN)
@@ -278,3 +280,40 @@ def test_fejer_minimize_takes_every_name_at_its_own_accuracy(method):
     assert_allclose(result.x, 1, atol=1e-6)
     own = ("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SLSQP", "Newton-CG")
     assert ("solver" in repr(result)) == (method not in own)
+
+
+@pytest.mark.parametrize("high", [1e3, 1e12])
+def test_wide_bounds_cut_off_no_answer(high):
+    found = optimize.curve_fit(lambda t, a, b: a * t + b, T, 2 * T + 1e-6, bounds=(0, high))[0]
+    assert_allclose(found, [2, 1e-6], rtol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["SLSQP", "trust-constr", "COBYLA"])
+def test_start_that_is_not_finite_is_a_failure(method):
+    constraint = LinearConstraint([1, 1], 0, 1)
+    assert not optimize.minimize(f, [np.nan, 1], method=method, constraints=constraint).success
+
+
+def test_limit_at_any_call_keeps_a_whole_result():
+    """Some of these fall where one solver hands over to another."""
+
+    def kinked(x):
+        return abs(x[0] - 1) + 2 * abs(x[1] + x[0])
+
+    for limit in range(1, 300):
+        result = optimize.minimize(kinked, [3, 1], method="L-BFGS-B", options={"maxfun": limit})
+        assert result.fun == kinked(result.x)
+        assert result.success or "maxfun" in result.message
+    for limit in range(1, 30):
+        result = optimize.root(lambda x: x * x + 1, [1.0], options={"maxfev": limit})
+        assert_allclose(result.fun, result.x**2 + 1)
+
+
+@pytest.mark.parametrize("method", ["Powell", "COBYQA"])
+def test_tolerance_beyond_forward_differences_is_met(method):
+    assert_allclose(optimize.minimize(f, [0, 0], method=method, tol=1e-7).x, 1, atol=1e-6)
+
+
+def test_success_by_fatol_has_status_one():
+    result = optimize.root(lambda x: x * x - 2, [1.0], method="krylov", options={"fatol": 1e-3})
+    assert (result.success, result.status) == (True, 1)

@@ -66,11 +66,19 @@ def test_patches_may_end_in_any_order():
     assert scipy.optimize.root is THEIRS["root"]
 
 
-def test_module_imported_meanwhile_keeps_what_it_asked_for(load):
+@pytest.mark.parametrize(
+    "ours",
+    [
+        "from fejer.optimize import fmin",
+        "from fejer.optimize import *",
+        "from fejer import optimize; fmin = optimize.fmin",
+    ],
+)
+def test_module_imported_meanwhile_keeps_what_it_asked_for(ours, load):
     with optimize.patch():
-        module = load("from scipy.optimize import fmin as a\nfrom fejer.optimize import root as b")
-        assert module.a is optimize.fmin
-    assert (module.a, module.b) == (THEIRS["fmin"], optimize.root)
+        module = load(f"from scipy.optimize import fmin as theirs\n{ours}")
+        assert module.theirs is optimize.fmin
+    assert (module.theirs, module.fmin) == (THEIRS["fmin"], optimize.fmin)
 
 
 def test_name_that_was_rebound_meanwhile_is_left_alone(load):

@@ -96,10 +96,14 @@ def test_variable_that_the_start_gives_no_unit(unit, size, given, method):
 @pytest.mark.parametrize("factor", [1e-12, 1e-6, 1e6])
 @pytest.mark.parametrize("unit", [1e-9, 1.0, 1e4])
 def test_other_solvers_have_no_units(unit, factor):
-    simplex = optimize.fmin(lambda x: factor * rosen(x / unit), [-1.2 * unit, unit], disp=0, maxfun=900)
+    simplex = optimize.fmin(
+        lambda x: factor * rosen(x / unit), [-1.2 * unit, unit], disp=0, maxfun=900
+    )
     fit = optimize.least_squares(lambda x: factor * (np.exp(x / unit) - 2), unit)
     root = optimize.fsolve(lambda x: factor * (np.exp(x / unit) - 2), unit)
-    scalar = optimize.minimize_scalar(lambda x: factor * np.cosh(x / unit - 1), bounds=(0, 3 * unit))
+    scalar = optimize.minimize_scalar(
+        lambda x: factor * np.cosh(x / unit - 1), bounds=(0, 3 * unit)
+    )
     assert_allclose(simplex / unit, 1, atol=2e-3)
     assert_allclose([fit.x[0], root[0]], unit * np.log(2), rtol=1e-7)
     assert_allclose(scalar.x, unit, rtol=1e-3)

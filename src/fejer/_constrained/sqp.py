@@ -201,7 +201,7 @@ class SQP(ModelSolver):
         if not self.hessian.updates:
             return None
         gradient = self.residual_norm() if test.sufficiency.accuracy.gtol >= 0 else INF
-        step = view(qp.move).max_abs()
+        step, test.sufficiency.forward = view(qp.move).max_abs(), test.forward
         return test.sufficiency.conclude(self, test.predicted, test.noise, gradient, step)
 
     def _creeps(self) -> bool:

@@ -152,6 +152,7 @@ class Descent(Solver):
 
     def _suffices(self, sufficiency: Sufficiency) -> Stop | None:
         direction, state = self.direction, self.state
+        sufficiency.forward = state.here.forward
         self.run.note_slopes(state.here.gradient)
         gradient = gradient_norm(direction, sufficiency.accuracy.norm)
         step = direction.stretch * state.direction.max_abs()

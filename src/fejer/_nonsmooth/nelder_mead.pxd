@@ -7,6 +7,7 @@ from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
 cdef double INF, NAN, NOISE_SPREAD, TIGHTER, TOLERANCE, FIRST_SHARE, FROM_ZERO, SMALL, OF_START
+cdef double FLAT
 cdef long long ITERATIONS, COURSE
 
 
@@ -21,6 +22,8 @@ cdef class NelderMeadSolver(Solver):
     cdef public double tolerance
 
     cpdef Stop start(self, Vector x)
+    cdef object _around(self, x)
+    cdef object _inside(self, points)
     cdef object _place(self, points)
     cdef double _height(self, Vector x) except? -1
     cdef object _evaluate_from(self, Py_ssize_t place)
@@ -43,6 +46,3 @@ cdef class NelderMeadSolver(Solver):
     cdef object _points(self)
     cpdef object answer(self, bint at_iterate)
     cpdef object describe(self, result, bint at_iterate)
-
-
-cdef object _around(x)

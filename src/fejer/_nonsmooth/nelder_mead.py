@@ -22,6 +22,7 @@ ITERATIONS = 2000  # the default limit, for each variable
 FIRST_SHARE, FROM_ZERO = 0.05, 0.00025
 # Variables are small below this. One that tends to zero keeps the second share of its start.
 SMALL, OF_START = 0.1, 0.2
+FLAT = 1e-2  # an edge that the bounds have cut to this share is too short
 COURSE = 10  # over this many iterations for each variable, the best vertex shows the way it goes
 
 
@@ -53,7 +54,7 @@ class NelderMeadSolver(Solver):
         absolute = self.xatol < INF or self.fatol < INF
         self.tolerance = tol if tol >= 0 else INF if absolute else TOLERANCE
         self.objective.begin(x)
-        self._place(_around(x.array) if self.first is None else self.first)
+        self._place(self._around(x.array) if self.first is None else self._inside(self.first))
         self.sizes.begin(self.vertices[0].copy())
         self._insert(0, self._height(self.x))
         self.monitor.begin(self.x, self.value, self.optimality())
@@ -65,13 +66,32 @@ class NelderMeadSolver(Solver):
         self.passed, self.earlier = self.x.copy(), self.x.copy()
         return None
 
-    def _place(self, points: Array) -> None:
-        """A vertex beyond a bound is mirrored, since clipping might flatten the simplex."""
+    def _around(self, x: Array) -> Array:
+        moved = np.where(x != 0, (1 + FIRST_SHARE) * x, FROM_ZERO)
         box = self.region.box
         if box is not None:
-            lower, upper = box.lower.array, box.upper.array
-            inside = np.clip(points, lower, upper)
-            points = np.clip(np.where(points == inside, points, 2 * inside - points), lower, upper)
+            # Between close bounds the mirror image may be x itself. Then go toward the further one.
+            below, above = x - box.lower.array, box.upper.array - x
+            step = np.minimum(np.abs(moved - x), 0.5 * np.maximum(below, above))
+            moved = self._inside(moved)
+            roomy = x + np.where(above > below, step, -step)
+            moved = np.where(np.abs(moved - x) < FLAT * step, roomy, moved)
+        points = np.tile(x, (len(x) + 1, 1))
+        np.fill_diagonal(points[1:], moved)
+        return points
+
+    def _inside(self, points: Array) -> Array:
+        """A vertex beyond a bound is mirrored, since clipping might flatten the simplex."""
+        box = self.region.box
+        if box is None:
+            return points
+        lower, upper = box.lower.array, box.upper.array
+        inside = np.clip(points, lower, upper)
+        return np.asarray(
+            np.clip(np.where(points == inside, points, 2 * inside - points), lower, upper)
+        )
+
+    def _place(self, points: Array) -> None:
         self.vertices = [Vector.of(point) for point in points]
         self.values.fill(INF)
         self.x, self.value = self.vertices[0], NAN
@@ -214,7 +234,7 @@ class NelderMeadSolver(Solver):
 
     def move_to(self, lower: LowerPoint) -> bool:
         self.monitor.check_limit()
-        self._place(_around(lower.x))
+        self._place(self._around(lower.x))
         self._evaluate_from(0)
         self._advance(0.0)
         return True
@@ -230,9 +250,3 @@ class NelderMeadSolver(Solver):
 
     def describe(self, result: Result, at_iterate: bool) -> None:
         result["final_simplex"] = self._points(), self.values.to_array()
-
-
-def _around(x: Array) -> Array:
-    points = np.tile(x, (len(x) + 1, 1))
-    np.fill_diagonal(points[1:], np.where(x != 0, (1 + FIRST_SHARE) * x, FROM_ZERO))
-    return points

@@ -2,7 +2,7 @@ cimport cython
 
 from fejer._kernels.scalars cimport sqrt
 
-cdef double INF, SHARE_OF_GTOL, ERROR_OF_FTOL, SMALL_VALUES, NEAR
+cdef double INF, SHARE_OF_GTOL, SMALL_VALUES, NEAR
 
 
 @cython.final

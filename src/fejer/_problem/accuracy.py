@@ -9,8 +9,8 @@ from fejer._kernels.scalars import sqrt
 from fejer._problem.constants import INF
 
 # On a well-scaled problem, the relative error of x and the share of the value that is left are
-# these multiples of gtol. For ftol, the error is the last multiple of its square root.
-ERROR_OF_GTOL, SHARE_OF_GTOL, ERROR_OF_FTOL = 10.0, 0.1, 1.0
+# these multiples of gtol. For ftol they are its square root and itself.
+ERROR_OF_GTOL, SHARE_OF_GTOL = 10.0, 0.1
 LOOSEST = 0.1  # a larger tolerance only shows that the caller's problem has large units
 SMALL_VALUES = 1e-2  # a function that stays below this is not well scaled
 NEAR = 10.0  # within this many times the error, a point is as good as the answer
@@ -18,8 +18,8 @@ NEAR = 10.0  # within this many times the error, a point is as good as the answe
 
 class Accuracy:
     """Any one of ``gtol`` (on the gradient, in this ``norm``), ``ftol`` (on the fall of the value)
-    and ``xtol`` (on the step) may end a run; a negative one is not set. If there is a ``floor``, ftol
-    is relative to the value or that, whichever is larger.
+    and ``xtol`` (on the step) may end a run; a negative one is not set. If there is a ``floor``,
+    ftol is relative to the value or that, whichever is larger.
 
     Without units, they ask for x within a relative ``error``, or the value within a ``share``.
     """
@@ -34,7 +34,7 @@ class Accuracy:
     ) -> None:
         self.gtol, self.ftol, self.xtol = gtol, ftol, xtol
         self.norm, self.floor = norm, floor
-        by_value = ERROR_OF_FTOL * sqrt(max(self.ftol, 0.0))
+        by_value = sqrt(max(self.ftol, 0.0))
         self.error = min(max(ERROR_OF_GTOL * self.gtol, by_value, self.xtol), LOOSEST)
         squared = self.error * self.error
         self.share = min(max(SHARE_OF_GTOL * self.gtol, self.ftol, squared), LOOSEST)
@@ -57,7 +57,7 @@ class Accuracy:
         return self.error * self.error * min(scale, NEAR * total_reduction)
 
     def allowed_nearby(self, value: float, total_reduction: float) -> float:
-        """The same within the error of x: a start at the answer has no reduction to compare with."""
+        """The same within the error of x, where a start at the answer needs no reduction."""
         return max(self.allowed(value, total_reduction), self.share * min(abs(value), 1.0))
 
     def allows(self, gain: float, distance: float, value: float, total_reduction: float) -> bool:
@@ -68,6 +68,6 @@ class Accuracy:
 
 
 def _unit(value: float, total_reduction: float) -> float:
-    """SciPy's unit of value is 1. Only a function that is as large, or has fallen so far, shares it."""
+    """SciPy's unit of value, 1, for a function that is as large or has fallen so far; else less."""
     fallen = min(total_reduction, 1.0)
     return min(max(abs(value), fallen * fallen), 1.0)

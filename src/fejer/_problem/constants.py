@@ -22,6 +22,7 @@ FIRST_FALL = 2.0
 NARROWEST = 1e-9  # a size that the function suggests is at least this share of the variable
 CONCAVE_GROWTH = 4.0  # after a step that met negative curvature, the next is this much longer
 HALF_DIGITS = EPS**0.5  # values alone locate a smooth minimizer to about this relative error
+FORWARD_TOLERANCE = 1e-5  # forward differences cannot do better, and give way to central ones
 FINAL_WIDTH = 2.5  # Brent's method ends when its interval reaches this many shortest steps from x
 SUFFICIENT_DECREASE = 1e-4  # the usual share of its predicted reduction that a step must achieve
 # The trapezoid rule over a short probe is far more exact than this share of the slopes.

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from inspect import Parameter
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,6 @@ from fejer._problem.constants import INF, NEAR_UNDERFLOW
 from fejer._problem.derivatives.sources import Derivatives, resolve
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
-from fejer._problem.watchers import parameters
 
 _KEYS = ("type", "fun", "jac", "args")
 # A dense copy of more entries than this takes over 800 MB.
@@ -141,25 +140,34 @@ def _from_dict(item: Mapping[str, Any], label: str, objective: Derivatives) -> B
         raise ValueError(f"the 'type' of {label} must be 'eq' or 'ineq', not {item.get('type')!r}")
     high = np.array([0.0 if kind == "eq" else INF])
     fun, jac = item.get("fun"), item.get("jac")
-    args = _read_args(item.get("args", ()), fun)
+    args = item.get("args", ())
+    if isinstance(args, np.ndarray) and args.ndim:
+        either = _WholeOrUnpacked(args)
+        fun, jac, args = either.bind(fun), either.bind(jac), ()
+    args = tuple(args) if isinstance(args, tuple | list) else (args,)
     fun = _flat(fun) if callable(fun) and jac is not True else fun
     return Block(label, np.zeros(1), high, None, _resolved(fun, jac, label, objective), args)
 
 
-def _read_args(args: Any, fun: Any) -> tuple[Any, ...]:
-    """An array is unpacked, as in SciPy, unless ``fun`` names one parameter that can take it."""
-    if isinstance(args, np.ndarray) and args.ndim and callable(fun):
-        further = list(parameters(fun).values())[1:]
-        takes_one = all(
-            each.kind is not each.VAR_POSITIONAL and (place == 0 or _is_optional(each))
-            for place, each in enumerate(further)
-        )
-        return (args,) if takes_one else tuple(args)
-    return tuple(args) if isinstance(args, tuple | list) else (args,)
+class _WholeOrUnpacked:
+    """An array of arguments is one argument, unless the function fails on that and wants each entry
+    as one, as SciPy would pass them."""
 
+    def __init__(self, array: Array) -> None:
+        self.array = array
+        self.args: tuple[Any, ...] | None = None
 
-def _is_optional(parameter: Parameter) -> bool:
-    return parameter.default is not parameter.empty or parameter.kind >= parameter.KEYWORD_ONLY
+    def bind(self, fun: Any) -> Any:
+        return partial(self._call, fun) if callable(fun) else fun
+
+    def _call(self, fun: Function, x: Array) -> Any:
+        if self.args is not None:
+            return fun(x, *self.args)
+        try:
+            values, self.args = fun(x, self.array), (self.array,)
+        except (TypeError, ValueError, IndexError):
+            values, self.args = fun(x, *self.array), tuple(self.array)
+        return values
 
 
 def _flat(fun: Function) -> Function:

@@ -4,7 +4,7 @@ from fejer._kernels.box cimport Box
 from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
 
-cdef double SMALL_MOVE, CLEARANCE
+cdef double INF, SMALL_MOVE, CLEARANCE
 
 
 @cython.final

@@ -7,10 +7,10 @@ import numpy as np
 from fejer._kernels.box import Box
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import SMALL_MOVE
+from fejer._problem.constants import INF, SMALL_MOVE
 from fejer._problem.types import Array
 
-CLEARANCE = 1e-10  # an open box keeps this share of the start's distance from each bound
+CLEARANCE = 1e-100  # from a bound at zero: no answer is as small, yet its cube is a double
 
 
 class Region:
@@ -75,12 +75,13 @@ class Region:
 
 
 def open_box(box: Box, start: Vector) -> Box:
-    """For a function that may be singular on the bounds: those that the start is not on, move in."""
+    """For a function that may be singular on the bounds: those that the start is not on, move in by
+    a last digit."""
     sides = []
-    for side in (box.lower.array, box.upper.array):
-        finite = np.where(np.isfinite(side), side, start.array)
-        moved = np.nextafter(finite + CLEARANCE * (start.array - finite), start.array)
-        sides.append(Vector.of(np.where(np.isfinite(side), moved, side)))
+    for side, inward in ((box.lower.array, 1.0), (box.upper.array, -1.0)):
+        moved = np.nextafter(side + inward * CLEARANCE, inward * INF)
+        stays = np.isinf(side) | (inward * start.array < inward * moved)
+        sides.append(Vector.of(np.where(stays, side, moved)))
     return Box(sides[0], sides[1])
 
 

@@ -54,7 +54,7 @@ class VectorFunction(Evaluator):
         self.counted = True
         self.scalar = False
         self.label = ""
-        # For SciPy's errors: what may refuse the shape of the values, and the kind for a Jacobian's.
+        # For SciPy's errors: a test of the values' shape, and the kind of error for a Jacobian's.
         self.admit: Callable[[tuple[int, ...]], None] | None = None
         self.shape_error: type[Exception] = ValueError
 

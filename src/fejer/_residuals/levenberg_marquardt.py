@@ -136,8 +136,8 @@ class LevenbergMarquardt(ModelSolver):
         return test.conclude(self)
 
     def _suffices(self, sufficiency: FitSufficiency) -> Stop | None:
-        test, xtol = self.test, max(sufficiency.accuracy.xtol, 0.0)
-        sufficiency.note(self.value, test.total_reduction, self.relative_step(xtol, xtol))
+        test = self.test
+        sufficiency.note(self.value, test.total_reduction, self.relative_step(0.0, EPS * EPS))
         finished = self.finished and self.step == INF
         if stop := sufficiency.conclude(test.predicted, self.residual_norm(), finished):
             return stop

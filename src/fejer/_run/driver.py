@@ -90,7 +90,11 @@ class Driver:
         """Go on as was decided, to the next stop; None if the solver cannot do that."""
         if decision.successor is not None:
             last = self.solver
-            stop = self._start(decision.successor, last.x.copy())
+            try:
+                stop = self._start(decision.successor, last.x.copy())
+            except BaseException:  # until it has started, the successor has nothing to report
+                self.solver = last
+                raise
             if stop is not None and stop.reason is reasons.NOT_FINITE_START:
                 self.solver = last
                 return None

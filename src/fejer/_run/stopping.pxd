@@ -5,7 +5,7 @@ from fejer._problem.stop cimport Stop
 from fejer._run.solver cimport Solver
 from fejer._run.sufficiency cimport Sufficiency
 
-cdef double EPS, INF, FORWARD_TOLERANCE, ZERO_SHARE, POLISH
+cdef double EPS, FORWARD_TOLERANCE, INF, ZERO_SHARE, POLISH
 
 
 @cython.final

@@ -7,12 +7,11 @@ alone can be fooled: the first by a large offset in x, the second by a start far
 
 from fejer._problem import reasons
 from fejer._problem.accuracy import Accuracy
-from fejer._problem.constants import EPS, INF
+from fejer._problem.constants import EPS, FORWARD_TOLERANCE, INF
 from fejer._problem.stop import Stop
 from fejer._run.solver import Solver
 from fejer._run.sufficiency import Sufficiency
 
-FORWARD_TOLERANCE = 1e-5  # forward differences cannot do better, and give way to central ones
 # A variable that tends to zero is found once it is this much below tolerance times its start.
 ZERO_SHARE = 1e-5
 POLISH = 1e-2  # while the reduction is a visible share of the value, a fast method goes further

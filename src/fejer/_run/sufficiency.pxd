@@ -5,7 +5,8 @@ from fejer._problem.accuracy cimport Accuracy
 from fejer._problem.stop cimport Reason, Stop
 from fejer._run.solver cimport Solver
 
-cdef double FAR_ABOVE_NOISE, INF, AHEAD_GAIN, AHEAD_OF_DIFFERENCES, HARMLESS, UNSCALED, ZERO_SHARE
+cdef double FAR_ABOVE_NOISE, FORWARD_TOLERANCE, INF, AHEAD_GAIN, AHEAD_OF_DIFFERENCES, HARMLESS
+cdef double UNSCALED, ZERO_SHARE
 cdef long long WINDOW
 
 
@@ -15,6 +16,7 @@ cdef class Sufficiency:
     cdef public Vector values
     cdef double ahead
     cdef public double strictness
+    cdef public bint forward
 
     cpdef object begin(self, bint exact)
     cpdef object stall(self, double value)

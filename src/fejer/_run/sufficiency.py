@@ -7,7 +7,7 @@ it on a well-scaled problem, or else the value has levelled off.
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.accuracy import Accuracy
-from fejer._problem.constants import FAR_ABOVE_NOISE, INF
+from fejer._problem.constants import FAR_ABOVE_NOISE, FORWARD_TOLERANCE, INF
 from fejer._problem.stop import Reason, Stop
 from fejer._run.solver import Solver
 
@@ -22,7 +22,10 @@ ZERO_SHARE = 0.1  # a variable that tends to zero is found this far below the er
 
 
 class Sufficiency:
-    """``values`` holds those of the latest iterates, in a ring. ``strictness`` starts at 1."""
+    """``values`` holds those of the latest iterates, in a ring. ``strictness`` starts at 1.
+
+    A solver sets ``forward`` while its gradient comes from forward differences.
+    """
 
     def __init__(self, accuracy: Accuracy) -> None:
         self.accuracy = accuracy
@@ -33,6 +36,7 @@ class Sufficiency:
         self.ahead = AHEAD_GAIN if exact else AHEAD_OF_DIFFERENCES
         self.values.fill(INF)
         self.strictness = 1.0
+        self.forward = False
 
     def stall(self, value: float) -> None:
         """No step changes the value, however many are tried."""
@@ -52,14 +56,16 @@ class Sufficiency:
             return None
         if not solver.is_feasible():
             return None
-        tolerance = self.strictness * accuracy.error
+        tolerance, bias = self.strictness * accuracy.error, FORWARD_TOLERANCE * self.forward
+        if tolerance < bias:
+            return None
         error = solver.relative_step(tolerance, ZERO_SHARE * tolerance)
         gain = self.strictness * accuracy.allowed(value, total_reduction)
         harmless = predicted <= self.strictness**2 * accuracy.harmless(value, total_reduction)
         if error <= (HARMLESS if harmless else UNSCALED) * tolerance:
             by_gradient, by_value = reason is reasons.SMALL_GRADIENT, reason is reasons.SMALL_GAIN
             measured = gradient if by_gradient else max(predicted, 0.0) if by_value else step
-            return Stop(reason, measured=measured, error=error)
+            return Stop(reason, measured=measured, error=max(error, bias))
         levelled = max(predicted, self._change(count, WINDOW)) <= gain
         return Stop(reasons.LEVELLED, gain=gain) if levelled else None
 

@@ -36,7 +36,7 @@ cdef class Candidate:
     cdef public Sizes sizes
     cdef public double total_reduction, tolerance
     cdef public LocalModel model
-    cdef public bint expects_kinks, hit_domain_edge, saw_minus_inf
+    cdef public bint expects_kinks, knows_slope, hit_domain_edge, saw_minus_inf
 
     cpdef Verdict certify(self, Stop stop, Run run)
     cpdef list suspect_rows(self)

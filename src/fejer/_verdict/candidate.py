@@ -106,6 +106,7 @@ class Candidate:
         self.total_reduction = first_value - self.point.value
         self.model = model
         self.expects_kinks = False
+        self.knows_slope = True  # whether the point's gradient means anything
         self.tolerance = 0.0
         self.hit_domain_edge = False  # the last search met values that are not finite
         self.saw_minus_inf = False

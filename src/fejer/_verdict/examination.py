@@ -62,7 +62,7 @@ class Examination:
 
     def bends_down(self, ray: Ray) -> bool:
         """Whether the ray falls by more than its slope explains."""
-        return -ray.lowest > 2 * self.predicted(ray, ray.lowest_at)
+        return self.candidate.knows_slope and -ray.lowest > 2 * self.predicted(ray, ray.lowest_at)
 
     def refutation(self, ray: Ray) -> Verdict:
         """Say what kind of point this was, given that ``ray`` leads to a lower one."""

@@ -78,7 +78,7 @@ class Glance:
             lower, upper = box.lower.array, box.upper.array
             confined &= ((lower < x) & (x < upper)) | (self.here.gradient.array == 0)
             confined &= lower < upper
-        return Vector.of(confined) if np.count_nonzero(confined) else None
+        return Vector.of(confined.astype(float)) if np.count_nonzero(confined) else None
 
     def _is_blind(self) -> bool:
         """A difference that is exactly zero may have lost in the rounding a slope that matters."""
@@ -176,7 +176,7 @@ class Glance:
         behind = self._excess(-multiple)
         rise, slope = 0.5 * (ahead + behind) + NOISE_SPREAD * self.noise, 0.5 * (ahead - behind)
         self.concave = rise < 0
-        return rise < least or slope * slope > 4 * rise * self.allowed
+        return rise < least or (0.5 * slope) ** 2 > rise * self.allowed
 
     def _rises(self, moves: list[Vector], multiple: float, first: float) -> Array:
         """The quadratic form that gives the rise over any combination of the moves."""
@@ -188,7 +188,7 @@ class Glance:
                 self.direction = moves[k].copy()
                 self.direction.add_scaled(1.0, moves[j])
                 rises[k, j] = rises[j, k] = (self._excess(multiple) - rises[k, k] - rises[j, j]) / 2
-        return np.nan_to_num(rises, nan=0.0, posinf=0.0, neginf=0.0)
+        return np.where(np.isfinite(rises), rises, 0.0)
 
     def _excess(self, multiple: float) -> float:
         """The change of the value beyond what the gradient predicts."""

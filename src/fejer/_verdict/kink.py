@@ -32,7 +32,7 @@ def pole(exam: Examination) -> Verdict | None:
     factor = np.sqrt(shortest / _POLE_LONGEST)
     for way in (direction, -direction):
         way = _POLE_LONGEST * way * near.fits(_POLE_LONGEST * way)
-        far, middle = (near.value_at(near.project(near.x + share * way)) for share in (1, factor))
+        far, middle = [near.value_at(near.project(near.x + share * way)) for share in (1, factor)]
         if not middle - near.value > _UNDIMINISHED * (far - middle) > 0:
             continue
         close = near.value_at(near.project(near.x + factor * factor * way))

@@ -16,7 +16,7 @@ class SimplexCandidate(ModelFree):
         """``earlier`` is the best vertex of some time ago."""
         self.extents = np.abs(vertices - vertices[0]).max(axis=0)
         self.course = vertices[0] - earlier
-        self.tolerance = _BEYOND * spread
+        self.tolerance, self.knows_slope = _BEYOND * spread, False
 
     def flat_directions(self) -> list[Array]:
         """Those in which a point beyond the simplex is no higher: of the axes and of a probe vector
@@ -25,7 +25,7 @@ class SimplexCandidate(ModelFree):
         length = max(SMALL_MOVE, _BEYOND * near.span(self.extents))
         lines = [*np.diag(near.sizes), near.probe_vector(1)]
         lines = lines[:1] if len(near.x) == 1 else lines
-        found = []
+        found: list[tuple[float, int, Array]] = []
         for way in [*lines, *(-line for line in lines), self.course]:
             ahead = near.project(near.x + length / (near.span(way) or 1.0) * way)
             if (ahead != near.x).any() and (value := near.value_at(ahead)) <= near.value:

@@ -85,16 +85,16 @@ def _fitted(near: Neighborhood, moves: Array) -> Array:
 
 
 def _from_gradients(near: Neighborhood, moves: Array) -> tuple[Array, Array]:
-    ahead, behind = (
+    ahead, behind = [
         np.array([near.gradient_at(near.project(near.x + move)) for move in side])
         for side in (moves, -moves)
-    )
+    ]
     return moves @ near.gradient, moves @ (ahead - behind).T / 2
 
 
 def _from_values(near: Neighborhood, moves: Array) -> tuple[Array, Array]:
     def differences(move: Array) -> tuple[float, float]:
-        ahead, behind = (near.value_at(near.project(near.x + way)) for way in (move, -move))
+        ahead, behind = [near.value_at(near.project(near.x + way)) for way in (move, -move)]
         return (ahead - behind) / 2, ahead + behind - 2 * near.value
 
     slopes, seconds = np.array([differences(move) for move in moves]).T

@@ -23,7 +23,7 @@ from fejer.methods._nelder_mead import NelderMead
 from fejer.methods._quasi_newton import check_dense, first_factor
 
 _TRUST_REGION = "initial_trust_radius max_trust_radius eta inexact subproblem_maxiter"
-# The options of each that tune SciPy's own algorithm, and so have no effect here.
+# The options that only these methods have. `fejer.minimize` takes them, to no effect.
 HINTS = {
     "Powell": "direc",
     "TNC": "scale offset mesg_num maxCGit eta stepmx accuracy minfev rescale",

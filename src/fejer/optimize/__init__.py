@@ -23,7 +23,7 @@ else:
 
     def __getattr__(name: str) -> object:
         if name in OURS:
-            note_taken(sys._getframe(1).f_globals, name)
+            note_taken(sys._getframe(1), name)
             return OURS[name]
         if not name.startswith("__"):
             if hasattr(scipy.optimize, name):

@@ -1,4 +1,4 @@
-"""Constraints as SciPy's ``minimize`` reads them: with its errors, its warnings and its leniency."""
+"""Constraints as SciPy's ``minimize`` reads them: with its errors, warnings and leniency."""
 
 import copy
 from collections.abc import Mapping

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
 
 from fejer._problem.constants import EPS, INF
+from fejer._problem.result import OptimizeResult
 from fejer._problem.types import Function
 from fejer.optimize._methods import FORWARD_STEP
 from fejer.optimize._minimize import minimize
@@ -233,8 +233,8 @@ def fmin_slsqp(
     callback: Function | None = None,
 ) -> Any:
     """`minimize` with "SLSQP". In full: ``(x, fun, nit, status, message)``."""
-    listed: list[tuple[str, Function | None, Function | None]]
-    listed = [("eq", fun, None) for fun in eqcons] + [("ineq", fun, None) for fun in ieqcons]
+    listed: list[tuple[str, Function | None, Function | None]] = []
+    listed += [("eq", fun, None) for fun in eqcons] + [("ineq", fun, None) for fun in ieqcons]
     listed += [("eq", f_eqcons, fprime_eqcons), ("ineq", f_ieqcons, fprime_ieqcons)]
     constraints = [
         {"type": kind, "fun": fun, "jac": jac, "args": args} for kind, fun, jac in listed if fun
@@ -261,7 +261,7 @@ def fmin_cobyla(
     callback: Function | None = None,
 ) -> Any:
     """`minimize` with "COBYLA", where each of ``cons`` must be at least 0. It returns ``x``."""
-    functions = list(cons) if isinstance(cons, Sequence) else [cons]
+    functions = [cons] if callable(cons) else list(cons)
     consargs = args if consargs is None else consargs
     constraints = [{"type": "ineq", "fun": fun, "args": consargs} for fun in functions]
     options = {"tol": rhoend, "maxiter": maxfun, "disp": disp}

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
 from scipy.sparse import csr_array, csr_matrix, issparse, sparray
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
@@ -20,13 +19,20 @@ from fejer._problem.constants import EPS, INF, NAN
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, limit
 from fejer._problem.region import open_box
-from fejer._problem.result import Result
+from fejer._problem.result import OptimizeResult, Result
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
 from fejer._run.driver import Driver
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._minpack import fitting, residuals
-from fejer.optimize._outcome import Codes, read_any_start, read_step, read_tolerance, summarize
+from fejer.optimize._outcome import (
+    Codes,
+    at_limit,
+    read_any_start,
+    read_step,
+    read_tolerance,
+    summarize,
+)
 from fejer.optimize._progress import Progress
 
 _METHODS = ("trf", "dogbox", "lm")
@@ -100,7 +106,7 @@ def least_squares(
     if method == "lm" and not callable(jac):
         result["njev"] = None
     form = jac.form if callable(jac) else None if jac_sparsity is None else csr_array
-    if form is not None and result.jac is not None:
+    if form is not None:
         result["jac"] = form(result.jac)
     if verbose:
         summarize(result, None)
@@ -188,6 +194,10 @@ def _translate(ours: Result, driver: Driver) -> OptimizeResult:
     if driver.reason is reasons.NOT_FINITE_START:
         raise ValueError(ours.message)
     size = len(ours.x)
+    if ours.jac is None:  # a limit came first
+        ours["jac"] = np.full((np.size(ours.fun), size), NAN)
+    if driver.reason is reasons.MAXFEV:
+        ours["message"] = at_limit("max_nfev", driver.monitor.limited_calls(), "function calls")
     result = OptimizeResult(grad=np.full(size, NAN), active_mask=np.zeros(size, int))
     fields = "x cost fun jac grad optimality active_mask njev success message"
     result.update({name: ours[name] for name in fields.split() if name in ours})

@@ -17,7 +17,7 @@ from fejer.optimize._outcome import Codes, read_tolerance
 Given = Mapping[str, Any]
 
 FORWARD_STEP = EPS**0.5
-# Powell's method ends with exact line searches, which leave this share of its tolerance on x.
+# Powell's method ends with exact line searches, which leave this share of its tolerances in x.
 _BEYOND_POWELL = 1e-2
 
 
@@ -40,8 +40,12 @@ def _on_any(given: Given) -> Accuracy:
     return Accuracy(1e-6 if gtol < 0 else gtol, ftol, FORWARD_STEP if xtol < 0 else xtol)
 
 
-def _on_step(name: str, share: float = 1.0) -> Callable[[Given], Accuracy]:
-    return lambda given: Accuracy(xtol=share * _tolerance(given, name))
+def _on_sweep(given: Given) -> Accuracy:
+    return Accuracy(xtol=_BEYOND_POWELL * min(_tolerance(given, "xtol"), _tolerance(given, "ftol")))
+
+
+def _on_step(name: str) -> Callable[[Given], Accuracy]:
+    return lambda given: Accuracy(xtol=_tolerance(given, name))
 
 
 def _on_simplex(given: Given) -> Accuracy:
@@ -57,8 +61,7 @@ class Protocol:
 
     It ``takes`` and ``needs`` some of the arguments, and has ``options`` with these defaults; None
     leaves the choice to the solver. ``tol`` sets some of them. It returns the usual ``fields`` and
-    these, and with ``disp`` gives a failure as this ``warning``. If it ``sweeps``, one of its
-    iterations does the work of one for each variable, unless a Hessian is given.
+    these.
     """
 
     name: str
@@ -69,9 +72,16 @@ class Protocol:
     codes: Codes
     fields: str
     needs: str = ""
-    warning: type[Warning] | None = None
-    sweeps: bool = False
     method: Method = field(default=DEFAULT)
+    calls: str = "maxfev"  # the option that limits them
+    counts_differences: bool = True  # among those calls
+    first_iteration: int = 0  # the count at the start
+    sweeps: bool = False  # without a Hessian, an iteration does the work of one for each variable
+    prints: bool = True  # with disp
+    warning: type[Warning] | None = None  # for a failure, with disp
+    warns_of_start: bool = False  # outside the bounds
+    gives_operator: bool = False  # as hess_inv
+    catches_stop: bool = True  # a callback's StopIteration
 
     def defaults(self) -> dict[str, Any]:
         return dict.fromkeys(HINTS.get(self.name, "").split()) | {"disp": False, **self.options}
@@ -110,15 +120,18 @@ _PROTOCOLS = (
         fields="nit final_simplex",
         warning=RuntimeWarning,
         method=RestartedNelderMead(),
+        first_iteration=1,
+        warns_of_start=True,
     ),
     Protocol(
         "Powell",
         takes="bounds",
-        options=_unset("maxiter maxfev return_all ftol") | {"xtol": 1e-4},
+        options=_unset("maxiter maxfev return_all") | {"xtol": 1e-4, "ftol": 1e-4},
         tol="xtol ftol",
-        accuracy=_on_step("xtol", _BEYOND_POWELL),
+        accuracy=_on_sweep,
         codes=_DIRECT_CODES,
         fields="nit direc",
+        warns_of_start=True,
         warning=RuntimeWarning,
         sweeps=True,
     ),
@@ -165,6 +178,9 @@ _PROTOCOLS = (
         accuracy=_on_gradient_or_value,
         codes=Codes(iterations=1, calls=1, stalled=2, not_finite=2),
         fields="nit jac njev hess_inv",
+        calls="maxfun",
+        prints=False,
+        gives_operator=True,
     ),
     Protocol(
         "TNC",
@@ -174,6 +190,9 @@ _PROTOCOLS = (
         accuracy=_on_any,
         codes=Codes(iterations=3, calls=3, stalled=4, not_finite=6, by_value=1, by_step=2),
         fields="nit jac",
+        calls="maxfun",
+        counts_differences=False,
+        catches_stop=False,
     ),
     Protocol(
         "COBYLA",
@@ -183,6 +202,7 @@ _PROTOCOLS = (
         accuracy=_on_step("tol"),
         codes=Codes(20, calls=3, stalled=7, not_finite=-2, infeasible=2, stopped=30, target=1),
         fields="maxcv",
+        calls="maxiter",
     ),
     Protocol(
         "COBYQA",

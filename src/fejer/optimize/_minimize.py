@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult, OptimizeWarning
+from scipy.optimize import OptimizeWarning
 
 from fejer._api.arguments import read_args, read_function
 from fejer._api.minimize import blank_fixed, build, call_custom, solve
@@ -13,9 +13,10 @@ from fejer._constrained.by_block import ByBlock
 from fejer._descent.loop import Descent
 from fejer._kernels.returned import as_pair
 from fejer._kernels.vector import Vector
+from fejer._problem import reasons
 from fejer._problem.constants import NAN
 from fejer._problem.inverses import InverseOperator
-from fejer._problem.result import Result
+from fejer._problem.result import OptimizeResult, Result
 from fejer._problem.spec import unknown, warn
 from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
@@ -23,7 +24,7 @@ from fejer._run.driver import Driver
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._constraints import listed, read_constraints
 from fejer.optimize._methods import PROTOCOLS, Given, Protocol
-from fejer.optimize._outcome import read_any_start, summarize
+from fejer.optimize._outcome import at_limit, read_any_start, summarize
 from fejer.optimize._progress import Progress
 from fejer.optimize._settings import read_settings, with_defaults
 from fejer.optimize._trust_constr import TrustConstrFields
@@ -66,7 +67,7 @@ def minimize(
     }
     if callable(method):
         extras["callback"] = callback
-        return call_custom(method, fun, start.array, args, extras, tol, options, None)  # type: ignore[return-value]
+        return call_custom(method, fun, start.array, args, extras, tol, options, None)
     extras["constraints"] = listed(constraints)
     protocol = _read_method(method, extras)
     given = with_defaults(protocol, options, tol)
@@ -99,7 +100,9 @@ def _usable(protocol: Protocol, extras: Given) -> dict[str, Any]:
     """What SciPy's method would use, of the derivatives, the bounds and the constraints."""
     usable: dict[str, Any] = {}
     for name, value in extras.items():
-        if value is None or value is False or (name == "constraints" and not value):
+        if value is None or (
+            isinstance(value, int | np.bool_ | list) and name != "bounds" and not value
+        ):
             continue
         if name in protocol.takes.split():
             usable[name] = value
@@ -135,7 +138,7 @@ def _run(
         fun, start.size, args, protocol.method, callback=watcher, options=settings, **usable
     )
     assert driver.problem is not None
-    if protocol.name in ("Nelder-Mead", "Powell"):
+    if protocol.warns_of_start:
         _warn_of_start(driver, start)
     further = TrustConstrFields(driver.problem) if protocol.name == "trust-constr" else None
     if further is not None:
@@ -143,11 +146,10 @@ def _run(
     ours, blocks = solve(driver, start), driver.problem.blocks or []
     if any(block.derivatives and block.derivatives.jac is None for block in blocks):
         blank_fixed(ours, driver.problem)  # SciPy then leaves them out of every derivative
-    if protocol.name == "TNC" and ours.status is Status.STOPPED:
-        raise StopIteration  # SciPy's TNC lets the callback's through
+    if ours.status is Status.STOPPED and not protocol.catches_stop:
+        raise StopIteration
+    ours["nit"] = -(-ours.nit // stride) + protocol.first_iteration
     result = _translate(protocol, ours, driver, given)
-    if "nit" in result:
-        result["nit"] = -(-ours.nit // stride) + (protocol.name == "Nelder-Mead")
     if progress.keeps:
         result["allvecs"] = progress.points
     if further is not None:
@@ -166,11 +168,16 @@ def _translate(protocol: Protocol, ours: Result, driver: Driver, given: Given) -
     if ours["jac"] is None:
         ours["jac"] = np.full(len(ours.x), NAN)
     result = OptimizeResult(x=ours.x, fun=np.float64(ours.fun), success=ours.success)
-    result.update(status=protocol.codes.of(driver.reason), message=ours.message)
+    reason = reasons.CALLBACK if ours.status is Status.STOPPED else driver.reason
+    result.update(status=protocol.codes.of(reason), message=ours.message)
     result.update(solver=solver_name(driver), nfev=driver.monitor.limited_calls())
+    if reason is reasons.MAXITER and protocol.calls != "maxiter":
+        result["message"] = at_limit("maxiter", ours.nit, "iterations")
+    elif reason is reasons.MAXFEV:
+        result["message"] = at_limit(protocol.calls, result.nfev, "function calls")
     for name in protocol.fields.split():
         value = _field(name, ours, driver, given)
-        if name == "hess_inv" and protocol.name == "L-BFGS-B" and isinstance(value, np.ndarray):
+        if name == "hess_inv" and protocol.gives_operator and isinstance(value, np.ndarray):
             value = InverseOperator(np.asarray(value))
         if value is not None:
             result[name] = value
@@ -200,6 +207,5 @@ def _directions(direc: Any, size: int) -> Array:
 
 
 def _is_displayed(protocol: Protocol, given: Given) -> bool:
-    """SciPy's L-BFGS-B prints nothing, whatever it is told."""
     asked = given["disp"] or given.get("verbose")
-    return bool(asked) and protocol.name != "L-BFGS-B" and given.get("iprint", 1) > 0
+    return bool(asked) and protocol.prints and given.get("iprint", 1) > 0

@@ -13,6 +13,7 @@ from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, limit, tolerance
 from fejer._problem.region import Region
+from fejer._problem.spec import real
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._residuals.fit import Fit
@@ -46,7 +47,7 @@ def minpack_function(
     epsfcn: float | None,
 ) -> VectorFunction:
     """In MINPACK a limit of 0 asks for the default, and ``epsfcn`` is the values' precision."""
-    if maxfev:
+    if maxfev is not None and real("maxfev", maxfev) > 0:
         settings.maxfev = limit("maxfev", maxfev, 1)
     if epsfcn is not None and tolerance("epsfcn", epsfcn) > EPS:
         settings.own["finite_diff_rel_step"] = epsfcn**0.5

@@ -89,6 +89,11 @@ def read_step(name: str, step: Any, size: int) -> Any:
     return steps.ravel() if steps.all() else None
 
 
+def at_limit(name: str, count: int, counted: str) -> str:
+    """The message for a limit, with SciPy's name for it and SciPy's way to count."""
+    return f"Reached the limit of {counted}, at {count}; raise {name} to go on."
+
+
 def summarize(result: Mapping[str, Any], warning: type[Warning] | None) -> None:
     """What ``disp`` shows. A failure is also a ``warning``, if the solver has one for that."""
     if result["success"] or warning is None:

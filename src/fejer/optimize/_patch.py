@@ -1,9 +1,11 @@
 """`patch`: put fejer's solvers in the place of SciPy's, in every module that holds one."""
 
+import dis
 import sys
 from collections.abc import Iterator
+from functools import lru_cache
 from threading import RLock
-from types import ModuleType
+from types import CodeType, FrameType, ModuleType
 from typing import Any
 
 import scipy.optimize
@@ -40,14 +42,14 @@ class _Swap:
     """What holds while any patch is on, and how to undo it.
 
     A module that is imported meanwhile takes our functions from SciPy, and must get SciPy's back.
-    So `undo` turns every holder of ours, except those that held it before or asked for it by name.
+    So `undo` turns every holder of ours, except those in ``kept``: the variables that held it
+    before, or have since been set from `fejer.optimize`.
     """
 
     def __init__(self) -> None:
         self.patches = 0
         self.theirs = {name: getattr(scipy.optimize, name) for name in OURS}
         self.kept = {(id(space), key) for space, key, _ in _holders(OURS)}
-        self.taken: set[tuple[int, str]] = set()
         self.turned: list[tuple[Namespace, str, str]] = []
 
     def apply(self) -> None:
@@ -63,7 +65,7 @@ class _Swap:
         late = [
             (space, key, name)
             for space, key, name in _holders(OURS)
-            if (id(space), key) not in self.kept and (id(space), name) not in self.taken
+            if (id(space), key) not in self.kept
         ]
         for space, key, name in self.turned + late:
             if space.get(key) is OURS[name]:
@@ -85,10 +87,21 @@ def _holders(functions: dict[str, Function]) -> Iterator[tuple[Namespace, str, s
                 yield from ((space, key, name) for key, name in held if name)
 
 
-def note_taken(space: Namespace, name: str) -> None:
-    """A module asks `fejer.optimize` for a function, which the end of a patch must leave to it."""
-    if (swap := _swap) is not None:
-        swap.taken.add((id(space), name))
+def note_taken(frame: FrameType, name: str) -> None:
+    """This frame asks `fejer.optimize` for a function, perhaps to keep it in a global variable."""
+    if (swap := _swap) is not None and (key := _stored_as(frame.f_code, frame.f_lasti, name)):
+        swap.kept.add((id(frame.f_globals), key))
+
+
+@lru_cache(maxsize=256)
+def _stored_as(code: CodeType, offset: int, name: str) -> str | None:
+    """The global variable that gets what the instruction at ``offset`` is fetching, if any."""
+    instructions = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
+    place = sum(each.offset <= offset for each in instructions)
+    fetching, following = instructions[place - 1], instructions[place]
+    if "IMPORT_STAR" in fetching.opname + fetching.argrepr:
+        return name
+    return following.argval if following.opname in ("STORE_NAME", "STORE_GLOBAL") else None
 
 
 class _Patch:

@@ -1,13 +1,12 @@
 """The callback and ``allvecs`` of SciPy's ``minimize``."""
 
 from collections.abc import Callable
-from contextlib import suppress
-
-from scipy.optimize import OptimizeResult
 
 from fejer._problem.constants import NAN
-from fejer._problem.result import Result
+from fejer._problem.reasons import CALLBACK
+from fejer._problem.result import OptimizeResult, Result
 from fejer._problem.status import Status
+from fejer._problem.stop import Stop
 from fejer._problem.types import Array, Function
 from fejer._problem.watchers import Callback, Watcher
 
@@ -19,7 +18,7 @@ class Progress(Watcher):
     old form gets that too, and may end the run by returning True.
     """
 
-    describe: Callable[[OptimizeResult], None] | None = None
+    describe: Callable[[OptimizeResult], object] | None = None
 
     def __init__(self, callback: Function | None, keeps: bool, stride: int) -> None:
         self.callback, self.keeps, self.stride = callback, keeps, stride
@@ -33,8 +32,10 @@ class Progress(Watcher):
 
     def finish(self, result: Result) -> None:
         if result.nit % self.stride and result.status is not Status.STOPPED:
-            with suppress(StopIteration):
+            try:
                 self._show(result.nit // self.stride + 1, result.x, result.fun, NAN)
+            except StopIteration:
+                result.update(success=False, status=Status.STOPPED, message=str(Stop(CALLBACK)))
 
     def _show(self, nit: int, x: Array, value: float, optimality: float) -> None:
         if self.keeps:

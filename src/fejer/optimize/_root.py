@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
 
 from fejer._api.arguments import read_args
 from fejer._api.minimize import Halves
@@ -15,6 +14,7 @@ from fejer._problem.constants import NAN
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, known_options, tolerance
 from fejer._problem.region import EVERYWHERE
+from fejer._problem.result import OptimizeResult
 from fejer._problem.spec import unknown, warn
 from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
@@ -38,7 +38,7 @@ _OPTIONS = {
     **dict.fromkeys(("linearmixing", "diagbroyden", "excitingmixing"), _MIXING),
 }
 _HYBR_CODES = Codes(2, 2, stalled=5, not_finite=5, by_step=1)
-_MIXING_CODES = Codes(2, 2, stalled=2, not_finite=2, stopped=2, by_step=1)
+_MIXING_CODES = Codes(2, 2, stalled=2, not_finite=2, stopped=2, by_step=1, target=1)
 
 
 def root(
@@ -97,12 +97,13 @@ def _hybr(
     function.admit = lambda shape: _check_square(math.prod(shape), start.size)
     driver = _newton(function)
     ours = driver.solve(start)
-    if jac is not None and not ours.success and ours.status is not Status.LIMIT:
+    if jac is not None and ours.status is Status.BAD_GRADIENT:
         # SciPy's updates can repair a Jacobian that is wrong, or only meant as a rough guess.
         left = max(settings.maxfev - ours.nfev, 1)
         again = _hybr(fun, x0, args, None, {**given, "maxfev": left}, factors)
+        ours["nfev"] += again.nfev
         if again.success:
-            again.update(nfev=again.nfev + ours.nfev, njev=ours.njev)
+            again.update(nfev=ours.nfev, njev=ours.njev)
             again["message"] += " The given Jacobian led to no root, so differences took its place."
             return again
     result = OptimizeResult({name: ours[name] for name in ("x", "fun", "success", "message")})

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import OptimizeResult, OptimizeWarning
+from scipy.optimize import OptimizeWarning
 
 from fejer._api import minimize_scalar as ours
 from fejer._api.arguments import read_args, read_function
 from fejer._problem.accuracy import ERROR_OF_GTOL, LOOSEST, Accuracy
 from fejer._problem.constants import HALF_DIGITS
 from fejer._problem.options import Options, known_options, tolerance
+from fejer._problem.result import OptimizeResult
 from fejer._problem.spec import unknown, warn
 from fejer._problem.status import Status
 from fejer._problem.types import Function
@@ -39,7 +40,7 @@ def minimize_scalar(
     2.0
     """
     if callable(method):
-        return ours.minimize_scalar(fun, bracket, bounds, args, method, tol, options)  # type: ignore[return-value]
+        return ours.minimize_scalar(fun, bracket, bounds, args, method, tol, options)
     name = _read_method(method, bounds)
     key = "xatol" if name == "bounded" else "xtol"
     given = known_options(options or {}, (key, "maxiter", "disp"))

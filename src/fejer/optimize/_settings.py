@@ -15,7 +15,8 @@ from fejer.optimize._outcome import read_limit, read_step, read_tolerance
 # The solvers read these themselves, unless they have SciPy's default: then theirs suits better.
 _TUNING = ("c1", "c2", "maxls", "maxcor", "hess_inv0", "adaptive", "initial_simplex")
 _STEPS = ("eps", "finite_diff_rel_step")
-_SIMPLEX_LIMIT = 200  # iterations and calls, for each variable
+# SciPy's iterations and calls for each variable, and the further calls that the check may need.
+_SIMPLEX_LIMIT, _CHECK = 200, 10
 
 
 def with_defaults(protocol: Protocol, options: Given | None, tol: float | None) -> dict[str, Any]:
@@ -43,24 +44,24 @@ def read_settings(protocol: Protocol, given: Given, size: int, stride: int) -> O
         whole("option 'maxcor'", settings.own.pop("maxcor"), 1)
     if given.get("f_target") is not None:
         settings.read("f_target", given["f_target"])
-    maxiter, maxfev = given.get("maxiter"), given.get("maxfev", given.get("maxfun"))
-    if protocol.name == "COBYLA":
-        maxiter, maxfev = None, maxiter
-    elif protocol.name == "Nelder-Mead":
+    maxiter = None if protocol.calls == "maxiter" else given.get("maxiter")
+    maxfev = given.get(protocol.calls)
+    if "fatol" in given:
         maxiter, maxfev = _read_simplex(settings, given, size)
     if maxiter is not None:
-        settings.maxiter = read_limit("maxiter", stride * read_limit("option 'maxiter'", maxiter))
+        count = read_limit("option 'maxiter'", maxiter) - protocol.first_iteration
+        settings.maxiter = read_limit("option 'maxiter'", stride * count)
     if maxfev is not None:
-        settings.maxfev = read_limit("option 'maxfev'", maxfev, 1)
-    settings.counts_differences = protocol.name != "TNC"
+        settings.maxfev = read_limit(f"option {protocol.calls!r}", maxfev, 1)
+    settings.counts_differences = protocol.counts_differences
     return settings
 
 
 def _read_simplex(settings: Options, given: Given, size: int) -> tuple[float, float]:
-    """Set the tolerances, and return the limits. SciPy counts the first simplex as an iteration."""
+    """Set the tolerances, and return the limits on iterations and calls."""
     for name in ("xatol", "fatol"):
         settings.own[name] = max(read_tolerance(f"option {name!r}", given[name]), 0.0)
     maxiter, maxfev = given["maxiter"], given["maxfev"]
     other = INF if {maxiter, maxfev} - {None, INF} else _SIMPLEX_LIMIT * size
-    maxiter = read_limit("option 'maxiter'", other if maxiter is None else maxiter)
-    return maxiter - 1, other if maxfev is None else maxfev
+    calls = other + _CHECK * (size + 1)
+    return other if maxiter is None else maxiter, calls if maxfev is None else maxfev

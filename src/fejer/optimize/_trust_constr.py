@@ -3,12 +3,11 @@
 from time import perf_counter
 
 import numpy as np
-from scipy.optimize import OptimizeResult
 from scipy.sparse import identity
 
 from fejer._constrained.by_block import ByBlock
 from fejer._problem.problem import Problem
-from fejer._problem.result import Result
+from fejer._problem.result import OptimizeResult, Result
 
 # These describe SciPy's own algorithm. They have no counterpart here, and are 0.
 _INNER = ("tr_radius", "constr_penalty", "barrier_parameter", "barrier_tolerance")

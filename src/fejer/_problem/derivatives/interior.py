@@ -72,7 +72,7 @@ class InteriorDifferences(DifferencedObjective):
             radii[i] = min(radii[i], _RADIUS_STEP**2 * radii[i - 1])
             while not self._fits(i, radii[i]):
                 radii[i] /= _RADIUS_STEP
-                if radii[i] < _THINNEST * self.reach[i]:
+                if not radii[i] >= _THINNEST * self.reach[i]:  # or if x is not finite
                     return
         self.radii = radii / 2  # a margin for rounding
 
