@@ -10,5 +10,6 @@ cdef long long TIGHTENINGS
 
 cpdef Verdict check(Candidate candidate, Stop stop, Run run)
 cdef Verdict _judge(Candidate candidate, Stop stop, Run run)
+cdef Verdict _glance(Screen screen, Stop stop, Run run)
 cdef Verdict _cheap_remedy(Screen screen, Stop stop, Run run)
 cdef Verdict _examine(exam)

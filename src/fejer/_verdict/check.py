@@ -65,13 +65,8 @@ def _judge(candidate: Candidate, stop: Stop, run: Run) -> Verdict:
     if stop.reason.success and not run.monitor.options.verify:
         return upheld(stop)
     screen = Screen(candidate, run)
-    tolerated = stop.reason in reasons.AT_TOLERANCE and candidate.objective.region.is_box
-    if tolerated and candidate.model is not None:
-        glance = Glance(candidate, candidate.model, run)
-        if glance.passes(stop.reason is reasons.LEVELLED):
-            return upheld(stop)
-        screen.flat += [direction.array for direction in glance.falling]
-        screen.only, screen.concave = glance.confined, glance.concave
+    if stop.reason in reasons.AT_TOLERANCE and (verdict := _glance(screen, stop, run)):
+        return verdict
     if not screen.passes(requested) or (candidate.expects_kinks and not stop.reason.success):
         return _cheap_remedy(screen, stop, run) or _examine(Examination(screen, stop, requested))
     if stop.reason.undecided:
@@ -79,11 +74,28 @@ def _judge(candidate: Candidate, stop: Stop, run: Run) -> Verdict:
     return upheld(stop)
 
 
+def _glance(screen: Screen, stop: Stop, run: Run) -> Verdict | None:
+    """The verdict of a few values, or else None, with their doubts passed on to the screen."""
+    candidate = screen.candidate
+    if candidate.model is None or run.tightenings or not candidate.objective.region.is_box:
+        return None
+    glance = Glance(candidate, candidate.model, run)
+    if glance.passes(stop.reason):
+        return upheld(stop)
+    if glance.confined is None and not candidate.objective.exact:
+        return Verdict(reasons.PREMATURE)  # the screen needs better than forward differences
+    screen.flat += [direction.array for direction in glance.falling]
+    screen.only, screen.concave = glance.confined, glance.concave
+    return None
+
+
 def _cheap_remedy(screen: Screen, stop: Stop, run: Run) -> Verdict | None:
     """A hasty stop, or more noise than was assumed, explains most of what the screen flags."""
     if screen.candidate.expects_kinks or not (screen.unfinished or screen.disagrees):
         return None
-    hasty = stop.reason.success and not screen.disagrees and not screen.flat
+    # At a caller's tolerance, a flat direction is no reason to think that the run can do no more.
+    flat = bool(screen.flat) and stop.reason not in reasons.AT_TOLERANCE
+    hasty = stop.reason.success and not screen.disagrees and not flat
     if hasty and run.tightenings < TIGHTENINGS:
         return Verdict(reasons.PREMATURE)
     noisier = screen.objective.estimate_noise(screen.here, screen.sizes)

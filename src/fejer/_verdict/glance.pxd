@@ -5,11 +5,12 @@ from fejer._kernels.sizes cimport Sizes
 from fejer._kernels.vector cimport Vector
 from fejer._problem.objective cimport Objective, Point, value_scale
 from fejer._problem.run cimport Run
+from fejer._problem.stop cimport Reason
 from fejer._verdict.candidate cimport Candidate, LocalModel
-from fejer._verdict.unmeasured cimport unmeasured_directions
+from fejer._verdict.unmeasured cimport any_direction, unmeasured_directions
 
 cdef double CLEAR_OF_NOISE, INF, NOISE_SPREAD, SMALL_MOVE, GROWTH, STILL_FALLING, BEYOND_STEP
-cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, ALIKE, SOFT, SLOPED
+cdef double LEFT_BEHIND, LONGEST, OF_ALLOWED, FORESEEN, ALIKE, SOFT, SLOPED, STIFFEST
 cdef long long PROBES
 
 
@@ -28,7 +29,7 @@ cdef class Glance:
     cdef double softest
     cdef public double noise, allowed
 
-    cpdef bint passes(self, bint levelled) except -1
+    cpdef bint passes(self, Reason reason) except -1
     cdef Vector _find_confined(self)
     cdef bint _is_blind(self) except -1
     cdef bint _is_sloped(self) except -1
@@ -37,6 +38,7 @@ cdef class Glance:
     cdef bint _falls_onward(self) except -1
     cdef bint _falls_behind(self) except -1
     cdef bint _falls_across(self) except -1
+    cdef double _multiple_across(self, list moves) except? -1
     cdef bint _dips(self, double multiple, double ahead, double least) except -1
     cdef object _rises(self, list moves, double multiple, double first)
     cdef double _excess(self, double multiple) except? -1

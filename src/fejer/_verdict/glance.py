@@ -9,12 +9,14 @@ import numpy as np
 
 from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
+from fejer._problem import reasons
 from fejer._problem.constants import CLEAR_OF_NOISE, HALF_DIGITS, INF, NOISE_SPREAD, SMALL_MOVE
 from fejer._problem.objective import value_scale
 from fejer._problem.run import Run
+from fejer._problem.stop import Reason
 from fejer._problem.types import Array
 from fejer._verdict.candidate import Candidate, LocalModel
-from fejer._verdict.unmeasured import unmeasured_directions
+from fejer._verdict.unmeasured import any_direction, unmeasured_directions
 
 # Each probe of a fall is this much further than the last, while the fall grows by the second.
 GROWTH, STILL_FALLING, PROBES = 10.0, 2.0, 30
@@ -28,6 +30,7 @@ SOFT = 1e-2  # below this share of the model's curvature, it may have overlooked
 # Beside a smooth minimum, a relative move changes the value by about the root of the share that is
 # left. This many times as much shows a kink, or a narrow valley.
 SLOPED = 10.0
+STIFFEST = 1e6  # a model this much stiffer than the value is large may be left from a far start
 
 
 class Glance:
@@ -45,10 +48,10 @@ class Glance:
         self.confined: Vector | None = None
         self.concave = False
 
-    def passes(self, levelled: bool) -> bool:
-        """Where the value has ``levelled`` off, a curvature that fades is no surprise."""
+    def passes(self, reason: Reason) -> bool:
         candidate = self.candidate
-        self.softest = 0.0 if levelled else SOFT
+        # Where the value has levelled off, a curvature that fades is no surprise.
+        self.softest = 0.0 if reason is reasons.LEVELLED else SOFT
         self.noise = self.objective.noise_at(self.here)
         self.allowed = self.run.allowed(self.here.value, candidate.total_reduction)
         self.allowed += CLEAR_OF_NOISE * self.noise
@@ -95,9 +98,12 @@ class Glance:
         return False
 
     def _is_sloped(self) -> bool:
+        """Whether more slope is left than a smooth minimum, or the model's own gain, explains."""
         assert self.run.accuracy is not None
-        scale = value_scale(self.here.value, self.candidate.total_reduction)
-        steep = SLOPED * sqrt(self.run.accuracy.share) * scale
+        value, total_reduction = self.here.value, self.candidate.total_reduction
+        steep = SLOPED * sqrt(self.run.accuracy.share) * value_scale(value, total_reduction)
+        gain = abs(self.residual.dot(self.candidate.heading)) + self.noise
+        steep = min(steep, sqrt(STIFFEST * gain * max(abs(value), min(total_reduction, 1.0))))
         for i in range(self.residual.size):
             if abs(self.residual.get(i)) * self.sizes.size(i) > steep:
                 return True
@@ -147,20 +153,13 @@ class Glance:
     def _falls_across(self) -> bool:
         """Whether the function is far flatter than the model where the last steps have not gone, or
         has a slope there that the gradient does not show."""
-        moves = unmeasured_directions(
-            self.model, self.here.x, self.sizes, self.objective.region.box
-        )
+        box = self.objective.region.box
+        moves = unmeasured_directions(self.model, self.here.x, self.sizes, box)
+        moves = moves or any_direction(self.model, self.here.x, self.sizes, box)
         if not moves:
             return False
-        rise = max(OF_ALLOWED * self.allowed, CLEAR_OF_NOISE * self.noise)
-        multiple = sqrt(2 * rise)
-        span = max([self.sizes.span(move) for move in moves])
-        if not self.objective.exact:  # the error of the differences must be lost in the rise
-            multiple = max(multiple, SMALL_MOVE / span)
-        multiple = min(multiple, LONGEST / span)
-        self.direction = moves[0]
-        ahead = self._excess(multiple)
-        rise = 0.5 * multiple * multiple
+        self.direction, multiple = moves[0], self._multiple_across(moves)
+        ahead, rise = self._excess(multiple), 0.5 * multiple * multiple
         if not rise / FORESEEN < ahead < rise * FORESEEN and self._dips(multiple, ahead, 0.0):
             return True
         if len(moves) == 1:
@@ -170,6 +169,13 @@ class Glance:
             return False
         self.direction = Vector.of(vectors[:, 0] @ [move.array for move in moves])
         return self._dips(multiple, self._excess(multiple), self.softest * rise)
+
+    def _multiple_across(self, moves: list[Vector]) -> float:
+        multiple = sqrt(2 * max(OF_ALLOWED * self.allowed, CLEAR_OF_NOISE * self.noise))
+        span = max([self.sizes.span(move) for move in moves])
+        if not self.objective.exact:  # the error of the differences must be lost in the rise
+            multiple = max(multiple, SMALL_MOVE / span)
+        return min(multiple, LONGEST / span)
 
     def _dips(self, multiple: float, ahead: float, least: float) -> bool:
         """Whether the parabola through both sides rises less than ``least``, or falls too far."""

@@ -71,6 +71,7 @@ class Screen:
         self.noise = self.objective.noise_at(self.here)
         if candidate.model is not None:
             self._use(candidate.model)
+        requested |= self.only is not None
         self.unfinished = (self.unfinished and not requested) or not isfinite(self.noise)
         found = self.unfinished or self.disagrees or self.narrow
         return not (found or self.flat or self.suspect_rows)
@@ -91,7 +92,7 @@ class Screen:
             self._add_axis_steps(residual)
         inward = self.objective.exact and self._binds() and not candidate.expects_kinks
         softest = self._explore(residual, STEPS - 1 if inward else STEPS, arrived)
-        if candidate.expects_kinks:
+        if candidate.expects_kinks or self.only is not None:
             return
         self.narrow = self._may_miss_valley(softest == 0)
         if inward and not self.disagrees:
@@ -134,7 +135,7 @@ class Screen:
         for count in range(self.model.dimension):
             if count + 2 * bool(self.flat) >= steps or not confirmed < energy < INF:
                 break
-            compares = count == 0 and not by_rows
+            compares = count == 0 and not by_rows and self.only is None
             curvature = self._multiply(residual, energy, compares)
             if not isfinite(curvature):
                 self.disagrees = True

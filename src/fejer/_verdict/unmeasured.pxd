@@ -11,12 +11,15 @@ cdef long long FEW, SPANNED
 
 
 cpdef list unmeasured_directions(LocalModel model, Vector x, Sizes sizes, Box box)
+cpdef list any_direction(LocalModel model, Vector x, Sizes sizes, Box box)
+cdef Vector _probe(LocalModel model, Vector x, Sizes sizes, Box box)
 
 
 @cython.final
 cdef class _Basis:
     cdef public LocalModel model
     cdef public Sizes sizes
+    cdef bint deflates
     cdef readonly list directions
     cdef list images
 

@@ -17,19 +17,11 @@ def unmeasured_directions(
 ) -> list[Vector]:
     """All of them if they are few, conjugate to each other; else one that has a part of each.
 
-    Each has a curvature of 1 in the model. Only one with no free direction gives none.
+    Each has a curvature of 1 in the model.
     """
-    probe = Vector(x.size)
-    model.probe_gradient(sizes, probe)
-    if box is not None:
-        box.turn_inward(x, probe)
-    whole, found = probe.copy(), _Basis(model, sizes)
-    if not found.takes(probe):
-        direction = Vector(x.size)
-        model.precondition(whole, direction)
-        curvature = whole.dot(direction)
-        direction.assign_scaled(1 / sqrt(curvature), direction)
-        return [direction] if 0 < curvature < INF else []
+    found = _Basis(model, sizes, True)
+    if not found.takes(_probe(model, x, sizes, box)):
+        return []
     if model.dimension > SPANNED or not model.is_learned():
         return found.directions
     for i in range(x.size):
@@ -40,11 +32,26 @@ def unmeasured_directions(
     return found.directions
 
 
+def any_direction(model: LocalModel, x: Vector, sizes: Sizes, box: Box | None) -> list[Vector]:
+    """One with a part of every free direction, if there is any, and a curvature of 1."""
+    found = _Basis(model, sizes, False)
+    found.takes(_probe(model, x, sizes, box))
+    return found.directions
+
+
+def _probe(model: LocalModel, x: Vector, sizes: Sizes, box: Box | None) -> Vector:
+    probe = Vector(x.size)
+    model.probe_gradient(sizes, probe)
+    if box is not None:
+        box.turn_inward(x, probe)
+    return probe
+
+
 class _Basis:
     """Conjugate ``directions``, each with its product by the model's Hessian in ``images``."""
 
-    def __init__(self, model: LocalModel, sizes: Sizes) -> None:
-        self.model, self.sizes = model, sizes
+    def __init__(self, model: LocalModel, sizes: Sizes, deflates: bool) -> None:
+        self.model, self.sizes, self.deflates = model, sizes, deflates
         self.directions: list[Vector] = []
         self.images: list[Vector] = []
 
@@ -53,7 +60,8 @@ class _Basis:
         direction = Vector(image.size)
         self.model.precondition(image, direction)
         whole = image.dot(direction)
-        self.model.deflate(image, self.sizes)
+        if self.deflates:
+            self.model.deflate(image, self.sizes)
         for k in range(len(self.images)):
             image.add_scaled(-image.dot(self.directions[k]), self.images[k])
         self.model.precondition(image, direction)
