@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.vector import Vector, view
+from fejer._problem.constants import EPS
 from fejer._problem.constraints import standard_rows
 from fejer._problem.problem import Problem
 from fejer._problem.stack import evaluator
 from fejer._problem.types import Array
 from fejer._problem.vector_function import VectorFunction
+
+_CLEARANCE = 100 * EPS  # of an inequality, beside its terms
 
 
 class ByBlock:
@@ -26,20 +29,45 @@ class ByBlock:
         self.rows = standard_rows(blocks, [len(values) for values in self.values])
         self.violation = self.rows.violation(np.concatenate(self.values)) if blocks else 0.0
 
-    def balance(self, gradient: Array, multipliers: Array | None) -> dict[str, Any]:
-        """The Jacobians ``jac`` and multipliers ``v``, of the blocks and then of any bounds.
-
-        Their products and the gradient sum to ``lagrangian_grad``.
-        """
+    def _jacobians(self) -> list[Array]:
         for part in self.parts:
             if isinstance(part, VectorFunction):
                 part.use_central_differences()
-        jacobians = [
+        return [
             part.jacobian(self.x, view(values)).dense()
             if isinstance(part, VectorFunction)
             else part
             for part, values in zip(self.parts, self.values, strict=True)
         ]
+
+    def inside(self) -> Array | None:
+        """If an inequality is violated by a last few digits, a point on its other side."""
+        rows, x = self.rows, self.x.array
+        if rows.count == rows.equalities:
+            return None
+        room, unequal = (
+            rows.pick(np.concatenate(self.values)),
+            np.arange(rows.count) >= rows.equalities,
+        )
+        if not np.any(room[unequal] < 0):
+            return None
+        normals = rows.signs[:, np.newaxis] * np.vstack(self._jacobians())[rows.index]
+        wanted = (
+            _CLEARANCE * (np.abs(normals) @ np.abs(x)) + np.abs(room).clip(max=self.violation)
+        ) * unequal
+        near = (room < wanted) | ~unequal
+        free = 1.0 if self.box is None else (self.box.lower.array < x) & (x < self.box.upper.array)
+        moved = Vector.of(x + np.linalg.lstsq(normals[near] * free, (wanted - room)[near])[0])
+        if self.box is not None:
+            self.box.clip(moved)
+        return moved.array
+
+    def balance(self, gradient: Array, multipliers: Array | None) -> dict[str, Any]:
+        """The Jacobians ``jac`` and multipliers ``v``, of the blocks and then of any bounds.
+
+        Their products and the gradient sum to ``lagrangian_grad``.
+        """
+        jacobians = self._jacobians()
         ends = np.cumsum([0, *map(len, self.values)])
         signed = -self.rows.signs * (np.nan if multipliers is None else multipliers)
         weights = np.split(np.bincount(self.rows.index, signed, ends[-1]).astype(float), ends[1:])

@@ -170,7 +170,7 @@ class SQP(ModelSolver):
         noise = NOISE_SPREAD * test.noise
         if gain <= EPS * min(abs(self.run.first_value - self.value), 1.0):  # as at an inflection
             return True
-        return not (self.stalled and self.run.matters(gain, distance, test.total_reduction, noise))
+        return not (self.stalled and self.run.is_real(gain, distance, test.total_reduction, noise))
 
     def compute_step(self) -> Stop | None:
         if self.is_restoring():

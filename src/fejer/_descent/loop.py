@@ -111,6 +111,8 @@ class Descent(Solver):
         state = self.state
         if state.objective.noise(self.value) > ABOVE_NOISE * state.noise and not self.has_step:
             self.direction.discard_noise()
+            if not state.objective.exact:
+                self.run.doubt_ranges(state.sizes, state.objective.noise(self.run.first_value))
         if not self.has_step:
             self.direction.compute_step()
         self.has_step = False  # whatever follows a stop spoils the step

@@ -6,14 +6,15 @@ from fejer._run.solver cimport Solver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double INF, NAN, NOISE_SPREAD, TIGHTER, TOLERANCE, FIRST_SHARE, FROM_ZERO, SMALL, OF_START
-cdef double FLAT
+cdef double INF, NAN, NOISE_SPREAD, SMALL_MOVE, TIGHTER, TOLERANCE, FIRST_SHARE, FROM_ZERO, SMALL
+cdef double OF_START, FLAT
 cdef long long ITERATIONS, COURSE
 
 
 cdef class NelderMeadSolver(Solver):
     cdef public Objective objective
     cdef public object first
+    cdef public bint is_wide
     cdef double expansion, contraction, shrinkage, xatol, fatol
     cdef public Sizes sizes
     cdef Vector centroid, reflected, passed, earlier

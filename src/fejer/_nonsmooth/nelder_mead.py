@@ -5,7 +5,7 @@ import numpy as np
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF, NAN, NOISE_SPREAD
+from fejer._problem.constants import INF, NAN, NOISE_SPREAD, SMALL_MOVE
 from fejer._problem.objective import Objective, Point
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -37,6 +37,7 @@ class NelderMeadSolver(Solver):
         size = objective.monitor.best.size
         Solver.__init__(self, objective.monitor, objective.region, ITERATIONS * size)
         self.objective, self.first = objective, first
+        self.is_wide = False  # the first simplex moves each variable by its size, and at least by 1
         # The coefficients of Gao and Han are the usual ones in two variables, and fail in one.
         order = float(max(size, 2) if adaptive else 2)
         self.expansion = 1 + 2 / order
@@ -61,13 +62,14 @@ class NelderMeadSolver(Solver):
         self._evaluate_from(1)
         if self.value == INF:
             return Stop(reasons.NOT_FINITE_START, what="value")
-        self.run.first_value = self.value
+        self.run.first_value = max(self.value, self.run.first_value)
         self.objective.set_floor(self.value)
         self.passed, self.earlier = self.x.copy(), self.x.copy()
         return None
 
     def _around(self, x: Array) -> Array:
         moved = np.where(x != 0, (1 + FIRST_SHARE) * x, FROM_ZERO)
+        moved = x + np.maximum(np.abs(x), 1.0) if self.is_wide else moved
         box = self.region.box
         if box is not None:
             # Between close bounds the mirror image may be x itself. Then go toward the further one.
@@ -184,10 +186,10 @@ class NelderMeadSolver(Solver):
         spread = self._spread()
         if not spread <= self.fatol:
             return None
-        # Values that tie can place x no better, so only a tolerance with units then applies.
+        # Values that tie can place x no better, so they excuse a small simplex from the relative test.
         tied = spread <= NOISE_SPREAD * self.objective.noise(self.value)
         if tied and self.value < self.run.first_value:
-            within = self._lies_within(self.xatol, INF)
+            within = self._lies_within(self.xatol, max(self.tolerance, SMALL_MOVE))
         else:
             within = self._lies_within(self._absolute_tolerance(), self.tolerance)
         if not within:

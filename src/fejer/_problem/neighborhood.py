@@ -65,7 +65,7 @@ class Neighborhood:
 
     def smooth_at(self, x: Array) -> float:
         """The function without the penalty."""
-        return self.objective.value(view(x))
+        return self.objective.probe(view(x))
 
     def value_at(self, x: Array) -> float:
         """The function with the penalty; ``inf`` where it is NaN."""

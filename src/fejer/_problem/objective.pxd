@@ -35,6 +35,7 @@ cdef class Objective(Evaluator):
     cpdef object set_floor(self, double first_value)
     cpdef bint is_zero(self, double value) except -1
     cpdef double value(self, Vector x) except? -1
+    cpdef double probe(self, Vector x) except? -1
     cpdef double sample(self, Vector x) except? -1
     cpdef object evaluate(self, Point point)
     cpdef object differentiate(self, Point point)

@@ -99,6 +99,18 @@ class Objective(Evaluator):
             self.monitor.record_best(x, value + self.region.penalty_at(x))
         return value
 
+    def probe(self, x: Vector) -> float:
+        """Like `value`, for a point that only the check asks for.
+
+        A program written for SciPy need not be defined there, so its failure counts as NaN.
+        """
+        if self.monitor.options.accuracy is None:
+            return self.value(x)
+        try:
+            return self.value(x)
+        except (ArithmeticError, ValueError):
+            return NAN
+
     def sample(self, x: Vector) -> float:
         """Like `value`, for a point of a difference, which may be off the set and so no answer."""
         return self.value(x) if self.region.projection is None else self.compute(x, None)

@@ -52,6 +52,10 @@ NEAR_INFIMUM = _converged(
     _WITHIN + "the value has levelled off at {value:.6g}. It never turns $up, so there seems to be "
     "no $minimizer."
 )
+ALL_LEVEL = _converged(
+    "The value is level at {value:.6g} at every point tried, near and far, so $x is as good as any. "
+    "If the function has a narrow well, start nearer to it."
+)
 SMALL_SIMPLEX = _converged(
     "Converged: the simplex spans {extent:.0e} in $x, and {spread:.0e} in the value."
 )

@@ -3,12 +3,19 @@
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD
+from fejer._problem.constants import (
+    EPS,
+    FAR_ABOVE_NOISE,
+    HALF_DIGITS,
+    INF,
+    NEAR_OVERFLOW,
+    NOISE_SPREAD,
+)
 from fejer._problem.monitor import Monitor
 from fejer._problem.objective import value_floor
 from fejer._problem.sides import Sides
 from fejer._problem.stop import Stop
-from fejer._problem.units import is_shifted, starting_sizes
+from fejer._problem.units import SHIFTED, is_shifted, starting_sizes
 
 # How often a run may go on after a solver stopped, whichever solvers take part and why.
 ROUNDS = 60
@@ -61,6 +68,11 @@ class Run:
             self.ranges = starting_sizes(sizes.start, slopes, None, value)
         sizes.ranges = self.ranges
 
+    def doubt_ranges(self, sizes: Sizes, noise: float) -> None:
+        """Forget the ranges if noise this large makes forward differences show an offset."""
+        if NOISE_SPREAD * noise > SHIFTED * HALF_DIGITS * abs(self.first_value):
+            self.ranges = sizes.ranges = None
+
     def note_slopes(self, gradient: Vector) -> None:
         """Keep the ``steepest`` slope of each variable, for the check of a caller's tolerance."""
         if self.steepest is not None:
@@ -69,15 +81,18 @@ class Run:
 
     def matters(self, gain: float, distance: float, total_reduction: float, noise: float) -> bool:
         """Whether this gain, at this relative distance, is too much to leave."""
+        accuracy, value = self.accuracy, self.first_value - total_reduction
+        if accuracy is not None and accuracy.allows(gain, distance, value, total_reduction):
+            return False
+        return self.is_real(gain, distance, total_reduction, noise)
+
+    def is_real(self, gain: float, distance: float, total_reduction: float, noise: float) -> bool:
+        """The same by the solvers' own standard, whatever a caller's accuracy allows."""
         floor = FAR_ABOVE_NOISE * value_floor(self.first_value)
         if gain <= max(NOISE_SPREAD * noise, floor) or distance <= ROUNDING_OF_X:
             return False
-        value = abs(self.first_value - total_reduction)
-        if self.accuracy is not None and self.accuracy.allows(
-            gain, distance, value, total_reduction
-        ):
-            return False
         # A reduction far beyond the value only shows a far start, unless the value goes to zero.
+        value = abs(self.first_value - total_reduction)
         going = gain > TO_ZERO * value or value < ROUNDING_OF_X * total_reduction
         scale = total_reduction if going else min(total_reduction, value / TO_ZERO)
         return distance > self.slack or gain > self.slack * self.slack * scale

@@ -6,6 +6,7 @@ from fejer._verdict.screen cimport Screen
 from fejer._verdict.verdict cimport Verdict, upheld
 
 cdef long long TIGHTENINGS
+cdef dict _LEVEL
 
 
 cpdef Verdict check(Candidate candidate, Stop stop, Run run)

@@ -23,6 +23,10 @@ from fejer._verdict.verdict import Verdict, upheld
 # A tighter tolerance costs less than an examination, so it is tried this often first.
 TIGHTENINGS = 2
 
+# At a caller's own tolerance, a value that has levelled off is a success with a note.
+_LEVEL = dict.fromkeys((reasons.ASYMPTOTE, reasons.FADES), reasons.NEAR_INFIMUM)
+_LEVEL |= dict.fromkeys((reasons.CONSTANT, reasons.CONSTANT_NEARBY), reasons.ALL_LEVEL)
+
 Stage = Callable[[Examination], Verdict | None]
 # Each stage, with the state in which it runs. A smooth function is merely "flat" somewhere, or its
 # model is "unfinished", or it is "suspect" once values and gradients disagree or the solver has
@@ -49,8 +53,8 @@ def check(candidate: Candidate | None, stop: Stop, run: Run) -> Verdict:
     if candidate is None:
         return upheld(stop)
     verdict = _judge(candidate, stop, run)
-    if run.accuracy is not None and verdict.reason in (reasons.ASYMPTOTE, reasons.FADES):
-        return Verdict(reasons.NEAR_INFIMUM, value=verdict.numbers["value"])
+    if run.accuracy is not None and verdict.reason in _LEVEL:
+        return Verdict(_LEVEL[verdict.reason], value=verdict.numbers["value"])
     return verdict
 
 

@@ -113,7 +113,7 @@ class Glance:
         """Of the value, at this multiple of the direction or as near to it as the region allows."""
         self.trial.assign_moved(self.here.x, multiple, self.direction)
         self.objective.region.project(self.trial)
-        return self.objective.value(self.trial) - self.here.smooth
+        return self.objective.probe(self.trial) - self.here.smooth
 
     def _keeps_falling(self, length: float) -> bool:
         """Whether the direction leads too far down, from this relative length on."""

@@ -13,12 +13,17 @@ from fejer._descent.quasi_newton_proximal import QuasiNewtonProximal
 from fejer._nonsmooth.bundle import Bundle
 from fejer._nonsmooth.nelder_mead import NelderMeadSolver
 from fejer._nonsmooth.walls import WallFollower
+from fejer._problem import reasons
 from fejer._problem.problem import Problem
+from fejer._problem.status import Status
 from fejer._residuals.levenberg_marquardt import LevenbergMarquardt
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._run.driver import Driver
-from fejer._run.policy import RESUMING
+from fejer._run.policy import RESUMING, Policy
+from fejer._run.solver import Solver
+from fejer._verdict.verdict import Verdict
 from fejer.methods._default import Default
+from fejer.methods._hand_overs import hand_over
 from fejer.methods._nelder_mead import NelderMead
 from fejer.methods._quasi_newton import check_dense, first_factor
 
@@ -36,6 +41,7 @@ HINTS = {
     "trust-exact": _TRUST_REGION,
     "trust-krylov": _TRUST_REGION,
 }
+_FOR_SIMPLEX = 30  # variables at most
 _NAMES: dict[type, str] = {
     DenseBFGS: "BFGS",
     LimitedBFGS: "L-BFGS",
@@ -65,6 +71,25 @@ class FullMatrix(Default):
     def _direction(self, problem: Problem) -> Direction:
         check_dense(problem)
         return DenseBFGS(Path(problem.objective(), problem.size), True, first_factor(problem))
+
+
+def _or_simplex(solver: Solver, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    if (successor := hand_over(solver, verdict, problem)) is not None:
+        return successor
+    stuck = verdict.reason.status in (Status.STALLED, Status.NOT_FINITE) and verdict.lower is None
+    going_on = verdict.reason is reasons.SLOW or isinstance(solver, NelderMeadSolver)
+    if not stuck or going_on or problem is None or problem.blocks or problem.size > _FOR_SIMPLEX:
+        return None
+    simplex = NelderMeadSolver(problem.values_only(), True, None)
+    simplex.is_wide = True
+    return simplex
+
+
+class DirectSearch(Default):
+    """The default, for a caller who may have chosen a method without derivatives because of steps
+    or holes in the function. Where those defeat it, a wide simplex goes on."""
+
+    _policy = Policy(_or_simplex)
 
 
 class RestartedNelderMead(NelderMead):

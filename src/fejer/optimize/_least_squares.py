@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, csr_matrix, issparse, sparray
+from scipy.sparse import csr_array, issparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from fejer._api.arguments import read_function, read_limits
@@ -172,7 +172,7 @@ class _AnyJacobian:
         if isinstance(matrix, LinearOperator):
             self.form, matrix = aslinearoperator, matrix @ np.eye(matrix.shape[1])
         elif issparse(matrix):
-            self.form = csr_array if isinstance(matrix, sparray) else csr_matrix
+            self.form = csr_array
         elif np.ndim(matrix) > 2:
             raise ValueError(f"jac must return a matrix, not the shape {np.shape(matrix)}")
         if self.form is not None and self.must_be_dense:

@@ -11,7 +11,7 @@ from fejer._problem.constants import EPS, INF
 from fejer._problem.spec import real
 from fejer.methods._base import Method
 from fejer.methods._default import DEFAULT
-from fejer.methods._stand_ins import HINTS, FullMatrix, RestartedNelderMead
+from fejer.methods._stand_ins import HINTS, DirectSearch, FullMatrix, RestartedNelderMead
 from fejer.optimize._outcome import Codes, read_tolerance
 
 Given = Mapping[str, Any]
@@ -131,6 +131,7 @@ _PROTOCOLS = (
         accuracy=_on_sweep,
         codes=_DIRECT_CODES,
         fields="nit direc",
+        method=DirectSearch(),
         warns_of_start=True,
         warning=RuntimeWarning,
         sweeps=True,
@@ -202,6 +203,7 @@ _PROTOCOLS = (
         accuracy=_on_step("tol"),
         codes=Codes(20, calls=3, stalled=7, not_finite=-2, infeasible=2, stopped=30, target=1),
         fields="maxcv",
+        method=DirectSearch(),
         calls="maxiter",
     ),
     Protocol(
@@ -212,6 +214,7 @@ _PROTOCOLS = (
         accuracy=_on_step("final_tr_radius"),
         codes=Codes(6, calls=5, stalled=-2, not_finite=-2, infeasible=-1, stopped=3, target=1),
         fields="nit maxcv",
+        method=DirectSearch(),
     ),
     Protocol(
         "SLSQP",

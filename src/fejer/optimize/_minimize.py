@@ -1,6 +1,7 @@
 """`minimize`, as SciPy has it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import NAN
 from fejer._problem.inverses import InverseOperator
+from fejer._problem.problem import Problem
 from fejer._problem.result import OptimizeResult, Result
 from fejer._problem.spec import unknown, warn
 from fejer._problem.status import Status
@@ -27,7 +29,7 @@ from fejer.optimize._methods import PROTOCOLS, Given, Protocol
 from fejer.optimize._outcome import at_limit, read_any_start, summarize
 from fejer.optimize._progress import Progress
 from fejer.optimize._settings import read_settings, with_defaults
-from fejer.optimize._trust_constr import TrustConstrFields
+from fejer.optimize._trust_constr import TrustConstrFields, interior_bounds
 
 
 def minimize(
@@ -130,6 +132,9 @@ def _run(
     callback: Function | None,
     given: Given,
 ) -> OptimizeResult:
+    is_interior = protocol.name == "trust-constr"
+    if is_interior:
+        usable["bounds"] = interior_bounds(usable.get("bounds"), start)
     stride = start.size if protocol.sweeps and not {"hess", "hessp"} & usable.keys() else 1
     settings = read_settings(protocol, given, start.size, stride)
     progress = Progress(callback, bool(given.get("return_all")), stride)
@@ -140,9 +145,11 @@ def _run(
     assert driver.problem is not None
     if protocol.warns_of_start:
         _warn_of_start(driver, start)
-    further = TrustConstrFields(driver.problem) if protocol.name == "trust-constr" else None
+    further = TrustConstrFields(driver.problem) if is_interior else None
     if further is not None:
         progress.describe, progress.gives_state = further.describe, True
+    elif "maxcv" in protocol.fields:
+        progress.describe = partial(_describe_violation, driver.problem)
     ours, blocks = solve(driver, start), driver.problem.blocks or []
     if any(block.derivatives and block.derivatives.jac is None for block in blocks):
         blank_fixed(ours, driver.problem)  # SciPy then leaves them out of every derivative
@@ -155,6 +162,10 @@ def _run(
     if further is not None:
         further.complete(result, ours, given["gtol"])
     return result
+
+
+def _describe_violation(problem: Problem, state: OptimizeResult) -> None:
+    state.update(nfev=problem.monitor.nfev, maxcv=ByBlock(problem, state.x).violation)
 
 
 def _warn_of_start(driver: Driver, start: Vector) -> None:

@@ -47,6 +47,7 @@ class Codes(NamedTuple):
             reasons.SMALL_GAIN: self.by_value,
             reasons.LEVELLED: self.by_value,
             reasons.NEAR_INFIMUM: self.by_value,
+            reasons.ALL_LEVEL: self.by_value,
             reasons.TARGET: self.target,
         }
         if reason.success:

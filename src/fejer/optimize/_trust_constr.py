@@ -1,16 +1,30 @@
 """The further fields of a result of "trust-constr", and of the state that its callback gets."""
 
 from time import perf_counter
+from typing import Any
 
 import numpy as np
+from scipy.optimize import Bounds
 from scipy.sparse import identity
 
+from fejer._api.arguments import read_bounds
 from fejer._constrained.by_block import ByBlock
+from fejer._kernels.vector import Vector
 from fejer._problem.problem import Problem
+from fejer._problem.region import open_box
 from fejer._problem.result import OptimizeResult, Result
 
 # These describe SciPy's own algorithm. They have no counterpart here, and are 0.
 _INNER = ("tr_radius", "constr_penalty", "barrier_parameter", "barrier_tolerance")
+
+
+def interior_bounds(bounds: Any, start: Vector) -> Any:
+    """With ``keep_feasible``, SciPy never evaluates on a bound."""
+    keeps = isinstance(bounds, Bounds) and np.any(bounds.keep_feasible)
+    if not keeps or (box := read_bounds(bounds, start.size)) is None:
+        return bounds
+    box = open_box(box, start)
+    return Bounds(box.lower.array, box.upper.array)
 
 
 class TrustConstrFields:
@@ -28,7 +42,16 @@ class TrustConstrFields:
         state.setdefault("status", None)
         return blocks
 
+    def _move_inside(self, result: OptimizeResult) -> None:
+        """SciPy's answer meets its inequalities exactly, and its global methods rely on that."""
+        problem = self.problem
+        if (x := ByBlock(problem, result.x).inside()) is not None:
+            objective = problem.objective()
+            result.update(x=x, fun=np.float64(objective.value(Vector.of(x))))
+
     def complete(self, result: OptimizeResult, ours: Result, gtol: float) -> None:
+        if result.success:
+            self._move_inside(result)
         blocks = self.describe(result)
         result.update(blocks.balance(ours.jac, ours.get("multipliers")), grad=ours.jac)
         result["optimality"] = float(np.abs(result.lagrangian_grad).max())
