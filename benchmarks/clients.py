@@ -1,6 +1,6 @@
 """Libraries and programs that call SciPy, unchanged under `fejer.optimize.patch`.
 
-Each runs once to count its calls, and then several times on the clock. Arguments name the workloads.
+Each runs once to count its calls, and then several times on the clock. Arguments name them.
 """
 
 import inspect
@@ -121,7 +121,9 @@ def main(chosen=()):
             row("**Median**", "", f"{calls:.2f}", "", f"{share:.2f}", "")
         everything += ratios
     calls, share = np.median(everything, axis=0)
-    print(f"\nAll {len(everything)}: a median of {calls:.2f} of the calls, {share:.2f} of the time.")
+    print(
+        f"\nAll {len(everything)}: a median of {calls:.2f} of the calls, {share:.2f} of the time."
+    )
 
 
 if __name__ == "__main__":

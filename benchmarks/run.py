@@ -8,7 +8,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 NAMES = ["small", "scalar", "large", "simplex", "convex", "worst_case", "batch"]
-NAMES += ["clients", "from_values", "nist", "cutest", "hock_schittkowski", "constrained"]
+NAMES += ["clients", "by_method", "from_values"]
+NAMES += ["nist", "cutest", "hock_schittkowski", "constrained"]
 
 
 def main():

@@ -75,6 +75,7 @@ OTHER = {
         "test_gh12513_trustregion_exact_infinite_loop": r"fun\(res.x\)",
         "test_gh_18793_and_19351": "status == 1",
     },
+    "The check may ask for one point twice": {"test_duplicate_evaluations": "Duplicate"},
     "`direc` and `catol` have no effect": {
         "test_bounded_powell_outsidebounds": "assert_allclose",
         "test_minimize_constraint_violation": "sol.success",

@@ -249,3 +249,14 @@ def test_tight_tolerance_from_values_goes_beyond_half_the_digits(distance):
         errors.append(np.abs(result.x - answer).max() / np.abs(answer).max())
     assert np.median(errors) < 1e-9
     assert max(errors) < 3e-8
+
+
+@pytest.mark.parametrize("level", [1e-2, 1e-4, 1e-6])
+def test_heavy_random_noise_does_not_pass_for_narrow_variables(level):
+    """Forward differences then give huge slopes, as a variable far from its origin does."""
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        result = fejer.minimize(
+            lambda x, rng=rng: np.sum((x - [1, 2, 3]) ** 2) + level * rng.normal(), [0.5] * 3
+        )
+        assert np.sum((result.x - [1, 2, 3]) ** 2) < 100 * level, seed

@@ -317,3 +317,21 @@ def test_tolerance_beyond_forward_differences_is_met(method):
 def test_success_by_fatol_has_status_one():
     result = optimize.root(lambda x: x * x - 2, [1.0], method="krylov", options={"fatol": 1e-3})
     assert (result.success, result.status) == (True, 1)
+
+
+@pytest.mark.parametrize("radius", np.linspace(0.5, 1.3, 9))
+def test_trust_constr_meets_inequalities_exactly(radius):
+    disc = NonlinearConstraint(lambda x: x @ x, 0, radius)
+    result = optimize.minimize(f, [0, 0], method="trust-constr", constraints=disc)
+    assert radius - 1e-9 < result.x @ result.x <= radius
+    assert result.fun == f(result.x)
+
+
+def test_trust_constr_keeps_off_bounds_if_asked():
+    def entropy(x):
+        assert x[0] > 0
+        return x[0] * np.log(x[0]) + 5 * x[0]
+
+    bounds = Bounds(0, 1, keep_feasible=True)
+    result = optimize.minimize(entropy, [0.5], method="trust-constr", bounds=bounds)
+    assert_allclose(result.x, np.exp(-6), rtol=1e-5)

@@ -1,5 +1,7 @@
 """A run stops at the caller's tolerance, and bad scaling brings no false success."""
 
+import math
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -202,3 +204,46 @@ def test_fit_with_a_singular_jacobian_at_its_answer(model):
     )
     assert ours["fvec"] @ ours["fvec"] <= (1 + 1e-7) * theirs["fvec"] @ theirs["fvec"]
     assert ours["nfev"] < 2 * theirs["nfev"]
+
+
+@pytest.mark.parametrize("seed", [12, 13])
+def test_stall_at_a_kink_is_not_within_the_tolerance(seed):
+    """Least absolute deviations on the simplex, beside its linear program."""
+    rng = np.random.default_rng(seed)
+    a, y = rng.normal(size=(20, 4)), rng.normal(size=20)
+    rows = np.block([[a, -np.eye(20)], [-a, -np.eye(20)]])
+    weights = np.r_[np.ones(4), np.zeros(20)]
+    least = scipy.optimize.linprog(1 - weights, rows, np.r_[y, -y], [weights], [1]).fun
+    result = optimize.minimize(
+        lambda w: np.abs(a @ w - y).sum(),
+        np.full(4, 0.25),
+        bounds=[(0, 1)] * 4,
+        constraints={"type": "eq", "fun": lambda w: w.sum() - 1},
+    )
+    assert result.fun == pytest.approx(least, abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["Powell", "COBYLA"])
+@pytest.mark.parametrize(
+    "fun",
+    [
+        lambda x: np.sum((np.round(x) - [7, 3]) ** 2),
+        lambda x: np.sum((x - 2) ** 2) if x[0] > 0 else np.inf,
+    ],
+)
+def test_direct_search_takes_steps_and_a_start_outside_the_domain(fun, method):
+    result = optimize.minimize(fun, [0, 0], method=method)
+    assert result.success
+    assert result.fun < 1e-8
+
+
+def test_function_need_not_be_defined_where_only_the_check_looks():
+    result = optimize.minimize(lambda x: (x[0] - 1) ** 2 + max(0, math.exp(x[1]) - 5) ** 2, [0, 0])
+    assert result.success
+    assert result.fun < 1e-10
+
+
+def test_penalty_that_is_zero_everywhere_is_a_success_with_a_note():
+    result = optimize.minimize(lambda x: max(x[0] - 1, 0) ** 2, [0], bounds=[(0, 0.5)])
+    assert result.success
+    assert "level" in result.message

@@ -12,7 +12,8 @@ from fejer._run.sufficiency cimport Sufficiency
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport LowerPoint
 
-cdef double ABOVE_NOISE, INF, NAN, SHORT, STEEP, EAGER, DIFFERENCE_FLOOR, EAGER_FLOOR
+cdef double ABOVE_NOISE, INF, NAN, NOISE_SPREAD, SHIFTED, SHORT, STEEP, EAGER, DIFFERENCE_FLOOR
+cdef double EAGER_FLOOR
 cdef long long UNLIMITED, IDLE, CREEPING, BACKOFFS, PATIENCE, EAGER_PATIENCE, GRADIENT_PATIENCE
 
 
@@ -35,6 +36,7 @@ cdef class Descent(Solver):
     cdef bint _move(self, Vector x) except -1
     cdef bint _move_inward(self, Vector x0) except -1
     cpdef Stop iterate(self)
+    cdef object _discard_noise(self)
     cdef Stop _suffices_after(self, Stop stop)
     cdef Stop _converged(self)
     cdef Stop _suffices(self, Sufficiency sufficiency)

@@ -9,11 +9,12 @@ from fejer._descent.state import DescentState
 from fejer._kernels.scalars import isfinite
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE, INF, NAN
+from fejer._problem.constants import ABOVE_NOISE, HALF_DIGITS, INF, NAN, NOISE_SPREAD
 from fejer._problem.objective import value_scale
 from fejer._problem.options import UNLIMITED
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
+from fejer._problem.units import SHIFTED
 from fejer._run.solver import Solver
 from fejer._run.stopping import StoppingTest
 from fejer._run.sufficiency import Sufficiency
@@ -110,9 +111,7 @@ class Descent(Solver):
     def iterate(self) -> Stop:
         state = self.state
         if state.objective.noise(self.value) > ABOVE_NOISE * state.noise and not self.has_step:
-            self.direction.discard_noise()
-            if not state.objective.exact:
-                self.run.doubt_ranges(state.sizes, state.objective.noise(self.run.first_value))
+            self._discard_noise()
         if not self.has_step:
             self.direction.compute_step()
         self.has_step = False  # whatever follows a stop spoils the step
@@ -122,6 +121,20 @@ class Descent(Solver):
             stop = self._converged() or self._take_step() or self._gives_up()
             if stop is not None:
                 return self._suffices_after(stop) or stop
+
+    def _discard_noise(self) -> None:
+        """Heavy noise makes forward differences show an offset and narrow variables. All units
+        that came from them are then wrong."""
+        state = self.state
+        faked = SHIFTED * HALF_DIGITS * abs(self.run.first_value)
+        heavy = NOISE_SPREAD * state.objective.noise(self.value) > faked > state.noise
+        if not (heavy and self.run.adaptive and state.objective.differenced):
+            self.direction.discard_noise()
+            return
+        self.run.ranges = state.sizes.ranges = None
+        state.sizes.locate(self.x, None)
+        state.objective.differentiate_afresh(state.here, state.sizes)
+        self.direction.begin()
 
     def _suffices_after(self, stop: Stop) -> Stop | None:
         """Inexact gradients find no step once the caller's tolerance is met."""

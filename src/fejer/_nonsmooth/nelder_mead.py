@@ -186,7 +186,7 @@ class NelderMeadSolver(Solver):
         spread = self._spread()
         if not spread <= self.fatol:
             return None
-        # Values that tie can place x no better, so they excuse a small simplex from the relative test.
+        # Values that tie can place x no better, so a small simplex will then do.
         tied = spread <= NOISE_SPREAD * self.objective.noise(self.value)
         if tied and self.value < self.run.first_value:
             within = self._lies_within(self.xatol, max(self.tolerance, SMALL_MOVE))

@@ -48,6 +48,7 @@ cdef class Objective(Evaluator):
     cpdef double magnification_along(self, Vector move) except? -1
     cpdef object use_central_differences(self, double value, Sizes sizes)
     cpdef bint refine_gradient(self, Point point, Sizes sizes, bint failed) except -1
+    cpdef object differentiate_afresh(self, Point point, Sizes sizes)
 
 
 cdef class UserObjective(Objective):
@@ -69,6 +70,7 @@ cdef class DifferencedObjective(UserObjective):
     cpdef double curvature_along(self, Py_ssize_t i) except? -1
     cpdef double magnification_along(self, Vector move) except? -1
     cpdef bint estimate_noise(self, Point point, Sizes sizes) except -1
+    cpdef object differentiate_afresh(self, Point point, Sizes sizes)
     cdef object _differentiate_again(self, Point point, Sizes sizes)
     cpdef object use_central_differences(self, double value, Sizes sizes)
     cpdef object fill_gradient(self, Point point)

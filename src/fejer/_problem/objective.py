@@ -192,6 +192,9 @@ class Objective(Evaluator):
         """A solver stopped at ``point``; return whether the gradient there is now more exact."""
         return False
 
+    def differentiate_afresh(self, point: Point, sizes: Sizes) -> None:
+        """By differences that keep nothing of earlier ones, except the measured noise."""
+
 
 class UserObjective(Objective):
     """The caller's function. Its gradient comes from ``derivative``, or else from itself."""
@@ -272,6 +275,10 @@ class DifferencedObjective(UserObjective):
             self.stencil.modelled.fill(0.0)  # what the solver has learned was noise
             self._differentiate_again(point, sizes)
         return noisier
+
+    def differentiate_afresh(self, point: Point, sizes: Sizes) -> None:
+        self.stencil.begin(sizes.start, self.region.box)
+        self._differentiate_again(point, sizes)
 
     def _differentiate_again(self, point: Point, sizes: Sizes) -> None:
         self.use_central_differences(point.value, sizes)

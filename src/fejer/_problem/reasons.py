@@ -53,8 +53,8 @@ NEAR_INFIMUM = _converged(
     "no $minimizer."
 )
 ALL_LEVEL = _converged(
-    "The value is level at {value:.6g} at every point tried, near and far, so $x is as good as any. "
-    "If the function has a narrow well, start nearer to it."
+    "The value is level at {value:.6g} at every point tried, near and far, so $x is as good as "
+    "any. If the function has a narrow well, start nearer to it."
 )
 SMALL_SIMPLEX = _converged(
     "Converged: the simplex spans {extent:.0e} in $x, and {spread:.0e} in the value."

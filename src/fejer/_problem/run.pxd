@@ -8,8 +8,8 @@ from fejer._problem.objective cimport value_floor
 from fejer._problem.stop cimport Stop
 from fejer._problem.units cimport is_shifted, starting_sizes
 
-cdef double EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD, SHIFTED, SLACK, LEAST_SLACK
-cdef double LOOSE, TO_ZERO, FAR, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN, IDLE_GAIN
+cdef double EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD, SLACK, LEAST_SLACK, LOOSE
+cdef double TO_ZERO, FAR, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN, IDLE_GAIN
 cdef long long ROUNDS, FIRST_REVIEW, LONG_RUN
 
 
@@ -30,7 +30,6 @@ cdef class Run:
 
     cpdef object begin(self, Vector x0, double earlier_value)
     cpdef object measure_ranges(self, Sizes sizes, Vector slopes, double value)
-    cpdef object doubt_ranges(self, Sizes sizes, double noise)
     cpdef object note_slopes(self, Vector gradient)
     cpdef bint matters(self, double gain, double distance, double total_reduction, double noise) except -1
     cpdef bint is_real(self, double gain, double distance, double total_reduction, double noise) except -1

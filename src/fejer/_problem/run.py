@@ -6,7 +6,6 @@ from fejer._problem import reasons
 from fejer._problem.constants import (
     EPS,
     FAR_ABOVE_NOISE,
-    HALF_DIGITS,
     INF,
     NEAR_OVERFLOW,
     NOISE_SPREAD,
@@ -15,7 +14,7 @@ from fejer._problem.monitor import Monitor
 from fejer._problem.objective import value_floor
 from fejer._problem.sides import Sides
 from fejer._problem.stop import Stop
-from fejer._problem.units import SHIFTED, is_shifted, starting_sizes
+from fejer._problem.units import is_shifted, starting_sizes
 
 # How often a run may go on after a solver stopped, whichever solvers take part and why.
 ROUNDS = 60
@@ -67,11 +66,6 @@ class Run:
         if self.adaptive and self.monitor.nit == 0 and is_shifted(sizes.start, slopes, value):
             self.ranges = starting_sizes(sizes.start, slopes, None, value)
         sizes.ranges = self.ranges
-
-    def doubt_ranges(self, sizes: Sizes, noise: float) -> None:
-        """Forget the ranges if noise this large makes forward differences show an offset."""
-        if NOISE_SPREAD * noise > SHIFTED * HALF_DIGITS * abs(self.first_value):
-            self.ranges = sizes.ranges = None
 
     def note_slopes(self, gradient: Vector) -> None:
         """Keep the ``steepest`` slope of each variable, for the check of a caller's tolerance."""

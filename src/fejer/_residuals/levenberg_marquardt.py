@@ -136,9 +136,10 @@ class LevenbergMarquardt(ModelSolver):
         return test.conclude(self)
 
     def _suffices(self, sufficiency: FitSufficiency) -> Stop | None:
-        test = self.test
+        test, finished = self.test, self.finished and self.step == INF
+        if self.is_stale:  # the old Jacobian sees no further, so the last step bounds what is left
+            return sufficiency.conclude(self.predicted, INF, True)
         sufficiency.note(self.value, test.total_reduction, self.relative_step(0.0, EPS * EPS))
-        finished = self.finished and self.step == INF
         if stop := sufficiency.conclude(test.predicted, self.residual_norm(), finished):
             return stop
         # Near a singular Jacobian the undamped step promises a gain that is not there. What counts
@@ -204,6 +205,10 @@ class LevenbergMarquardt(ModelSolver):
         sufficient = self.change < -SUFFICIENT_DECREASE * self.predicted
         if not (sufficient or (hidden and not self.weight)):
             return False
+        return self._completes(step)
+
+    def _completes(self, step: Vector) -> bool:
+        """Differentiate at a trial that is low enough; return whether it can be the iterate."""
         gain, sufficiency = max(self.predicted, -self.change), self.sufficiency
         self.finished = sufficiency is not None and sufficiency.is_last(gain)
         if self.finished and self.spares_last and not self.weight:
