@@ -63,8 +63,8 @@ OTHER = {
         "test_huber_sample_weights|test_toy_example_collapse_points": "almost_equal",
     },
     "fejer accepts what SciPy refuses": {
-        "test_raise_exception|test_gh20665_too_many_constraints": "DID NOT RAISE",
-        "test_wrong_parameters|test_x_scale_jac_scale|test_inconsistent_shape": "DID NOT RAISE",
+        "test_gh20665_too_many_constraints": "DID NOT RAISE",
+        "test_wrong_parameters|test_x_scale_jac_scale": "DID NOT RAISE",
     },
     "A failed run returns its best finite point": {
         "test_bfgs_infinite": "not np.isfinite",

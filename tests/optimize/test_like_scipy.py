@@ -219,6 +219,8 @@ def test_trust_constr_gives_multipliers_by_constraint():
         lambda o: o.minimize(f, X0, method="dogleg", jac=g),
         lambda o: o.minimize(f, X0, bounds=[(1, 0)] * 3),
         lambda o: o.minimize(f, X0, constraints={"fun": f}),
+        lambda o: o.minimize(f, X0, method="trust-constr", hess="2-point"),
+        lambda o: o.least_squares(residuals, X0, bounds=([0], [3, 4, 5])),
         lambda o: o.minimize_scalar(np.cosh, bounds=(0, np.inf)),
         lambda o: o.minimize_scalar(np.cosh, bounds=(0, 1), method="brent"),
         lambda o: o.fsolve(residuals, [1, 1, 1]),

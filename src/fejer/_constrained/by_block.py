@@ -45,16 +45,15 @@ class ByBlock:
         rows, x = self.rows, self.x.array
         if rows.count == rows.equalities:
             return None
-        room, unequal = (
-            rows.pick(np.concatenate(self.values)),
-            np.arange(rows.count) >= rows.equalities,
-        )
+        room = rows.pick(np.concatenate(self.values))
+        unequal = np.arange(rows.count) >= rows.equalities
         if not np.any(room[unequal] < 0):
             return None
         normals = rows.signs[:, np.newaxis] * np.vstack(self._jacobians())[rows.index]
-        wanted = (
-            _CLEARANCE * (np.abs(normals) @ np.abs(x)) + np.abs(room).clip(max=self.violation)
-        ) * unequal
+        if not np.isfinite(normals).all():
+            return None
+        terms = np.abs(normals) @ np.abs(x)
+        wanted = unequal * (_CLEARANCE * terms + np.minimum(np.abs(room), self.violation))
         near = (room < wanted) | ~unequal
         free = 1.0 if self.box is None else (self.box.lower.array < x) & (x < self.box.upper.array)
         moved = Vector.of(x + np.linalg.lstsq(normals[near] * free, (wanted - room)[near])[0])
@@ -74,9 +73,8 @@ class ByBlock:
         weights = weights[: len(jacobians)]
         residual = gradient + sum(v @ rows for v, rows in zip(weights, jacobians, strict=True))
         if self.box is not None:
-            x = self.x.array
-            held = (x <= self.box.lower.array) & (residual > 0)
-            held |= (x >= self.box.upper.array) & (residual < 0)
+            low, high = self.x.array <= self.box.lower.array, self.x.array >= self.box.upper.array
+            held = (low & (residual > 0)) | (high & (residual < 0)) | (low & high)
             weights.append(np.where(held, -residual, 0.0))
-            residual = residual + weights[-1]
+            residual = np.where(held, 0.0, residual)
         return {"jac": jacobians, "v": weights, "lagrangian_grad": residual}

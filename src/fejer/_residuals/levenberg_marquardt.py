@@ -211,7 +211,8 @@ class LevenbergMarquardt(ModelSolver):
         """Differentiate at a trial that is low enough; return whether it can be the iterate."""
         gain, sufficiency = max(self.predicted, -self.change), self.sufficiency
         self.finished = sufficiency is not None and sufficiency.is_last(gain)
-        if self.finished and self.spares_last and not self.weight:
+        short = sufficiency is not None and sufficiency.error < SMALL_MOVE and not self.weight
+        if self.finished and self.spares_last and short:
             self.is_stale = True
             return True
         before = self.jacobian, self.weighted

@@ -26,7 +26,7 @@ cdef class Glance:
     cdef readonly list falling
     cdef readonly Vector confined
     cdef public bint concave
-    cdef double softest
+    cdef double softest, foreseen
     cdef public double noise, allowed
 
     cpdef bint passes(self, Reason reason) except -1

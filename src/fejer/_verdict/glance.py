@@ -54,11 +54,13 @@ class Glance:
         self.softest = 0.0 if reason is reasons.LEVELLED else SOFT
         self.noise = self.objective.noise_at(self.here)
         self.allowed = self.run.allowed(self.here.value, candidate.total_reduction)
-        self.allowed += CLEAR_OF_NOISE * self.noise
         self.model.locate(self.sizes, self.here, candidate.total_reduction)
         self.residual = self.model.residual().copy()
         if self.objective.region.box is not None and not candidate.expects_kinks:
             self.objective.region.box.zero_held(self.residual)
+        # Twice the gain of the next step, which the stop has already found small enough.
+        self.foreseen = abs(self.residual.dot(candidate.heading))
+        self.allowed = max(self.allowed, self.foreseen) + CLEAR_OF_NOISE * self.noise
         if self._is_blind() or (self.model.is_learned() and self._is_sloped()):
             return False
         if self._falls_onward() or self._falls_behind() or self._falls_across():
@@ -102,7 +104,7 @@ class Glance:
         assert self.run.accuracy is not None
         value, total_reduction = self.here.value, self.candidate.total_reduction
         steep = SLOPED * sqrt(self.run.accuracy.share) * value_scale(value, total_reduction)
-        gain = abs(self.residual.dot(self.candidate.heading)) + self.noise
+        gain = self.foreseen + self.noise
         steep = min(steep, sqrt(STIFFEST * gain * max(abs(value), min(total_reduction, 1.0))))
         for i in range(self.residual.size):
             if abs(self.residual.get(i)) * self.sizes.size(i) > steep:

@@ -131,6 +131,9 @@ def _check_choices(method: str, loss: Any, tr_solver: str | None, verbose: int) 
 
 def _read_box(bounds: Any, start: Vector, method: str) -> Box | None:
     box = read_limits(bounds, start.size)
+    sides = bounds if isinstance(bounds, tuple | list) else ()
+    if any(np.shape(side) not in ((), (start.size,)) for side in sides):
+        raise ValueError(f"each side of bounds must be one number, or {start.size} of them")
     if box is None:
         return None
     lower, upper = box.lower.array, box.upper.array

@@ -31,6 +31,8 @@ from fejer.optimize._progress import Progress
 from fejer.optimize._settings import read_settings, with_defaults
 from fejer.optimize._trust_constr import TrustConstrFields, interior_bounds
 
+_DIFFERENCES = ("2-point", "3-point")
+
 
 def minimize(
     fun: Function,
@@ -98,22 +100,26 @@ def _value_of(fun: Function) -> Function:
     return lambda x, *args: as_pair(fun(x, *args), "fun")[0]
 
 
+def _asks_for_nothing(value: object) -> bool:
+    return value is None or (isinstance(value, int | np.bool_ | list) and not value)
+
+
 def _usable(protocol: Protocol, extras: Given) -> dict[str, Any]:
     """What SciPy's method would use, of the derivatives, the bounds and the constraints."""
     usable: dict[str, Any] = {}
     for name, value in extras.items():
-        if value is None or (
-            isinstance(value, int | np.bool_ | list) and name != "bounds" and not value
-        ):
+        if _asks_for_nothing(value):
             continue
         if name in protocol.takes.split():
             usable[name] = value
         else:
             warn(f"Method {protocol.name} does not use {name}, and ignores it.", RuntimeWarning)
-    if "jac" in protocol.needs and ("jac" not in usable or usable["jac"] in ("2-point", "3-point")):
+    if "jac" in protocol.needs and usable.get("jac", "2-point") in _DIFFERENCES:
         raise ValueError(f"Method {protocol.name} requires the Jacobian: give jac")
     if "hess" in protocol.needs and not {"hess", "hessp"} & usable.keys():
         raise ValueError(f"Method {protocol.name} requires the Hessian: give hess")
+    if isinstance(usable.get("hess"), str) and usable.get("jac", "2-point") in _DIFFERENCES:
+        raise ValueError("hess cannot come from differences of a jac that does; leave hess out")
     # Gradients teach a quasi-Newton matrix more cheaply than their differences give a Hessian.
     if not callable(usable.get("hess")) or "constraints" in usable:
         usable.pop("hess", None)

@@ -44,10 +44,10 @@ class TrustConstrFields:
 
     def _move_inside(self, result: OptimizeResult) -> None:
         """SciPy's answer meets its inequalities exactly, and its global methods rely on that."""
-        problem = self.problem
-        if (x := ByBlock(problem, result.x).inside()) is not None:
-            objective = problem.objective()
-            result.update(x=x, fun=np.float64(objective.value(Vector.of(x))))
+        blocks = ByBlock(self.problem, result.x)
+        x = blocks.inside()
+        if x is not None and ByBlock(self.problem, x).violation <= blocks.violation:
+            result.update(x=x, fun=np.float64(self.problem.objective().value(Vector.of(x))))
 
     def complete(self, result: OptimizeResult, ours: Result, gtol: float) -> None:
         if result.success:
