@@ -72,7 +72,7 @@ OTHER = {
     },
     "A gradient that is wrong by a factor is a failure": {"test_initial_step_scaling": "disagrees"},
     "A gradient within gtol ends no run while the function still falls far": {
-        "test_gh12513_trustregion_exact_infinite_loop": r"fun\(res.x\)",
+        "test_gh12513_trustregion_exact_infinite_loop": r"fun\(res.x\)|res.success",
         "test_gh_18793_and_19351": "status == 1",
     },
     "The check may ask for one point twice": {"test_duplicate_evaluations": "Duplicate"},

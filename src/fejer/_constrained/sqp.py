@@ -58,6 +58,7 @@ RESTARTS = 8  # more would creep along a kink, and spend the rounds that a succe
 # A step crosses a kink if a row of the Jacobian changes by this share, and by this many times the
 # step's relative length. From values, planes do better after so many and one for each variable.
 JUMP, ABRUPT, CROSSINGS = 0.1, 30.0, 30
+CHANCE_CROSSINGS = 3  # a smooth function seems to make up to so many
 IDLE = 20  # steps in a row that gain nothing beyond the noise may go round for ever
 FORWARD_REJECTIONS = 6  # if forward differences need more, they are too coarse
 
@@ -198,7 +199,8 @@ class SQP(ModelSolver):
         if test.sufficiency is None or self.is_restoring():
             return None
         self.run.note_slopes(Vector.of(self.jacobian[0]))
-        if not self.hessian.updates:
+        # Kinks and stalls stiffen the matrix, which then foresees no gain wherever it is.
+        if not self.hessian.updates or self.restarts or self.crossings > CHANCE_CROSSINGS:
             return None
         gradient = self.residual_norm() if test.sufficiency.accuracy.gtol >= 0 else INF
         step, test.sufficiency.forward = view(qp.move).max_abs(), test.forward
