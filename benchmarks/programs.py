@@ -1,5 +1,6 @@
 """Small programs that use SciPy's solvers, directly or through a library.
 
+Each is a function of no arguments, whose data are made beforehand, off the clock.
 Data are either shipped with a library or generated here from a fixed seed.
 """
 
@@ -265,8 +266,3 @@ def library_fits():
         "log-logistic": lambda: lifelines.LogLogisticFitter().fit(flies["T"], flies["E"]),
         "logistic-wine": lambda: linear_model.LogisticRegression(C=10).fit(scale(wine), grower),
     }
-
-
-def programs():
-    """Each is a function of no arguments. The data are made here, off the clock."""
-    return plain_programs() | library_fits()

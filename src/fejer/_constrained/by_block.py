@@ -1,5 +1,6 @@
 """The caller's constraints at a point, one by one, as SciPy's trust-constr reports them."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ class ByBlock:
         self.rows = standard_rows(blocks, [len(values) for values in self.values])
         self.violation = self.rows.violation(np.concatenate(self.values)) if blocks else 0.0
 
+    @cached_property
     def _jacobians(self) -> list[Array]:
         for part in self.parts:
             if isinstance(part, VectorFunction):
@@ -49,7 +51,7 @@ class ByBlock:
         unequal = np.arange(rows.count) >= rows.equalities
         if not np.any(room[unequal] < 0):
             return None
-        normals = rows.signs[:, np.newaxis] * np.vstack(self._jacobians())[rows.index]
+        normals = rows.signs[:, np.newaxis] * np.vstack(self._jacobians)[rows.index]
         if not np.isfinite(normals).all():
             return None
         terms = np.abs(normals) @ np.abs(x)
@@ -66,7 +68,7 @@ class ByBlock:
 
         Their products and the gradient sum to ``lagrangian_grad``.
         """
-        jacobians = self._jacobians()
+        jacobians = self._jacobians
         ends = np.cumsum([0, *map(len, self.values)])
         signed = -self.rows.signs * (np.nan if multipliers is None else multipliers)
         weights = np.split(np.bincount(self.rows.index, signed, ends[-1]).astype(float), ends[1:])

@@ -3,13 +3,7 @@
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import (
-    EPS,
-    FAR_ABOVE_NOISE,
-    INF,
-    NEAR_OVERFLOW,
-    NOISE_SPREAD,
-)
+from fejer._problem.constants import EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD
 from fejer._problem.monitor import Monitor
 from fejer._problem.objective import value_floor
 from fejer._problem.sides import Sides

@@ -7,6 +7,7 @@ from fejer._problem.objective cimport Objective, Point
 from fejer._problem.run cimport Run
 from fejer._verdict.candidate cimport Candidate, LocalModel
 from fejer._verdict.probe cimport Probe
+from fejer._verdict.unmeasured cimport inward_probe
 
 cdef double CLEAR_OF_NOISE, EPS, FAR_ABOVE_NOISE, INF, SMALL_MOVE, NEAR, LONGEST, RISE, LONG_MOVE
 cdef double STIFF, CONFIRMED, MISLED, FLAT, NARROW, CANCELLED, TRAVELLED, NO_EFFECT, UNRESOLVED

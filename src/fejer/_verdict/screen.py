@@ -22,6 +22,7 @@ from fejer._problem.run import Run
 from fejer._problem.types import Array
 from fejer._verdict.candidate import Candidate, LocalModel
 from fejer._verdict.probe import Probe
+from fejer._verdict.unmeasured import inward_probe
 
 STEPS = 6  # with the other probes, eight calls. A flat direction takes two, to look both ways.
 # The relative length of a probe, and the most that noise forces.
@@ -205,9 +206,7 @@ class Screen:
     def _seed(self, residual: Vector, rest: Vector) -> float:
         """Start from equal parts of the residual and of a probe vector."""
         image = self.trial.gradient
-        self.model.probe_gradient(self.sizes, rest)
-        if self.objective.region.box is not None:
-            self.objective.region.box.turn_inward(self.here.x, rest)
+        inward_probe(self.model, self.here.x, self.sizes, self.objective.region.box, rest)
         if self.only is not None:
             rest.multiply(self.only)
         self.model.precondition(rest, self.direction)

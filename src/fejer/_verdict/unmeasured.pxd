@@ -12,7 +12,7 @@ cdef long long FEW, SPANNED
 
 cpdef list unmeasured_directions(LocalModel model, Vector x, Sizes sizes, Box box)
 cpdef list any_direction(LocalModel model, Vector x, Sizes sizes, Box box)
-cdef Vector _probe(LocalModel model, Vector x, Sizes sizes, Box box)
+cpdef Vector inward_probe(LocalModel model, Vector x, Sizes sizes, Box box, Vector out)
 
 
 @cython.final

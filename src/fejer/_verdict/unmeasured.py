@@ -20,7 +20,7 @@ def unmeasured_directions(
     Each has a curvature of 1 in the model.
     """
     found = _Basis(model, sizes, True)
-    if not found.takes(_probe(model, x, sizes, box)):
+    if not found.takes(inward_probe(model, x, sizes, box, Vector(x.size))):
         return []
     if model.dimension > SPANNED or not model.is_learned():
         return found.directions
@@ -35,16 +35,18 @@ def unmeasured_directions(
 def any_direction(model: LocalModel, x: Vector, sizes: Sizes, box: Box | None) -> list[Vector]:
     """One with a part of every free direction, if there is any, and a curvature of 1."""
     found = _Basis(model, sizes, False)
-    found.takes(_probe(model, x, sizes, box))
+    found.takes(inward_probe(model, x, sizes, box, Vector(x.size)))
     return found.directions
 
 
-def _probe(model: LocalModel, x: Vector, sizes: Sizes, box: Box | None) -> Vector:
-    probe = Vector(x.size)
-    model.probe_gradient(sizes, probe)
+def inward_probe(
+    model: LocalModel, x: Vector, sizes: Sizes, box: Box | None, out: Vector
+) -> Vector:
+    """Make ``out`` the model's probe gradient, turned into the bounds."""
+    model.probe_gradient(sizes, out)
     if box is not None:
-        box.turn_inward(x, probe)
-    return probe
+        box.turn_inward(x, out)
+    return out
 
 
 class _Basis:

@@ -9,6 +9,7 @@ from scipy.optimize import BFGS, LinearConstraint, NonlinearConstraint, Optimize
 
 from fejer._problem.constants import INF
 from fejer._problem.spec import warn
+from fejer.optimize._outcome import unpacked
 
 _Object = LinearConstraint | NonlinearConstraint
 
@@ -40,8 +41,7 @@ def _read_dict(item: Mapping[str, Any], label: str) -> dict[str, Any]:
         raise TypeError(f"the 'type' of {label} must be a string, not {item['type']!r}")
     if "fun" not in item:
         raise ValueError(f"{label} has no 'fun'")
-    args = item.get("args", ())
-    args = tuple(args) if np.iterable(args) else (args,)
+    args = unpacked(item.get("args", ()))
     return {"type": item["type"], "fun": item["fun"], "jac": item.get("jac"), "args": args}
 
 

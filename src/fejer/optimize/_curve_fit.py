@@ -15,7 +15,7 @@ from fejer._problem.types import Array, Function
 from fejer._problem.watchers import parameters
 from fejer._residuals.factors import pseudo_inverse_gram, whitening
 from fejer.optimize._least_squares import least_squares
-from fejer.optimize._leastsq import leastsq
+from fejer.optimize._leastsq import SUCCESSES, leastsq
 
 
 def curve_fit(
@@ -58,7 +58,7 @@ def curve_fit(
     residuals, jac = _weighted(f, jac, xdata, ydata, weigh)
     if method == "lm":
         x, covariance, info, message, status = leastsq(residuals, p0, (), jac, True, **kwargs)
-        success = status in (1, 2, 3, 4)
+        success = status in SUCCESSES
     else:
         kwargs.setdefault("max_nfev", kwargs.pop("maxfev", None))
         limits = bounds if box is None else Bounds(box.lower.array, box.upper.array)

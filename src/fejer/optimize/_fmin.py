@@ -14,17 +14,14 @@ from fejer._problem.result import OptimizeResult
 from fejer._problem.types import Function
 from fejer.optimize._methods import FORWARD_STEP
 from fejer.optimize._minimize import minimize
+from fejer.optimize._outcome import unpacked
 
 
 def _run(
     method: str, fun: Function, x0: Any, args: Any, options: dict[str, Any], **rest: Any
 ) -> OptimizeResult:
     """Unlike `minimize`, these take a start of any shape, and unpack any sequence of arguments."""
-    return minimize(fun, np.ravel(x0), _unpacked(args), method, options=options, **rest)
-
-
-def _unpacked(args: Any) -> tuple[Any, ...]:
-    return tuple(args) if np.iterable(args) else (args,)
+    return minimize(fun, np.ravel(x0), unpacked(args), method, options=options, **rest)
 
 
 def _returned(result: OptimizeResult, fields: str, full_output: int, retall: int) -> Any:

@@ -16,6 +16,7 @@ from fejer._residuals.factors import inverse_gram, pivoted_factors
 from fejer.optimize._minpack import TOLERANCE, fitting, minpack_function, read_flat_start
 from fejer.optimize._outcome import Codes
 
+SUCCESSES = (1, 2, 3, 4)  # among MINPACK's codes
 _CODES = Codes(5, 5, stalled=6, not_finite=6, by_value=1, by_step=2)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from scipy.optimize import OptimizeWarning
 
 from fejer._problem.accuracy import ERROR_OF_GTOL, Accuracy
-from fejer._problem.constants import EPS, INF
+from fejer._problem.constants import EPS, HALF_DIGITS, INF
 from fejer._problem.spec import real
 from fejer.methods._base import Method
 from fejer.methods._default import DEFAULT
@@ -16,7 +16,7 @@ from fejer.optimize._outcome import Codes, read_tolerance
 
 Given = Mapping[str, Any]
 
-FORWARD_STEP = EPS**0.5
+FORWARD_STEP = HALF_DIGITS
 # Powell's method ends with exact line searches, which leave this share of its tolerances in x.
 _BEYOND_POWELL = 1e-2
 

@@ -19,14 +19,14 @@ from fejer._problem.constants import NAN
 from fejer._problem.inverses import InverseOperator
 from fejer._problem.problem import Problem
 from fejer._problem.result import OptimizeResult, Result
-from fejer._problem.spec import unknown, warn
+from fejer._problem.spec import warn
 from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._run.driver import Driver
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._constraints import listed, read_constraints
 from fejer.optimize._methods import PROTOCOLS, Given, Protocol
-from fejer.optimize._outcome import at_limit, read_any_start, summarize
+from fejer.optimize._outcome import at_limit, read_any_start, summarize, unknown_solver
 from fejer.optimize._progress import Progress
 from fejer.optimize._settings import read_settings, with_defaults
 from fejer.optimize._trust_constr import TrustConstrFields, interior_bounds
@@ -91,8 +91,7 @@ def _read_method(method: object, extras: Given) -> Protocol:
     if not isinstance(method, str):
         raise TypeError(f"method must be a name or a function, not {method!r}")
     if method.lower() not in PROTOCOLS:
-        names = (protocol.name for protocol in PROTOCOLS.values())
-        raise ValueError(f"Unknown solver: {unknown('method', method, names)}")
+        raise unknown_solver(method, (protocol.name for protocol in PROTOCOLS.values()))
     return PROTOCOLS[method.lower()]
 
 

@@ -1,6 +1,6 @@
-"""What the adapters share: the start, the limits, the status code and the printed summary."""
+"""What the adapters share: their arguments, the status code and the printed summary."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import EPS
 from fejer._problem.options import limit, tolerance
-from fejer._problem.spec import real, warn
+from fejer._problem.spec import real, unknown, warn
 from fejer._problem.status import Status
 from fejer._problem.stop import Reason
 
@@ -66,6 +66,16 @@ def read_any_start(x0: Any) -> Vector:
     array = as_reals(x0, "x0")
     plain = array.ndim > 1 or np.isfinite(array).all()
     return read_start(array) if plain else Vector.of(array.ravel())
+
+
+def unpacked(args: Any) -> tuple[Any, ...]:
+    """Where SciPy unpacks any sequence of arguments, not only a tuple."""
+    return tuple(args) if np.iterable(args) else (args,)
+
+
+def unknown_solver(method: object, known: Iterable[str]) -> ValueError:
+    """It opens with SciPy's words, which programs match on."""
+    return ValueError(f"Unknown solver: {unknown('method', method, known)}")
 
 
 def read_limit(name: str, value: object, least: int = 0) -> int:

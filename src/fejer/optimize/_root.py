@@ -15,7 +15,7 @@ from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, known_options, tolerance
 from fejer._problem.region import EVERYWHERE
 from fejer._problem.result import OptimizeResult
-from fejer._problem.spec import unknown, warn
+from fejer._problem.spec import warn
 from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
@@ -25,9 +25,9 @@ from fejer._run.driver import Driver
 from fejer._run.sufficiency import AHEAD_STEP
 from fejer.methods._hand_overs import ADAPTIVE
 from fejer.methods._stand_ins import solver_name
-from fejer.optimize._leastsq import leastsq
+from fejer.optimize._leastsq import SUCCESSES, leastsq
 from fejer.optimize._minpack import TOLERANCE, minpack_function, read_flat_start, residuals
-from fejer.optimize._outcome import Codes, read_limit, summarize
+from fejer.optimize._outcome import Codes, read_limit, summarize, unknown_solver
 
 _MIXING = "nit disp maxiter ftol fatol xtol xatol tol_norm line_search jac_options"
 _OPTIONS = {
@@ -65,7 +65,7 @@ def root(
     """
     name, args = str(method).lower(), read_args(args)
     if name not in _OPTIONS:
-        raise ValueError(f"Unknown solver: {unknown('method', method, _OPTIONS)}")
+        raise unknown_solver(method, _OPTIONS)
     given = known_options(options or {}, _OPTIONS[name].split())
     if tol is not None:
         given.setdefault("xtol", tol)
@@ -133,7 +133,7 @@ def _lm(fun: Function, x0: Any, args: Any, jac: Any, given: Mapping[str, Any]) -
     names = {"maxiter": "maxfev", "eps": "epsfcn"}
     keywords = {names.get(name, name): value for name, value in given.items()}
     x, covariance, info, message, status = leastsq(fun, x0, args, jac, True, **keywords)
-    result = OptimizeResult(x=x, fun=info.pop("fvec"), success=status in (1, 2, 3, 4))
+    result = OptimizeResult(x=x, fun=info.pop("fvec"), success=status in SUCCESSES)
     result.update(info, message=message, status=status, method="lm", cov_x=covariance)
     result["solver"] = "Levenberg-Marquardt"
     return result

@@ -12,10 +12,10 @@ from fejer._problem.accuracy import ERROR_OF_GTOL, LOOSEST, Accuracy
 from fejer._problem.constants import HALF_DIGITS
 from fejer._problem.options import Options, known_options, tolerance
 from fejer._problem.result import OptimizeResult
-from fejer._problem.spec import unknown, warn
+from fejer._problem.spec import warn
 from fejer._problem.status import Status
 from fejer._problem.types import Function
-from fejer.optimize._outcome import read_limit, summarize
+from fejer.optimize._outcome import read_limit, summarize, unknown_solver
 
 _SOLVERS = {"brent": "Brent", "bounded": "Brent", "golden": "golden section"}
 _BOUNDED_XATOL = 1e-5
@@ -64,7 +64,7 @@ def _read_method(method: object, bounds: Any) -> str:
     default = "brent" if bounds is None else "bounded"
     name = default if method is None else str(method).lower()
     if name not in _SOLVERS:
-        raise ValueError(f"Unknown solver: {unknown('method', method, _SOLVERS)}")
+        raise unknown_solver(method, _SOLVERS)
     if bounds is not None and name != "bounded":
         raise ValueError(f"bounds do not combine with the method {method!r}; use 'bounded'")
     if bounds is not None and not np.isfinite(ours.read_interval(bounds)).all():

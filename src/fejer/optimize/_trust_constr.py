@@ -32,27 +32,31 @@ class TrustConstrFields:
         self.problem = problem
         self.began = perf_counter()
 
-    def describe(self, state: OptimizeResult) -> ByBlock:
-        monitor, blocks = self.problem.monitor, ByBlock(self.problem, state.x)
+    def describe(self, state: OptimizeResult) -> None:
+        self._describe(state, ByBlock(self.problem, state.x))
+
+    def _describe(self, state: OptimizeResult, blocks: ByBlock) -> None:
+        monitor = self.problem.monitor
         values = blocks.values if blocks.box is None else [*blocks.values, state.x]
         state.update(dict.fromkeys(_INNER, 0.0), cg_niter=0, cg_stop_cond=0, niter=state.nit)
         state.update(constr=values, constr_violation=blocks.violation)
         state.update(nfev=monitor.nfev, njev=monitor.njev, nhev=monitor.nhev)
         state["execution_time"] = perf_counter() - self.began
         state.setdefault("status", None)
+
+    def _move_inside(self, result: OptimizeResult, blocks: ByBlock) -> ByBlock:
+        """SciPy's answer meets its inequalities exactly, and its global methods rely on that."""
+        x = blocks.inside()
+        if x is not None and (moved := ByBlock(self.problem, x)).violation <= blocks.violation:
+            result.update(x=x, fun=np.float64(self.problem.objective().value(Vector.of(x))))
+            return moved
         return blocks
 
-    def _move_inside(self, result: OptimizeResult) -> None:
-        """SciPy's answer meets its inequalities exactly, and its global methods rely on that."""
-        blocks = ByBlock(self.problem, result.x)
-        x = blocks.inside()
-        if x is not None and ByBlock(self.problem, x).violation <= blocks.violation:
-            result.update(x=x, fun=np.float64(self.problem.objective().value(Vector.of(x))))
-
     def complete(self, result: OptimizeResult, ours: Result, gtol: float) -> None:
+        blocks = ByBlock(self.problem, result.x)
         if result.success:
-            self._move_inside(result)
-        blocks = self.describe(result)
+            blocks = self._move_inside(result, blocks)
+        self._describe(result, blocks)
         result.update(blocks.balance(ours.jac, ours.get("multipliers")), grad=ours.jac)
         result["optimality"] = float(np.abs(result.lagrangian_grad).max())
         if result.status == 1 and result.optimality > gtol:  # as differences have now measured it
