@@ -16,6 +16,7 @@ MODE = os.environ.get("FEJER_BUILD", "release")
 CHECKED = MODE == "checked"
 SOURCE = Path("src")
 CORES = os.cpu_count() or 1
+HEADERS = [str(path) for path in sorted(SOURCE.rglob("*.h"))]
 
 DIRECTIVES = {
     "language_level": 3,
@@ -54,7 +55,7 @@ def extension(path: Path) -> Extension:
         ".".join(path.relative_to(SOURCE).with_suffix("").parts),
         [str(path)],
         include_dirs=[np.get_include(), "src/fejer/_kernels"],
-        depends=["src/fejer/_kernels/loops.h"] if path.suffix == ".pyx" else [],
+        depends=HEADERS if path.suffix == ".pyx" else [],
         define_macros=macros if CHECKED else [*macros, ("CYTHON_WITHOUT_ASSERTIONS", "1")],
         extra_compile_args=compiler_flags(path),
         extra_link_args=["-fsanitize=address"] if CHECKED else [],

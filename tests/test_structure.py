@@ -9,6 +9,7 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src"
 LAYERS = [
     ["_kernels"],
+    ["_record"],
     ["_problem"],
     ["sets", "_verdict"],
     ["penalties"],

@@ -56,8 +56,8 @@ def _split(constraints: Any, problem: Problem) -> tuple[list[sets.Set], list[Blo
         read_block(
             item,
             "constraints" if single else f"constraints[{i}]",
-            problem.size,
             problem.derivatives,
+            problem.monitor,
         )
         for i, item in enumerate(items)
         if not isinstance(item, sets.Set)

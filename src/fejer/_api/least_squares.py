@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeWarning
 
 from fejer._api.arguments import read_args, read_function, read_limits, read_start, read_trace
 from fejer._api.minpack import read_keywords
-from fejer._problem.derivatives.sources import resolve
+from fejer._problem.derivatives.sources import is_differenced, resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.region import Region
@@ -43,7 +43,7 @@ def least_squares(
     ----------
     fun : function
         Returns the vector of residuals.
-    jac : function, True, "2-point", "3-point", "cs" or "jax", optional
+    jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
         The Jacobian, with a row for each residual.
     bounds : (lower, upper) or Bounds, optional
         Each side is a number or an array, as in SciPy's ``least_squares``.
@@ -80,12 +80,13 @@ def least_squares(
     fun, jac = with_kwargs(read_function(fun), jac, keywords.pop("kwargs", None))
     watcher = None if callback is None else _WithCost(callback)
     if keywords:
-        read_keywords(keywords, settings, start.size, resolve(fun, jac, "vector", None).jac is None)
+        read_keywords(keywords, settings, start.size, is_differenced(jac))
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_limits(bounds, start.size)
     # SciPy unpacks a list here, though not in minimize.
     args = tuple(args) if isinstance(args, list) else read_args(args)
-    fit = Fit(VectorFunction(monitor, box, resolve(fun, jac, "vector", monitor), args), Region(box))
+    derivatives = resolve(fun, jac, "vector", args, monitor)
+    fit = Fit(VectorFunction(monitor, box, derivatives, args), Region(box))
     if watcher is not None:
         watcher.fit = fit
     result = Driver(fit, ADAPTIVE, None).solve(start)

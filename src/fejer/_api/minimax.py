@@ -11,7 +11,7 @@ from fejer._api.feasible import restrict
 from fejer._api.unused import check_options
 from fejer._constrained.peaks import RESOLUTION
 from fejer._kernels.returned import as_reals
-from fejer._problem.derivatives.sources import resolve
+from fejer._problem.derivatives.sources import Form, resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.pieces import Pieces
@@ -48,7 +48,7 @@ def minimax(
     fun : function
         Returns the vector of smooth pieces. With ``over``, it gets an array of k values of
         ``t``, of shape (k,) for an interval and (k, d) for a box, and returns k values.
-    jac : function, True, "2-point", "3-point", "cs" or "jax", optional
+    jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
         The Jacobian in ``x``, with a row for each piece.
     over : sequence of up to three (low, high), optional
         The range of ``t``. It is searched on a grid of ``options["resolution"]`` points an axis,
@@ -81,8 +81,10 @@ def minimax(
     own = PROXIMAL_OPTIONS if method is None else chosen._options
     monitor = Monitor(start.size, read_options(options, tol, own), callback, read_trace(trace))
     region = Region(read_bounds(bounds, start.size))
-    derivatives = resolve(read_function(fun), jac, "vector" if over is None else "over", monitor)
-    problem = Pieces(derivatives, read_args(args), start.size, region, monitor)
+    form: Form = "vector" if over is None else "over"
+    args = read_args(args)
+    derivatives = resolve(read_function(fun), jac, form, args, monitor)
+    problem = Pieces(derivatives, args, start.size, region, monitor)
     problem.absolute = flag("absolute", absolute)
     problem.over = None if over is None else _read_over(over)
     restrict(problem, constraints, None, "set" if isinstance(chosen, Bundle) else "general")

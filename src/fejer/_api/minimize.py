@@ -59,11 +59,13 @@ def minimize(
         A named method runs as it is defined. The default picks one from the problem, and goes
         on from saddles, kinks and false stops. It also runs for those of SciPy's names that have no
         method here, such as "Powell" and "trust-constr".
-    jac : function, True, "2-point", "3-point", "cs" or "jax", optional
+    jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
         The gradient; True if ``fun`` returns the value and the gradient. By default,
-        differences that start forward and turn central.
+        differences that start forward and turn central. "auto" records a plain NumPy function,
+        and its constraints, and replays them with exact derivatives. Their side effects then run
+        less often. ``result.derivatives`` says whether that worked.
     hess, hessp : function, optional
-        ``hess(x, *args)`` gives a dense or sparse matrix or a LinearOperator;
+        ``hess(x, *args)`` gives a dense or sparse matrix or a LinearOperator, as does "auto";
         ``hessp(x, p, *args)`` gives its product with ``p``.
     bounds : Bounds or sequence of (low, high), optional
         No point outside them is ever evaluated.
@@ -134,6 +136,8 @@ def build(
 ) -> Driver:
     """The driver for `minimize`'s arguments; it can solve from any number of starts."""
     chosen = DEFAULT if method is None else _read_method(method, hess)
+    if jac is None and isinstance(hess, str) and hess == "auto":
+        jac = hess  # the same record gives the gradient
     problem = read_problem(
         fun, size, chosen, args, jac, bounds, constraints, penalty, tol, options, callback, trace
     )
@@ -181,8 +185,9 @@ def read_problem(
         size, read_options(options, tol, method._options), callback, read_trace(trace)
     )
     region = EVERYWHERE if bounds is None else Region(read_bounds(bounds, size))
-    derivatives = resolve(read_function(fun), jac, "scalar", monitor)
-    problem = Problem(derivatives, read_args(args), size, region, monitor)
+    args = read_args(args)
+    derivatives = resolve(read_function(fun), jac, "scalar", args, monitor)
+    problem = Problem(derivatives, args, size, region, monitor)
     if penalty is not None or type(constraints) is not tuple or constraints:
         restrict(problem, constraints, penalty, method._form)
     if monitor.options.own:

@@ -56,7 +56,7 @@ def root(
         quadratically near a simple root. The default (also "hybr" and "lm") shortens steps that
         do not lower the residual, and turns to Levenberg-Marquardt where that fails; it takes
         bounds, singular Jacobians, and more or fewer equations than unknowns.
-    jac : function, True, "2-point", "3-point", "cs" or "jax", optional
+    jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
     callback : function, optional
         As in `minimize`; or ``callback(x, residuals)``.
     options : dict, optional
@@ -87,9 +87,10 @@ def root(
     monitor = Monitor(start.size, settings, watcher, read_trace(trace))
     box = read_bounds(bounds, start.size)
     region = EVERYWHERE if box is None else Region(box)
-    derivatives = resolve(fun, jac, "vector", monitor)
+    args = read_args(args)
+    derivatives = resolve(fun, jac, "vector", args, monitor)
     derivatives = derivatives.wrapped(_with_number) if scalar else derivatives
-    function = VectorFunction(monitor, box, derivatives, read_args(args))
+    function = VectorFunction(monitor, box, derivatives, args)
     function.starts_central |= pure
     driver = Driver(NewtonRoot(function, region), NAMED if pure else ADAPTIVE, None)
     if watcher is not None:

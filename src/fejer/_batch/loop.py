@@ -22,6 +22,8 @@ class Loop:
         self.driver = driver
         self.monitor = driver.monitor
         self.args = args
+        self.kind: Any = self.monitor.kind_of_derivatives
+        self.first_kind = self.kind()
         self.projection: Any = driver.first.region.projection
         self.start = Vector(results.x.shape[1])
         self.x = results.x
@@ -30,6 +32,7 @@ class Loop:
         self.success = results.success.view(np.uint8)
         self.status = results.status
         self.messages = results.message
+        self.derivatives = results.derivatives
         self.nit = results.nit
         self.nfev = results.nfev
         self.njev = results.njev
@@ -80,6 +83,7 @@ class Loop:
         self.nfev[row] = self.monitor.nfev
         self.njev[row] = self.monitor.njev
         self.nhev[row] = self.monitor.nhev
+        self.derivatives[row] = self.kind() if self.monitor.standings else self.first_kind
 
     def _store_verdict(self, row: int, status: int, message: str) -> None:
         self.messages[row] = message

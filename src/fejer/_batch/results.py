@@ -25,7 +25,7 @@ class Results(Result):
     ----------
     starts, x
         Arrays of shape (problems, variables).
-    fun, optimality, success, status, message, nit, nfev, njev, nhev
+    fun, optimality, success, status, message, derivatives, nit, nfev, njev, nhev
         Arrays of shape (problems,). ``status`` holds the codes of `Status`.
     """
 
@@ -107,6 +107,7 @@ def unsolved(starts: Array) -> Results:
         success=np.zeros(count, bool),
         status=np.full(count, Status.STOPPED, np.int64),
         message=message,
+        derivatives=np.empty(count, object),
         optimality=np.full(count, NAN),
         **{name: np.zeros(count, np.int64) for name in COUNTS},
     )

@@ -13,7 +13,7 @@ cdef long long _MOST_AXES
 
 cdef class _Row(Objective):
     cdef public VectorFunction function
-    cdef long long row
+    cdef public long long row
 
     cpdef double compute(self, Vector x, Vector gradient) except? -1
     cpdef object fill_gradient(self, Point point)

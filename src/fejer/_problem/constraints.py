@@ -12,7 +12,8 @@ from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.rows import Rows
 from fejer._problem.constants import INF, NEAR_UNDERFLOW
-from fejer._problem.derivatives.sources import Derivatives, resolve
+from fejer._problem.derivatives.sources import Derivatives, Recorded, resolve
+from fejer._problem.monitor import Monitor
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
 
@@ -95,9 +96,9 @@ def linear_multipliers(
     }
 
 
-def read_block(item: Any, label: str, size: int, objective: Derivatives) -> Block:
+def read_block(item: Any, label: str, objective: Derivatives, monitor: Monitor) -> Block:
     if isinstance(item, Mapping):
-        return _from_dict(item, label, objective)
+        return _from_dict(item, label, objective, monitor)
     if not isinstance(item, LinearConstraint | NonlinearConstraint):
         raise TypeError(
             f"{label} must be a dict, a LinearConstraint, a NonlinearConstraint or a fejer.sets "
@@ -114,9 +115,11 @@ def read_block(item: Any, label: str, size: int, objective: Derivatives) -> Bloc
             "use bounds or a fejer.sets object, which they never leave"
         )
     if isinstance(item, LinearConstraint):
-        return Block(label, low, high, _matrix(item.A, label, size))
+        return Block(label, low, high, _matrix(item.A, label, monitor.best.size))
     _warn_of_hints(item, label)
-    return Block(label, low, high, None, _resolved(item.fun, item.jac, label, objective))
+    return Block(
+        label, low, high, None, _resolved(item.fun, item.jac, (), label, objective, monitor)
+    )
 
 
 def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
@@ -131,7 +134,9 @@ def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
         warn(f"{label}: the method does not use {names}", OptimizeWarning)
 
 
-def _from_dict(item: Mapping[str, Any], label: str, objective: Derivatives) -> Block:
+def _from_dict(
+    item: Mapping[str, Any], label: str, objective: Derivatives, monitor: Monitor
+) -> Block:
     for key in item:
         if key not in _KEYS:
             raise unknown(f"key of {label}", key, _KEYS)
@@ -146,7 +151,8 @@ def _from_dict(item: Mapping[str, Any], label: str, objective: Derivatives) -> B
         fun, jac, args = either.bind(fun), either.bind(jac), ()
     args = tuple(args) if isinstance(args, tuple | list) else (args,)
     fun = _flat(fun) if callable(fun) and jac is not True else fun
-    return Block(label, np.zeros(1), high, None, _resolved(fun, jac, label, objective), args)
+    derivatives = _resolved(fun, jac, args, label, objective, monitor)
+    return Block(label, np.zeros(1), high, None, derivatives, args)
 
 
 class _WholeOrUnpacked:
@@ -180,11 +186,17 @@ def _flat(fun: Function) -> Function:
     return flat
 
 
-def _resolved(fun: Any, jac: Any, label: str, objective: Derivatives) -> Derivatives:
+def _resolved(
+    fun: Any, jac: Any, args: tuple[Any, ...], label: str, objective: Derivatives, monitor: Monitor
+) -> Derivatives:
     if not callable(fun):
         raise TypeError(f"the 'fun' of {label} must be callable, not {fun!r}")
     jac = objective.companion(jac) if callable(jac) else jac
-    return resolve(objective.companion(fun), jac, "vector", None, f"jac of {label}")
+    if isinstance(objective, Recorded) and (
+        jac is None or (isinstance(jac, str) and jac == "2-point")
+    ):
+        jac = "auto"  # these are the defaults of a dict and of a NonlinearConstraint
+    return resolve(objective.companion(fun), jac, "constraint", args, monitor, label)
 
 
 def _matrix(matrix: Any, label: str, size: int) -> Array:

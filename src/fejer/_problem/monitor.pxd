@@ -13,12 +13,13 @@ cdef class Monitor:
     cdef public Options options
     cdef public Monitor outer
     cdef public Vector best
-    cdef public list watchers
+    cdef public list standings, watchers
+    cdef public object kind_of_derivatives
     cdef public long long nit, nfev, njev, nhev, maxiter
     cdef long long difference_calls
     cdef public bint is_differencing
+    cdef public double difference_seconds, best_value
     cdef double deadline
-    cdef public double best_value
 
     cpdef object start(self, Vector x, long long maxiter)
     cpdef object count_call(self)

@@ -1,6 +1,8 @@
 """The bookkeeping of a run, written once for all loops: counts, limits, best point, watchers."""
 
+from collections.abc import Callable
 from time import monotonic
+from typing import Any
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
@@ -30,6 +32,8 @@ class Monitor:
         self.options = options
         self.outer: Monitor | None = None  # of the run whose subproblem this one solves
         self.best = Vector(size)
+        self.standings: list[Any] = []  # of the functions that the run records
+        self.kind_of_derivatives: Callable[[], str] | None = None
         self.watchers: list[Watcher] = []
         if trace or self.options.return_all:
             self.watchers.append(Recorder(options.return_all))
@@ -43,6 +47,7 @@ class Monitor:
         self.nit = self.nfev = self.njev = self.nhev = 0
         self.difference_calls = 0  # those of nfev that went into differences
         self.is_differencing = False
+        self.difference_seconds = 0.0
         self.maxiter = self.options.maxiter if self.options.maxiter >= 0 else maxiter
         self.deadline = monotonic() + self.options.maxtime if self.options.maxtime < INF else INF
         self.best.assign(x)

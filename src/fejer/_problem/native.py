@@ -131,7 +131,9 @@ def native(fun: Any) -> Native:
 
 
 def bind(fun: Any, name: str, kind: str, size: int, args: Sequence[Any]) -> Call:
-    """The call of a function of either kind."""
+    """The call of a function of any kind."""
+    if isinstance(fun, Call):  # a replay
+        return fun
     if not isinstance(fun, Native):
         return Call(fun, args, name)
     if isinstance(args, Varying):

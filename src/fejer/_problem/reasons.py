@@ -28,6 +28,13 @@ MAXTIME = _limit("Reached the time limit of {seconds:g} s; raise {option:option}
 CALLBACK = Reason(Status.STOPPED, "`callback` raised `StopIteration`.")
 INTERRUPTED = Reason(Status.STOPPED, "{what}; this is the best point so far.")
 
+# Where the derivatives came from.
+UNRECORDED = _note("Differences were used, since {name} could not be recorded: {cause}.")
+TRY_AUTO = _note(
+    "Differences took most of the time. If the function is plain NumPy, jac='auto' may give exact "
+    "derivatives far more quickly."
+)
+
 # What a stopping test measured.
 SMALL_STEP = _converged(
     "Converged: the relative error of $x is about {error:.0e} (tolerance {tolerance:.0e})."

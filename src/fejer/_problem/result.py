@@ -74,6 +74,10 @@ class Result(OptimizeResult):
         projected gradient.
     nit, nfev, njev, nhev
         Iterations, and evaluations of the function, its derivative and its Hessian.
+    derivatives
+        Their source: "given", "recorded", "jax" or "differences".
+    hint
+        Only after a slow solve that spent most of its time on differences.
     multipliers, active
         Where there are bounds, constraints or pieces: their multipliers, and which bind.
     solver
@@ -117,7 +121,10 @@ def table_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     rows += [(key, str(result[key])) for key in ("success", "message", "solver") if key in result]
     rows += [(key, _brief(result[key])) for key in _REPORTED if result.get(key) is not None]
     counts = ", ".join(f"{key}={result[key]}" for key in _COUNTS if key in result)
-    return [*rows, ("counts", counts)] if counts else rows
+    if result.get("derivatives") in ("recorded", "jax"):
+        counts += f" ({result['derivatives']})"
+    rows += [("counts", counts)] if counts else []
+    return [*rows, ("hint", result["hint"])] if "hint" in result else rows
 
 
 def _brief(value: object) -> str:

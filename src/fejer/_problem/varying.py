@@ -3,6 +3,7 @@
 from typing import Any
 
 from fejer._kernels.call import NativeCall
+from fejer._kernels.replay import Replayer
 
 
 class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
@@ -17,6 +18,7 @@ class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
         self.each = each
         self.row = 0
         self.natives: dict[tuple[object, str], NativeCall] = {}
+        self.followers: list[Replayer] = []
 
     def select(self, row: int) -> None:
         self.row = row
@@ -26,6 +28,8 @@ class Varying(list):  # type: ignore[type-arg]  # Cython takes no subscript here
             place += 1
         for call in self.natives.values():
             call.select(row)
+        for follower in self.followers:
+            follower.select(row)
 
     def bind(self, fun: Any, name: str, kind: str, size: int) -> NativeCall:
         """A native call that follows `select`, also for a solver that takes over in mid-run."""

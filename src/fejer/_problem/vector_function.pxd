@@ -17,10 +17,10 @@ cdef long long MOST_ENTRIES, SIGNS
 
 
 cdef class VectorFunction(Evaluator):
-    cdef public Call function, derivative
-    cdef public bint joint, counted, scalar
+    cdef public object derivatives, args, admit, shape_error, kept
+    cdef public bint counted, scalar, joint
     cdef public str label
-    cdef public object admit, shape_error, kept
+    cdef public Call function, derivative
     cdef readonly Vector magnification, far
     cdef public long long size
     cdef public Vector magnitudes, near, center
@@ -28,6 +28,7 @@ cdef class VectorFunction(Evaluator):
     cdef public dict bends
     cdef public Matrix matrix
 
+    cdef object _connect(self)
     cpdef Vector begin(self, Vector x)
     cdef Vector _first(self, raw)
     cdef object _raw(self, Vector x)

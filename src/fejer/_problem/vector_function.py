@@ -43,14 +43,10 @@ class VectorFunction(Evaluator):
     def __init__(
         self, monitor: Monitor, box: Box | None, derivatives: Derivatives, args: tuple[Any, ...]
     ) -> None:
-        jac = derivatives.jac
         region = EVERYWHERE if box is None else Region(box)
-        Evaluator.__init__(self, monitor, region, jac is not None)
-        self.function = Call(derivatives.fun, args, "fun")
-        self.derivative = Call(jac, args, "jac") if callable(jac) else None
-        self.joint = jac is True
-        if jac is None:
-            self._allocate_differences(derivatives.central)
+        Evaluator.__init__(self, monitor, region, True)
+        self.derivatives, self.args = derivatives, args
+        self._connect()
         self.counted = True
         self.scalar = False
         self.label = ""
@@ -58,8 +54,20 @@ class VectorFunction(Evaluator):
         self.admit: Callable[[tuple[int, ...]], None] | None = None
         self.shape_error: type[Exception] = ValueError
 
+    def _connect(self) -> None:
+        fun, jac = self.derivatives.fun, self.derivatives.jac
+        self.function = fun if isinstance(fun, Call) else Call(fun, self.args, "fun")
+        self.derivative = None
+        if callable(jac):
+            self.derivative = jac if isinstance(jac, Call) else Call(jac, self.args, "jac")
+        self.exact, self.joint = jac is not None, jac is True
+        if jac is None:
+            self._allocate_differences(self.derivatives.central or self.starts_central)
+
     def begin(self, x: Vector) -> Vector:
         """Start a run, and return the first values, which fix their number."""
+        if self.exact and self.derivatives.jac is None:  # a recording was abandoned
+            self._connect()
         self.precision = EPS
         self.forget_roughness()
         if not self.exact:

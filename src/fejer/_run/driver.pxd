@@ -10,14 +10,14 @@ from fejer._run.solver cimport Solver
 from fejer._verdict.check cimport check
 from fejer._verdict.verdict cimport Verdict, upheld
 
-cdef double INF, NAN
+cdef double INF, NAN, SLOW
 
 
 @cython.final
 cdef class Driver:
     cdef public Solver first, solver
     cdef public Policy policy
-    cdef public object problem
+    cdef public object problem, rebuild
     cdef public Monitor monitor
     cdef public Run run
     cdef readonly bint halted
@@ -27,6 +27,9 @@ cdef class Driver:
     cdef Verdict _rounds(self, Vector x0)
     cdef Stop _start(self, Solver solver, Vector x)
     cdef Stop _follow(self, Decision decision)
+    cdef Verdict _drive_recorded(self, Vector x0)
+    cdef Verdict _drive_and_confirm(self, Vector x0)
+    cdef object _confirm(self, Stop ending)
     cpdef Verdict attempt(self, Vector x0)
     cpdef str explain(self, Stop ending)
     cpdef object report(self, Stop ending)

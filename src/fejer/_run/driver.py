@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
+from time import perf_counter
+from typing import Any
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import INF, NAN
+from fejer._problem.derivatives.recording import Abandoned
 from fejer._problem.monitor import Halt, Monitor
 from fejer._problem.options import Options
 from fejer._problem.problem import Problem
@@ -21,13 +24,15 @@ from fejer._verdict.check import check
 from fejer._verdict.verdict import Verdict, upheld
 
 _OF_THE_RUN = ("success", "status", "message", "nit", "nfev", "njev", "nhev")
+SLOW = 0.5  # so many seconds of differences are worth a hint, if they are most of the solve
 
 
 class Driver:
     """One configured method on one problem; it can solve from any number of starts.
 
     ``solver`` is the one at work, which is ``first`` until a hand-over. ``reason`` is why
-    the last run that was reported ended.
+    the last run that was reported ended. ``rebuild`` makes the first solver anew, if the choice of
+    its parts depends on the source of the derivatives.
     """
 
     def __init__(self, first: Solver, policy: Policy, problem: Problem | None) -> None:
@@ -37,6 +42,7 @@ class Driver:
         self.monitor = self.first.monitor
         self.run = Run(self.monitor, self.policy.hand_over is not None)
         self.halted = False
+        self.rebuild: Callable[[Any], Solver] | None = None
 
     def drive(self, x0: Vector, earlier_value: float) -> Verdict:
         """Run to a verdict, within the monitor's present counts. A limit ends this with `Halt`.
@@ -109,6 +115,37 @@ class Driver:
             possible = self.solver.move_to(decision.move)
         return self.solver.iterate() if possible else None
 
+    def _drive_recorded(self, x0: Vector) -> Verdict:
+        """`drive`, and go on with differences for each function whose recording is abandoned."""
+        monitor, start = self.monitor, x0
+        while True:
+            try:
+                return self._drive_and_confirm(start)
+            except Abandoned as abandoned:
+                start = x0 if abandoned.misled or monitor.nit == 0 else self.solver.x.copy()
+            if monitor.nit == 0:
+                monitor.start(x0, self.first.maxiter)
+            elif start is x0:
+                monitor.best_value = INF
+            if self.rebuild is not None:
+                self.first = self.rebuild(self.problem)
+            self.solver = self.first
+
+    def _drive_and_confirm(self, x0: Vector) -> Verdict:
+        for standing in self.monitor.standings:
+            standing.box = self.first.region.box
+        try:
+            verdict = self.drive(x0, -INF)
+        except Halt as halt:
+            self._confirm(halt.stop)
+            raise
+        self._confirm(verdict)
+        return verdict
+
+    def _confirm(self, ending: Stop) -> None:
+        for standing in self.monitor.standings:
+            standing.confirm(self.solver.x, ending.reason.status)
+
     def attempt(self, x0: Vector) -> Verdict:
         """A whole run. An exception passes through, with the best result so far attached."""
         self.halted = False
@@ -116,7 +153,7 @@ class Driver:
             self.solver = self.first
             self.first.region.project(x0)
             self.monitor.start(x0, self.first.maxiter)
-            verdict = self.drive(x0, -INF)
+            verdict = self._drive_recorded(x0) if self.monitor.standings else self.drive(x0, -INF)
         except Halt as halt:
             if halt.monitor is not self.monitor:
                 raise
@@ -134,7 +171,13 @@ class Driver:
 
     def explain(self, ending: Stop) -> str:
         remark = self.solver.remark
-        return str(ending) if remark is None else f"{ending} {remark}"
+        message = str(ending) if remark is None else f"{ending} {remark}"
+        for standing in self.monitor.standings:
+            if standing.refusal is not None:
+                message += (
+                    f" {Stop(reasons.UNRECORDED, name=standing.name, cause=standing.refusal)}"
+                )
+        return message
 
     def report(self, ending: Stop) -> Result:
         self.reason = ending.reason
@@ -155,6 +198,8 @@ class Driver:
             nhev=monitor.nhev,
             trace=None,
         )
+        if monitor.kind_of_derivatives is not None:
+            result["derivatives"] = monitor.kind_of_derivatives()
         solver.describe(result, at_iterate)
         if self.problem is not None and self.run.adaptive and not self.first.region.is_box:
             self.problem.add_multipliers(result)
@@ -170,7 +215,12 @@ class Driver:
         return Result(sides.kept, **{name: result[name] for name in _OF_THE_RUN})
 
     def solve(self, x0: Vector) -> Result:
-        return self.monitor.finish(self.report(self.attempt(x0)))
+        began = perf_counter()
+        result = self.report(self.attempt(x0))
+        seconds = self.monitor.difference_seconds
+        if seconds > SLOW and 2 * seconds > perf_counter() - began and not self.monitor.standings:
+            result["hint"] = str(Stop(reasons.TRY_AUTO))
+        return self.monitor.finish(result)
 
 
 def solve_subproblem(

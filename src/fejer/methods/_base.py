@@ -46,7 +46,9 @@ class Method(Spec):
         raise NotImplementedError
 
     def _driver(self, problem: Problem) -> Driver:
-        return Driver(self._solver(problem), self._policy, problem)
+        driver = Driver(self._solver(problem), self._policy, problem)
+        driver.rebuild = self._solver
+        return driver
 
     def __call__(
         self,

@@ -54,7 +54,9 @@ def hessian_source(problem: Problem) -> Callable[[Path], System | None]:
     size = problem.size
     if is_update(problem.hess):
         raise ValueError("hess is a quasi-Newton update, which is not Newton's method; use BFGS()")
-    hess, hessp = resolve_second(problem.derivatives, problem.hess, problem.hessp, size)
+    hess, hessp = resolve_second(
+        problem.derivatives, problem.hess, problem.hessp, problem.args, problem.monitor
+    )
     if hess is not None:
         return hessians.GivenHessian(Call(hess, problem.args, "hess"), size)
     if hessp is not None:

@@ -12,10 +12,10 @@ from fejer._api.arguments import read_args, read_function
 from fejer._api.minimize import blank_fixed, build, call_custom, solve
 from fejer._constrained.by_block import ByBlock
 from fejer._descent.loop import Descent
-from fejer._kernels.returned import as_pair
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import NAN
+from fejer._problem.derivatives.sources import value_of
 from fejer._problem.inverses import InverseOperator
 from fejer._problem.problem import Problem
 from fejer._problem.result import OptimizeResult, Result
@@ -77,7 +77,7 @@ def minimize(
     given = with_defaults(protocol, options, tol)
     fun = read_function(fun)
     if "jac" not in protocol.takes and jac is True:
-        fun = _value_of(fun)
+        fun = value_of(fun)
     result = _run(protocol, fun, start, args, _usable(protocol, extras), callback, given)
     if _is_displayed(protocol, given):
         summarize(result, protocol.warning)
@@ -93,10 +93,6 @@ def _read_method(method: object, extras: Given) -> Protocol:
     if method.lower() not in PROTOCOLS:
         raise unknown_solver(method, (protocol.name for protocol in PROTOCOLS.values()))
     return PROTOCOLS[method.lower()]
-
-
-def _value_of(fun: Function) -> Function:
-    return lambda x, *args: as_pair(fun(x, *args), "fun")[0]
 
 
 def _asks_for_nothing(value: object) -> bool:

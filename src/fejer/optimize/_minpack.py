@@ -33,7 +33,7 @@ def residuals(
     fun: Function, jac: Any, args: tuple[Any, ...], monitor: Monitor, box: Box | None
 ) -> VectorFunction:
     check_size(monitor.best.size, "the solver here", "Call SciPy's own, outside of any patch.")
-    return VectorFunction(monitor, box, resolve(fun, jac, "vector", monitor), args)
+    return VectorFunction(monitor, box, resolve(fun, jac, "vector", args, monitor), args)
 
 
 def minpack_function(

@@ -5,7 +5,7 @@ from fejer._problem.derivatives.stencil cimport Stencil
 from fejer._problem.monitor cimport Monitor
 from fejer._problem.region cimport Region
 
-cdef double EPS, INF, SMALL_MOVE, COARSE, CLOSE, NEAR_IDEAL
+cdef double EPS, INF, SMALL_MOVE, COARSE, CLOSE, NEAR_IDEAL, NOTICEABLE
 cdef long long OVERDUE, OVERDUE_PER_VARIABLE
 
 
@@ -14,10 +14,10 @@ cdef class Evaluator:
     cdef public Region region
     cdef public bint exact, forward, starts_central, stalled
     cdef public double precision, rough_from
+    cdef bint is_slow, is_first
     cdef public Stencil stencil
     cdef public Vector steps, shifted, anchor
     cdef Vector spans
-    cdef bint is_first
 
     cpdef bint is_rough(self) except -1
     cpdef object forget_roughness(self)

@@ -5,6 +5,8 @@ side, less half of that, gives the slope as exactly. So the last iterations and 
 call for each variable, like the first.
 """
 
+from time import perf_counter
+
 from fejer._kernels.box import Box
 from fejer._kernels.scalars import cbrt
 from fejer._kernels.vector import Vector
@@ -21,6 +23,8 @@ COARSE = 1e-5
 # A second difference holds within this many steps, if its step was at most so many times too long.
 # A step that is no small move has grown for want of curvature, and says nothing of other points.
 CLOSE, NEAR_IDEAL = 2.0, 3.0
+# Once a derivative has taken fewer seconds than this, reading the clock is not worth its time.
+NOTICEABLE = 2e-5
 
 
 class Evaluator:
@@ -80,6 +84,7 @@ class Evaluator:
     def _allocate_differences(self, central: bool) -> None:
         size = self.monitor.best.size
         self.starts_central = central
+        self.is_slow = True
         self.stencil = Stencil(size, self.monitor.options)
         self.steps, self.shifted = Vector(size), Vector(size)
         # Where the second differences were measured, and over which steps; 0 for none.
@@ -102,6 +107,7 @@ class Evaluator:
     def _difference(self, x: Vector, box: Box | None) -> None:
         """Differentiate in each variable that has room, from points within ``box``."""
         self.monitor.is_differencing = True
+        began = perf_counter() if self.is_slow else 0.0
         self.shifted.assign(x)
         close = not self.forward and self._is_close(x)
         if not close:
@@ -117,6 +123,10 @@ class Evaluator:
                     self._take_none(i)
                 self.shifted.put(i, x.get(i))
         self.is_first = self.monitor.is_differencing = False
+        if self.is_slow:
+            seconds = perf_counter() - began
+            self.monitor.difference_seconds += seconds
+            self.is_slow = seconds > NOTICEABLE
 
     def _is_close(self, x: Vector) -> bool:
         for i in range(x.size):

@@ -1,0 +1,227 @@
+"""A finished recording: a function of x on a tape, with its derivatives built on demand."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport NAN, fabs, isfinite
+from libc.string cimport memcmp, memcpy, memset
+
+from fejer._kernels.interpreter cimport Instruction, OP_copy, View
+from fejer._kernels.tape cimport ONE, Code
+
+import numpy as np
+
+from fejer._kernels.sparsity import find_pattern
+
+cnp.import_array()
+
+cdef enum:
+    # Up to this many rows or columns, finding the sparsity costs more than it could save.
+    FEW = 12
+    # With this many slots for each link, it pays to give each column its own sweep, up to so many.
+    LONG_LINKS = 32
+    MOST_SWEEPS = 48
+    # The search for the sparsity visits every slot once for each 64 columns, and at most this many.
+    MOST_VISITS = 2_000_000_000
+
+cdef size_t serials = 0
+
+
+@cython.final
+cdef class Record:
+    """``size`` variables and then ``parameters`` inputs give ``count`` values at slot ``results``.
+
+    The derivatives belong to the point of the last `holds` that was true.
+    """
+
+    def __init__(self, Tape tape, list codes, int size, int parameters, int results, int count):
+        global serials
+        if FIRST + size + parameters > tape.used or not 0 <= results <= tape.used - count:
+            raise ValueError("the inputs and the results must lie on the tape")
+        self.tape, self.codes, self.size, self.parameters = tape, codes, size, parameters
+        self.results, self.count = results, count
+        serials += 1
+        self.serial = serials
+        if len(codes) == 1:  # it has just run
+            tape.holder = self.serial
+
+    cdef int holds_at(self, const double* x, const double* parameters) except -1:
+        cdef Tape tape = self.tape
+        cdef double* inputs = tape.memory + FIRST
+        cdef size_t first = self.size * sizeof(double), rest = self.parameters * sizeof(double)
+        if tape.holder == self.serial and memcmp(inputs, x, first) == 0:
+            if rest == 0 or memcmp(inputs + self.size, parameters, rest) == 0:
+                return 1
+        tape.holder, self.has_partials = 0, False
+        memcpy(inputs, x, first)
+        if rest:
+            memcpy(inputs + self.size, parameters, rest)
+        for code in self.codes:
+            if not tape.run(<Code> code):
+                return 0
+        tape.holder = self.serial
+        return 1
+
+    def holds(self, const double[::1] x, const double[::1] parameters=None):
+        """Replay at ``x``; return whether every branch goes as it was recorded."""
+        if len(x) != self.size or (0 if parameters is None else len(parameters)) != self.parameters:
+            raise ValueError("x or the parameters have another size than in the recording")
+        return self.holds_at(&x[0] if self.size else self.tape.memory,
+                             &parameters[0] if self.parameters else NULL) == 1
+
+    cdef bint is_finite(self) noexcept:
+        for i in range(self.count):
+            if not isfinite(self.tape.memory[self.results + i]):
+                return False
+        return True
+
+    cpdef object values(self):
+        return copied(self.tape.memory + self.results, self.count)
+
+    cdef Links linearized(self):
+        if self.links is None:
+            self.links = Links(self.tape, self.codes, FIRST, self.size)
+        return self.links
+
+    cdef int prepare(self) except -1:
+        """Compute the partial derivatives; 0 if a factorization in them fails."""
+        if not self.has_partials:
+            self.has_partials = self.tape.run(self.linearized().partials)
+        return self.has_partials
+
+    cdef double* shadow(self, int slot) noexcept:
+        return self.tape.memory + self.links.shadow + slot
+
+    cdef int open_backward(self) except -1:
+        if self.backward is None:
+            ends = (self.results, self.count), (FIRST, self.size)
+            self.backward = Sweep(self.linearized(), True, *ends)
+        self.tape.run(self.backward.clearing)
+        memset(self.shadow(self.results), 0, self.count * sizeof(double))
+        return 0
+
+    cdef int open_forward(self) except -1:
+        if self.forward is None:
+            ends = (FIRST, self.size), (self.results, self.count)
+            self.forward = Sweep(self.linearized(), False, *ends)
+        self.tape.run(self.forward.clearing)
+        memset(self.shadow(FIRST), 0, self.size * sizeof(double))
+        return 0
+
+    cdef int fill_gradient(self, double* out) except -1:
+        """Of the first value."""
+        cdef bint exists = self.prepare()
+        self.open_backward()
+        self.shadow(self.results)[0] = 1.0 if exists else NAN
+        self.tape.run(self.backward.code)
+        memcpy(out, self.shadow(FIRST), self.size * sizeof(double))
+        return 0
+
+    def push(self, const double[::1] direction):
+        """The Jacobian times ``direction``."""
+        if len(direction) != self.size:
+            raise ValueError(f"the direction must have {self.size} entries")
+        if not self.prepare():
+            return np.full(self.count, NAN)
+        self.open_forward()
+        memcpy(self.shadow(FIRST), &direction[0], self.size * sizeof(double))
+        self.tape.run(self.forward.code)
+        return copied(self.shadow(self.results), self.count)
+
+    def sensitivity(self, const double[::1] weights):
+        """How far the weighted sum of the values moves if every step errs by its own size.
+
+        Times the unit of rounding, this bounds the rounding error to first order.
+        """
+        cdef double total = 0, term
+        cdef Py_ssize_t slot
+        if len(weights) != self.count or not self.prepare():
+            return 0.0
+        self.open_backward()
+        memcpy(self.shadow(self.results), &weights[0], self.count * sizeof(double))
+        self.tape.run(self.backward.code)
+        for slot in range(self.links.varies.shape[0]):
+            if self.backward.marks[slot]:
+                term = fabs(self.tape.memory[slot] * self.shadow(slot)[0])
+                total += term if isfinite(term) else 0.0
+        return total
+
+    def pattern(self):
+        """As `find_pattern` gives it; None if the Jacobian is small or dense."""
+        if not self.has_pattern and min(self.size, self.count) > FEW:
+            if <double> self.linearized().extent * self.size / 64 <= MOST_VISITS:
+                self.entries = find_pattern(self.links, FIRST, self.size, self.results, self.count)
+            if self.entries is not None and 2 * self.entries[2].max() >= min(self.size, self.count):
+                self.entries = None
+        self.has_pattern = True
+        return self.entries
+
+    def nonzeros(self):
+        """The Jacobian's entries in the order of `pattern`, from one sweep for each colour."""
+        rows, columns, colours = self.pattern()
+        sums = [self.push((colours == colour).astype(float)) for colour in range(colours.max() + 1)]
+        return np.array(sums)[colours[columns], rows]
+
+    cpdef object jacobian(self):
+        """As a dense matrix."""
+        if not self.prepare():
+            return np.full((self.count, self.size), NAN)
+        if self.pattern() is not None:
+            out = np.zeros((self.count, self.size))
+            out[self.entries[:2]] = self.nonzeros()
+            return out
+        out = np.empty((self.count, self.size))
+        if self.count < self.size:
+            self.fill_by_rows(out)
+        else:
+            self.fill_by_columns(out)
+        return out
+
+    cdef int fill_by_rows(self, double[:, ::1] out) except -1:
+        for row in range(self.count):
+            self.open_backward()
+            self.shadow(self.results)[row] = 1.0
+            self.tape.run(self.backward.code)
+            memcpy(&out[row, 0], self.shadow(FIRST), self.size * sizeof(double))
+        return 0
+
+    cdef int fill_by_columns(self, double[:, ::1] out) except -1:
+        cdef Sweep sweep
+        cdef const double* tangents
+        cdef Py_ssize_t row, column
+        cdef bint is_long = self.links.extent >= LONG_LINKS * self.links.links.count
+        if self.by_column is None and is_long and self.size <= MOST_SWEEPS:
+            ends = [((FIRST + k, 1), (self.results, self.count)) for k in range(self.size)]
+            self.by_column = [Sweep(self.links, False, *pair) for pair in ends]
+        for column in range(self.size):
+            if self.by_column is None:
+                self.open_forward()
+                sweep = self.forward
+            else:
+                sweep = self.by_column[column]
+                self.tape.run(sweep.clearing)
+            self.shadow(FIRST)[column] = 1.0
+            self.tape.run(sweep.code)
+            tangents = self.shadow(self.results)
+            for row in range(self.count):
+                out[row, column] = tangents[row]
+        return 0
+
+    def of_gradient(self):
+        """The record of the first value's gradient, whose Jacobian is the Hessian."""
+        cdef Code seeding
+        cdef View one = View(ONE, 0)
+        if self.second is None:
+            self.open_backward()
+            seeding = Code()
+            seed = View(self.links.shadow + self.results, 1)
+            self.tape.push(seeding, Instruction(OP_copy, 1, seed, one, one))
+            codes = [*self.codes, self.links.partials, self.backward.clearing, seeding]
+            self.second = Record(self.tape, [*codes, self.backward.code], self.size,
+                                 self.parameters, self.links.shadow + FIRST, self.size)
+        return self.second
+
+
+cdef object copied(const double* data, cnp.npy_intp size):
+    cdef cnp.ndarray out = cnp.PyArray_EMPTY(1, &size, cnp.NPY_DOUBLE, 0)
+    memcpy(out.data, data, size * sizeof(double))
+    return out

@@ -1,0 +1,27 @@
+cimport cython
+
+from fejer._kernels.call cimport Call
+from fejer._kernels.record cimport Record
+from fejer._kernels.vector cimport Vector
+
+
+cdef class Replayer:
+    cdef public list records
+    cdef readonly Vector parameters
+    cdef public long long spared
+    cdef readonly Call plain
+    cdef readonly bint is_scalar
+    cdef public object last
+    cdef const double[:, ::1] table
+    cdef Py_ssize_t row
+    cdef unsigned int replays
+
+    cpdef int select(self, Py_ssize_t row) except -1
+    cpdef Record find(self, Vector x)
+    cpdef bint repeats_exactly(self, Vector x, double share) except -1
+
+
+@cython.final
+cdef class Replay(Call):
+    cdef readonly Replayer replayer
+    cdef bint of_derivative

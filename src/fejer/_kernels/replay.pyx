@@ -1,0 +1,114 @@
+"""The calls of a recorded function. Python runs only at a point for which no record holds."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs
+
+from fejer._kernels.call cimport read_value
+from fejer._kernels.vector cimport view
+
+cdef enum:
+    # A replay keeps the GIL, and offers it to other threads this often.
+    YIELD_EVERY = 64
+
+
+cdef class Replayer:
+    """The ``records`` of the function that ``plain`` calls, the last one used first.
+
+    ``spared`` counts the calls of it that differences would have made, and ``last`` is the
+    latest plain call's point and result. A subclass answers where
+    no record does, with ``unrecorded_values(x)`` and ``unrecorded_jacobian(x)``, and where a
+    derivative is not finite, with ``mended(x, jacobian)``.
+    """
+
+    def __init__(self, Call plain, bint is_scalar):
+        self.plain, self.is_scalar = plain, is_scalar
+        self.use_table(None)
+
+    def use_table(self, table):
+        """It has the ``parameters`` of each problem of a batch in a row."""
+        self.table, self.records = table, []
+        self.parameters = Vector(0 if table is None else table.shape[1])
+        self.select(self.row)
+
+    cpdef int select(self, Py_ssize_t row) except -1:
+        """Turn to another problem. With no table, its data are constants of another record."""
+        self.row, self.last = row, None
+        if self.table is None:
+            self.records.clear()
+        elif not 0 <= row < self.table.shape[0]:
+            raise IndexError(f"no row {row} of parameters")
+        for i in range(self.parameters.size):
+            self.parameters.data[i] = self.table[row, i]
+        return 0
+
+    cpdef Record find(self, Vector x):
+        """A record that holds at ``x``, replayed there; or None.
+
+        Where a value is not finite, the function may well raise or take another way.
+        """
+        cdef Record record
+        self.replays += 1
+        if self.replays % YIELD_EVERY == 0:
+            with nogil:
+                pass
+        PyErr_CheckSignals()
+        for place in range(len(self.records)):
+            record = <Record> self.records[place]
+            if x.size != record.size or self.parameters.size != record.parameters:
+                raise ValueError("x or the parameters have another size than in the recording")
+            if record.holds_at(x.data, self.parameters.data):
+                if place:
+                    self.records.insert(0, self.records.pop(place))
+                return record if record.is_finite() else None
+        return None
+
+    cpdef bint repeats_exactly(self, Vector x, double share) except -1:
+        """Whether a function of one value gives that of its record at ``x``, within this share."""
+        cdef Record record = self.find(x)
+        if record is None:
+            return True
+        cdef double value = record.tape.memory[record.results]
+        return fabs(self.plain.value(x) - value) <= share * fabs(value)
+
+
+@cython.final
+cdef class Replay(Call):
+    """The function, or its derivative. It has its arguments already, and ignores any others."""
+
+    def __init__(self, Replayer replayer, bint of_derivative):
+        self.replayer, self.of_derivative = replayer, of_derivative
+        self.name = "jac" if of_derivative else "fun"
+
+    def __call__(self, x, *args):
+        return self.raw(Vector.of(x))
+
+    cpdef object raw(self, Vector x):
+        cdef Replayer replayer = self.replayer
+        cdef Record record = replayer.find(x)
+        if not self.of_derivative:
+            if record is None:
+                return replayer.unrecorded_values(x)
+            replayer.spared += 1
+            return record.tape.memory[record.results] if replayer.is_scalar else record.values()
+        replayer.spared += x.size
+        if record is None:
+            return replayer.unrecorded_jacobian(x)
+        jacobian = record.jacobian()
+        return jacobian if view(jacobian.ravel()).is_finite() else replayer.mended(x, jacobian)
+
+    cpdef double value(self, Vector x) except? -1:
+        cdef Record record = self.replayer.find(x)
+        if record is None:
+            return read_value(self.replayer.unrecorded_values(x), "fun")
+        self.replayer.spared += 1
+        return record.tape.memory[record.results]
+
+    cpdef int fill(self, Vector x, Vector out) except -1:
+        """The gradient."""
+        cdef Record record = self.replayer.find(x)
+        self.replayer.spared += x.size
+        if record is None:
+            return out.load(self.replayer.unrecorded_jacobian(x)[0])
+        record.fill_gradient(out.data)
+        return 0 if out.is_finite() else out.load(self.replayer.mended(x, record.jacobian())[0])

@@ -1,0 +1,266 @@
+"""When to record a function, and how far to trust a record.
+
+The first derivative that is asked for is recorded, and so is one at a point where a branch goes
+another way. Each new record is compared with the plain function in value and along a direction,
+and the last one again at the answer. Whatever fails ends in `Abandoned`, on which the driver goes
+on with differences.
+"""
+
+import weakref
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import LinearOperator
+
+from fejer._kernels.box import Box
+from fejer._kernels.call import Call
+from fejer._kernels.record import Record
+from fejer._kernels.replay import Replayer
+from fejer._kernels.returned import as_reals
+from fejer._kernels.tape import Refusal
+from fejer._kernels.vector import Vector, view
+from fejer._problem.constants import EPS, NAN
+from fejer._problem.status import Status
+from fejer._problem.types import Array, Function
+from fejer._problem.varying import Varying
+
+# A recording with its comparisons costs about this many plain calls. Beyond the first few, the
+# calls that replays have spared must pay for it.
+COST, FREE_RECORDINGS = 6, 4
+KEPT_RECORDS, KEPT_BYTES = 8, 2**28
+# A record rounds differently from the function. It agrees if it is within this share of the value,
+# or else of the bound on its own rounding error.
+SAME_VALUE, SAME_ROUNDING = 1e-13, 1e4 * EPS
+# The relative steps along the direction; the later ones are for variables far smaller than they
+# seem. A slope must predict the change to this share, or its error must shrink with the step.
+STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.03
+LARGEST_DENSE_HESSIAN = 200
+_GOLDEN_ANGLE = 2.399963229728653  # its multiples never fall into a pattern
+# A run that ends so with differences would have been told the truth by them.
+_DOUBTFUL = (Status.BAD_GRADIENT, Status.NOT_FINITE)
+
+
+class Abandoned(BaseException):
+    """Leaves the solver for the driver. After a record that ``misled``, no iterate can be trusted."""
+
+    def __init__(self, misled: bool) -> None:
+        self.misled = misled
+
+
+class Standing:
+    """How the recording of one function, called ``name``, stands in a run."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.box: Box | None = None  # no point outside it is evaluated
+        self.refusal: str | None = None
+        self.latest: weakref.ref[Recording] | None = None
+
+    def abandon(self, cause: str, misled: bool = False) -> NoReturn:
+        self.refusal = cause
+        raise Abandoned(misled)
+
+    def confirm(self, x: Vector, status: Status) -> None:
+        """The run is about to end at ``x``."""
+        recording = None if self.latest is None or self.refusal is not None else self.latest()
+        if recording is not None:
+            recording.confirm(x)
+            if status in _DOUBTFUL:
+                self.abandon("its recorded derivative led nowhere")
+
+
+class Recording(Replayer):
+    """The records of ``fun(x, *args)``. In a batch, the problems' own numbers are parameters."""
+
+    def __init__(self, fun: Function, args: Any, is_scalar: bool, standing: Standing) -> None:
+        super().__init__(Call(fun, args, "fun"), is_scalar)
+        self.standing = standing
+        self.recordings = 0
+        self.floor = 0.0
+        self.shapes: list[tuple[int, ...]] = []
+        if isinstance(args, Varying):
+            self._follow(args)
+
+    def _follow(self, args: Varying) -> None:
+        columns = [_numbers(column) for column in args.each]
+        if all(column is not None for column in columns):
+            self.shapes = [np.shape(column)[1:] for column in columns]
+            self.use_table(np.hstack([np.reshape(c, (len(args.each[0]), -1)) for c in columns]))
+        args.followers.append(self)
+        self.select(args.row)
+
+    def unrecorded_values(self, x: Vector) -> Any:
+        # A second value with no derivative between is the mark of a method that needs none.
+        is_due = self.last is not None and not self.recordings
+        self.last = x.copy(), self.plain.raw(x)
+        values = self.last[1]
+        if is_due:
+            values = self._plain_values(x).reshape(np.shape(values))
+            self.unrecorded_jacobian(x)
+        return values
+
+    def unrecorded_jacobian(self, x: Vector) -> Array:
+        values = self._plain_values(x)
+        if not view(values).is_finite():
+            return np.full((len(values), x.size), NAN)
+        jacobian = self._differentiate(self._record(x, values))
+        if self._slope_holds(x, values, jacobian):
+            return jacobian
+        # The function takes a way of its own just at x, or has a kink there.
+        self.records[:] = [record for record in self.records if not self._holds(record, x)]
+        return self.mended(x, jacobian)
+
+    def mended(self, x: Vector, jacobian: Array) -> Array:
+        """The derivative at a point nearby, if that is finite."""
+        near = self._moved(x, STEPS[0])
+        record = self.find(near)
+        if record is None and view(values := self._plain_values(near)).is_finite():
+            record = self._record(near, values)
+        nearby = jacobian if record is None else self._differentiate(record)
+        return nearby if np.isfinite(nearby).all() else jacobian
+
+    def confirm(self, x: Vector) -> None:
+        if self.is_scalar and self.repeats_exactly(x, SAME_VALUE):
+            return
+        record, self.last = self.find(x), None
+        if record is not None and not self._agrees(record, self._plain_values(x)):
+            cause = "at the answer it differs from its record, so something in it has changed"
+            self.standing.abandon(cause, misled=True)
+
+    def hessian(self, x: Array, *_: Any) -> Any:
+        """A dense matrix, or for many variables a sparse one or else its products."""
+        point, size = Vector.of(x), len(x)
+        if self.find(point) is None:
+            self.unrecorded_jacobian(point)
+        for at in (point, self._moved(point, STEPS[0])):
+            record = self.find(at)
+            second = None if record is None else record.of_gradient()
+            if second is None or not self._holds(second, at):
+                continue
+            if size > LARGEST_DENSE_HESSIAN:
+                return self._large_hessian(second, at)
+            if np.isfinite(hessian := self._differentiate(second)).all():
+                return hessian
+        return np.full((size, size), NAN) if size <= LARGEST_DENSE_HESSIAN else _nowhere(size)
+
+    def _large_hessian(self, second: Record, x: Vector) -> Any:
+        def product(direction: Array) -> Array:
+            self._holds(second, x)  # other replays may have come between
+            return second.push(np.ascontiguousarray(direction, float).ravel())
+
+        try:
+            pattern = second.pattern()
+            product(np.zeros(x.size))  # whatever the products could refuse, this one does
+            entries = None if pattern is None else (second.nonzeros(), pattern[:2])
+        except Refusal as refusal:
+            self.standing.abandon(str(refusal))
+        shape = x.size, x.size
+        return (
+            LinearOperator(shape, product, dtype=float)
+            if entries is None
+            else csc_array(entries, shape)
+        )
+
+    def _holds(self, record: Record, x: Vector) -> bool:
+        return record.holds(x.array, self.parameters.array)
+
+    def _plain_values(self, x: Vector) -> Array:
+        known = self.last is not None and x.equals(self.last[0])
+        raw = self.last[1] if known else self.plain.raw(x)
+        return as_reals(raw, "fun").flatten()
+
+    def _differentiate(self, record: Record) -> Array:
+        try:
+            return record.jacobian()
+        except (Refusal, np.linalg.LinAlgError) as error:
+            self.standing.abandon(str(error))
+
+    def _record(self, x: Vector, values: Array) -> Record:
+        self.recordings += 1
+        if COST * (self.recordings - FREE_RECORDINGS) > self.spared:
+            self.standing.abandon("it keeps changing its branches")
+        outcome = self._attempt(x, values)
+        if isinstance(outcome, str) and self.shapes:  # as constants, the rows may do
+            self.shapes = []
+            self.use_table(None)
+            outcome = self._attempt(x, values)
+        if isinstance(outcome, str):
+            self.standing.abandon(outcome)
+        self.records.insert(0, outcome)
+        del self.records[max(min(KEPT_RECORDS, KEPT_BYTES // outcome.tape.size), 1) :]
+        self.standing.latest = weakref.ref(self)
+        return outcome
+
+    def _attempt(self, x: Vector, values: Array) -> Record | str:
+        """A record that gives these values, or else why there is none."""
+        from fejer._record.recorder import record
+
+        args, rows, first = self.plain.args, [], 0
+        for shape in self.shapes:
+            rows.append(
+                self.parameters.array[first : first + np.prod(shape, dtype=int)].reshape(shape)
+            )
+            first += rows[-1].size
+        made, trouble = record(self.plain.function, x.array, args[: len(args) - len(rows)], rows)
+        # A sum of squares that vanishes has no rounding error of the first order.
+        self.floor = self.floor or SAME_ROUNDING**2 * view(values).max_abs()
+        if made is not None and made.count == len(values) and self._agrees(made, values):
+            return made
+        return trouble or "its record gives another value, as it would for a random function"
+
+    def _agrees(self, record: Record, values: Array) -> bool:
+        gaps = values - record.values()
+        gap = np.abs(gaps).sum()
+        if gap <= SAME_VALUE * view(values).max_abs() + self.floor:
+            return True
+        try:
+            return bool(gap <= SAME_ROUNDING * record.sensitivity(np.sign(gaps)))
+        except (Refusal, np.linalg.LinAlgError):
+            return False
+
+    def _moved(self, x: Vector, step: float) -> Vector:
+        turns = np.cos(_GOLDEN_ANGLE * np.arange(x.size) + 1)
+        move = (np.copysign(step, turns) + step * turns) * (np.abs(x.array) + (x.array == 0)) / 2
+        box = self.standing.box
+        if box is None:
+            return view(x.array + move)
+        lower, upper = box.lower.array, box.upper.array
+        fits = (lower <= x.array + move) & (x.array + move <= upper)
+        return view(np.clip(x.array + np.where(fits, move, -move), lower, upper))
+
+    def _slope_holds(self, x: Vector, values: Array, jacobian: Array) -> bool:
+        """Whether the plain function changes as the Jacobian says. Its record must agree there."""
+        if not view(jacobian.ravel()).is_finite():
+            return False
+        noise, rate = SAME_VALUE * np.abs(values).sum(), 0.0
+        for step in STEPS:
+            near = self._moved(x, step)
+            record, nearby = self.find(near), self._plain_values(near)
+            if record is not None and not self._agrees(record, nearby):
+                self.standing.abandon("next to the start it differs from its record")
+            if nearby.shape != values.shape or not view(nearby).is_finite():
+                return True  # at the edge of its domain there is nothing to compare
+            predicted = jacobian @ (near.array - x.array)
+            size, miss = np.abs(predicted).sum(), np.abs(nearby - values - predicted).sum()
+            if miss <= SAME_CHANGE * size + noise:
+                return bool(step >= STEPS[1] or size > noise)
+            if miss / step < SHRINKING * rate:
+                return True
+            rate = miss / step
+        return False
+
+
+def _numbers(column: Any) -> Array | None:
+    """A batch's column as doubles, if it holds nothing but real numbers or arrays of them."""
+    if type(column) is not np.ndarray:
+        kinds = set(map(type, column))
+        is_even = kinds == {np.ndarray} and len({row.shape for row in column}) == 1
+        if isinstance(column, np.ndarray) or not (is_even or kinds <= {float, int, np.float64}):
+            return None
+    array = np.asarray(column)
+    return array.astype(float, copy=False) if array.dtype.kind in "fiu" else None
+
+
+def _nowhere(size: int) -> Any:
+    return csc_array(([NAN], ([0], [0])), (size, size))

@@ -1,0 +1,292 @@
+"""The stand-in of a pandas Series or DataFrame.
+
+It is a real one whose numbers may be boxes. pandas itself selects, aligns and assigns, which only
+moves entries. Arithmetic and reductions go to the arrays, and get their labels back.
+"""
+
+import operator
+import sys
+from collections.abc import Callable
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from fejer._kernels.tracing import Scalar, StandIn, bare, holds_boxes, is_traced, lift, wrap
+from fejer._record.arrays import ARITHMETIC, COMPARISONS, SIGNS
+from fejer._record.elementwise import apply, where
+from fejer._record.proxies import Reflection
+from fejer._record.rules.reductions import summed_into
+from fejer._record.rules.table import RULES
+from fejer._record.values import pinned, refuse
+
+_MOVING = """T assign copy drop get head items iterrows itertuples keys melt reindex rename
+reset_index set_index shift sort_index squeeze tail to_dict to_frame transpose"""
+_INDEXERS = ("loc", "iloc", "at", "iat")
+_REDUCTIONS = {name: f"numpy.{name}" for name in ("any", "all", "median", "quantile")}
+_SKIPPING = ("sum", "mean", "prod", "max", "min", "var", "std")
+_NAMED = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "pow": np.power}
+_NAMED |= {"subtract": np.subtract, "multiply": np.multiply, "divide": np.divide}
+
+
+def labelled(value: Any, mirror: Reflection, is_fresh: bool) -> "Labelled | None":
+    pandas = sys.modules.get("pandas")
+    if pandas is None or type(value) not in (pandas.Series, pandas.DataFrame):
+        return None
+    if value.ndim == 1 and value.dtype == object and is_traced(value.tolist()):  # from apply
+        value = pandas.Series(bare(value.tolist()), value.index, name=value.name)
+    return Labelled(value if is_fresh else value.copy(), mirror)
+
+
+class Labelled(StandIn):
+    __slots__ = ("is_truth_", "mirror_")
+    __hash__ = None  # type: ignore[assignment]
+
+    # NumPy hands these functions to the methods of the same name.
+    overrides_ = frozenset(f"numpy.{name}" for name in (*_SKIPPING, "clip", "cumsum", "cumprod"))
+
+    def __init__(self, table: Any, mirror: Reflection, is_truth: bool = False) -> None:
+        self.bare_, self.mirror_, self.is_truth_ = table, mirror, is_truth
+
+    def is_traced_(self) -> bool:
+        table = self.bare_
+        return holds_boxes((table if table.ndim == 1 else table.select_dtypes("number")).values)
+
+    def override_(self, function: str, *args: Any, **keywords: Any) -> Any:
+        name = function.removeprefix("numpy.")
+        if name in ("var", "std"):
+            keywords.setdefault("ddof", 0)
+        return getattr(self, name)(*args, **keywords)
+
+    def lift_(self) -> Any:
+        values = self.bare_.to_numpy()
+        if values.dtype == object:
+            values = self.bare_.to_numpy(float, na_value=np.nan)
+        return lift(wrap(values, self.is_truth_))
+
+    def _like(self, values: Any) -> "Labelled":
+        table, array = self.bare_, lift(values)
+        labels = {"name": table.name} if table.ndim == 1 else {"columns": table.columns}
+        made = type(table)(array.bare_, table.index, **labels)
+        return Labelled(made, self.mirror_, array.is_truth)
+
+    def _run(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
+        """By pandas, on the boxes."""
+        result = function(*bare(args), **bare(keywords))
+        if hasattr(result, "__next__"):
+            return (self.mirror_.of(entry, True) for entry in result)
+        return self.mirror_.of(result, True)
+
+    def apply_(self, ufunc: Any, operands: tuple[Any, ...], axis: Any = 1) -> Any:
+        if not is_traced(operands):
+            return self._run(ufunc, *operands)
+        tables = [each.bare_ for each in operands if isinstance(each, Labelled)]
+        by_rows = axis in (0, "index")
+        if len(tables) == 2:
+            tables = list(_aligned(*tables, by_rows))
+        model = Labelled(max(tables, key=lambda table: table.ndim), self.mirror_)
+        arrays = [
+            Labelled(tables.pop(0), self.mirror_, each.is_truth_).lift_()
+            if isinstance(each, Labelled)
+            else each
+            for each in operands
+        ]
+        if by_rows and model.bare_.ndim == 2:
+            arrays = [lift(a)[:, np.newaxis] if lift(a).ndim == 1 else a for a in arrays]
+        return model._like(apply(ufunc, *arrays))
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._run(operator.getitem, self, pinned(key))
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self.bare_[pinned(key)] = bare(value)
+
+    def __len__(self) -> int:
+        return len(self.bare_)
+
+    def __iter__(self) -> Any:
+        return (self.mirror_.of(entry, True) for entry in self.bare_)
+
+    def __contains__(self, key: Any) -> bool:
+        return key in self.bare_
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return self.lift_().__array__(dtype, copy)
+
+    def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, Labelled):
+            other = Labelled(other.bare_.loc[self.bare_.axes[-1]], self.mirror_)
+        return self._product(self.lift_() @ lift(other), self.bare_.axes[:-1], other, slice(1, 2))
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._product(lift(other) @ self.lift_(), self.bare_.axes[1:], None, slice(0))
+
+    def _product(self, values: Any, axes: list[Any], other: Any, more: slice) -> Any:
+        pandas = sys.modules["pandas"]
+        axes = axes + (other.bare_.axes[more] if isinstance(other, Labelled) else [])
+        if not axes or lift(values).ndim < len(axes) or (lift(values).ndim == 2 and other is None):
+            return values
+        kind = pandas.Series if values.ndim == 1 else pandas.DataFrame
+        return Labelled(kind(values.bare_, *axes), self.mirror_)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if name in _INDEXERS:
+            return _Indexer(self, getattr(self.bare_, name))
+        if name == "values" and self.is_traced_():
+            return self.lift_()
+        member = getattr(self.bare_, name)
+        if not callable(member):
+            return self.mirror_.of(member, name != "index")
+        return partial(self._call, name, member)
+
+    def _call(self, name: str, member: Any, *args: Any, **keywords: Any) -> Any:
+        is_lookup = name == "map" and isinstance(args[0], dict | Labelled) and not is_traced(self)
+        if is_lookup or name in _MOVING.split() or not is_traced((self, args, keywords)):
+            return self._run(member, *args, **keywords)
+        if name in _NAMED:
+            return self.apply_(_NAMED[name], (self, args[0]), *args[1:], **keywords)
+        if name in _SKIPPING or name in _REDUCTIONS:
+            return self._reduce(name, *args, **keywords)
+        if name not in _METHODS:
+            self.mirror_.failed_call = f"{type(self.bare_).__name__}.{name}"
+            refuse("it has no recorded form")
+        return _METHODS[name](self, *args, **keywords)
+
+    def _reduce(self, name: str, *args: Any, axis: Any = 0, **keywords: Any) -> Any:
+        """pandas skips NaN, and takes the variance of a sample."""
+        if args and name != "quantile":
+            axis, args = args[0], ()
+        axis = {"index": 0, "columns": 1}.get(axis, axis)
+        if name in ("var", "std"):
+            keywords.setdefault("ddof", 1)
+        values = self.lift_()
+        has_gaps = keywords.pop("skipna", True) and (values != values).any()
+        result = RULES[f"numpy.{'nan' if has_gaps else ''}{name}"](values, *args, axis, **keywords)
+        if isinstance(result, Scalar) or values.ndim == 1:
+            return result
+        series = sys.modules["pandas"].Series(result.bare_, self.bare_.axes[1 - axis])
+        return Labelled(series, self.mirror_, result.is_truth)
+
+
+def _aligned(first: Any, second: Any, by_rows: bool) -> tuple[Any, Any]:
+    if first.ndim < second.ndim:
+        return _aligned(second, first, by_rows)[::-1]
+    axis = None if first.ndim == second.ndim else 0 if by_rows else 1
+    return first.align(second, axis=axis)  # type: ignore[no-any-return]
+
+
+class _Indexer:
+    def __init__(self, table: Labelled, indexer: Any) -> None:
+        self.table, self.indexer = table, indexer
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.table.mirror_.of(self.indexer[pinned(key)], True)
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self.indexer[pinned(key)] = bare(value)
+
+
+class _Groups:
+    """``groupby`` of a table with traced numbers, by constant keys."""
+
+    def __init__(self, table: Labelled, groups: Any) -> None:
+        self.table, self.groups = table, groups
+
+    def __getitem__(self, column: Any) -> "_Groups":
+        return _Groups(self.table[column], self.groups[column])
+
+    def __iter__(self) -> Any:
+        return (self.table.mirror_.of(pair, True) for pair in self.groups)
+
+    def _statistic(self, name: str) -> tuple[Any, Any]:
+        """Its value in each group, and each row's group."""
+        values, places = self.table.lift_(), self.groups.ngroup().to_numpy()
+        if values.ndim > 1 or (values != values).any():
+            refuse("groups have a recorded form only for one column with no gaps")
+        if name not in ("sum", "mean"):
+            parts = [self.table[places == k] for k in range(self.groups.ngroups)]
+            return lift([getattr(part, name)() for part in parts]), places
+        sums = summed_into(self.groups.ngroups, places, values)
+        return sums / wrap(np.bincount(places)) if name == "mean" else sums, places
+
+    def transform(self, name: str) -> Labelled:
+        statistic, places = self._statistic(name)
+        return self.table.apply_(np.multiply, (_ones(self.table), statistic[places]))  # type: ignore[no-any-return]
+
+    def agg(self, name: str) -> Labelled:
+        series = type(self.table.bare_)(self._statistic(name)[0].bare_, self.groups.size().index)
+        return Labelled(series, self.table.mirror_)
+
+    def __getattr__(self, name: str) -> Any:
+        return partial(self.agg, name) if name in _SKIPPING else self[name]
+
+
+def _ones(table: Labelled) -> Labelled:
+    return table._like(np.ones(table.bare_.shape))  # noqa: SLF001
+
+
+def _on_values(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda self, *args, **more: self._like(function(self.lift_(), *args, **more))  # noqa: SLF001
+
+
+def _rolling(values: Any, window: int, name: str) -> Any:
+    windows = np.lib.stride_tricks.sliding_window_view(values.bare_, window, axis=0)
+    full = getattr(wrap(windows), name)(axis=-1).bare_
+    return np.concatenate([np.full((window - 1, *full.shape[1:]), np.nan), full])
+
+
+def _weighted(values: Any, alpha: Any = None, span: Any = None, adjust: bool = True) -> Any:
+    """The exponentially weighted mean."""
+    alpha = 2 / (span + 1) if alpha is None else alpha
+    means, weight = [values[0]], 1.0
+    for value in values[1:]:
+        weight = 1 + (1 - alpha) * weight
+        means.append(means[-1] + (1 / weight if adjust else alpha) * (value - means[-1]))
+    return means
+
+
+def _dropna(self: Labelled) -> Any:
+    known = self.lift_() == self.lift_()
+    return self[known if known.ndim == 1 else known.all(axis=1)]
+
+
+_METHODS: dict[str, Callable[..., Any]] = {
+    "to_numpy": lambda self, dtype=None, copy=False: self.lift_().copy(),
+    "tolist": lambda self: self.lift_().tolist(),
+    "to_list": lambda self: self.lift_().tolist(),
+    "item": lambda self: self.lift_().item(),
+    "dot": operator.matmul,
+    "abs": abs,
+    "astype": _on_values(lambda a, dtype: a.astype(dtype)),
+    "clip": _on_values(lambda a, lower=None, upper=None: a.clip(lower, upper)),
+    "cumsum": _on_values(lambda a, axis=0: a.cumsum(axis)),
+    "cumprod": _on_values(lambda a, axis=0: a.cumprod(axis)),
+    "isna": _on_values(lambda a: a != a),
+    "notna": _on_values(lambda a: a == a),
+    "fillna": _on_values(lambda a, value: where(a == a, a, value)),
+    "where": _on_values(lambda a, cond, other=np.nan: where(cond, a, other)),
+    "mask": _on_values(lambda a, cond, other=np.nan: where(cond, other, a)),
+    "apply": _on_values(lambda a, function: [function(entry) for entry in a]),
+    "map": _on_values(lambda a, function: [function(entry) for entry in a]),
+    "diff": lambda self, periods=1: self - self.shift(periods),
+    "pct_change": lambda self, periods=1: self / self.shift(periods) - 1,
+    "dropna": _dropna,
+    "rolling": lambda self, window: SimpleNamespace(
+        **{name: partial(_on_values(_rolling), self, window, name) for name in ("sum", "mean")}
+    ),
+    "ewm": lambda self, **more: SimpleNamespace(mean=partial(_on_values(_weighted), self, **more)),
+    "groupby": lambda self, *args, **more: _Groups(self, self.bare_.groupby(*bare(args), **more)),
+}
+
+
+def _operator(ufunc: Any, reflected: bool) -> Callable[..., Any]:
+    return lambda self, *other: self.apply_(ufunc, (*other, self) if reflected else (self, *other))
+
+
+for _name, _ufunc in (ARITHMETIC | COMPARISONS | SIGNS).items():
+    setattr(Labelled, f"__{_name}__", _operator(_ufunc, False))
+for _name, _ufunc in ARITHMETIC.items():
+    setattr(Labelled, f"__r{_name}__", _operator(_ufunc, True))

@@ -1,0 +1,238 @@
+"""A copy of whatever a function can reach, with stand-ins for arrays, objects and libraries.
+
+The function runs in this copy, so nothing of the user's is changed or ever holds a stand-in, and
+other threads notice nothing. Names and attributes are copied when they are first read.
+"""
+
+import builtins
+import collections
+import datetime
+import decimal
+import enum
+import fractions
+from functools import partial
+from types import BuiltinFunctionType, CellType, FunctionType, MethodType, SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from fejer._kernels.tracing import Scalar, StandIn, bare, holds_boxes, is_traced, lift, wrap
+from fejer._record.labels import labelled
+from fejer._record.origins import is_library, package_of
+from fejer._record.proxies import Proxy, attributes_of, parent
+from fejer._record.rules.numbers import extreme, summed
+from fejer._record.ufuncs import Ufunc
+
+# A longer array is shared and made read-only, since a copy would cost more than the recording.
+_LONGEST_COPIED = 2**20
+
+_PLAIN = {int, float, bool, complex, str, bytes, type(None), range, slice, type(...), Scalar}
+_PLAIN |= {np.float64, np.int64, np.bool_, type(NotImplemented)}
+_IMMUTABLE = (np.generic, np.dtype, enum.Enum, str, BaseException, StandIn, decimal.Decimal)
+_IMMUTABLE_TOO = (fractions.Fraction, datetime.date, datetime.timedelta)
+# These only pass values around, so they can be given stand-ins.
+_NEUTRAL = {"builtins", "collections", "itertools", "functools", "operator", "copy", "typing"}
+_NEUTRAL |= {"contextlib", "heapq", "bisect", "_functools", "_operator", "_heapq", "_bisect"}
+
+
+class Globals(dict[str, Any]):
+    """A module's names, and Python's built-in ones."""
+
+    def __init__(self, names: dict[str, Any], mirror: "Mirror") -> None:
+        super().__init__(__builtins__=_BUILTINS, __name__=names.get("__name__"))
+        self.names, self.mirror = names, mirror
+
+    def __missing__(self, name: str) -> Any:
+        if name in self.names:
+            value = self.mirror.of(self.names[name])
+        else:
+            value = self.mirror.of(vars(builtins)[name])
+        self[name] = value
+        return value
+
+
+class Mirror:
+    """``failure`` is the last exception that left a library function, named ``failed_call``."""
+
+    def __init__(self) -> None:
+        self.copies: dict[int, tuple[Any, Any]] = {}  # an original is kept, so that its id is too
+        self.functions: dict[FunctionType, FunctionType] = {}
+        self.modules: dict[int, Globals] = {}
+        self.failure: BaseException | None = None
+        self.failed_call: str | None = None
+
+    def of(self, value: Any, is_fresh: bool = False) -> Any:
+        """``is_fresh`` says that nothing but the mirror holds this value's arrays."""
+        kind = type(value)
+        if kind in _PLAIN:
+            return wrap(value) if is_fresh else value
+        if is_fresh and kind is np.ndarray and value.dtype.kind != "O":
+            return wrap(value) if value.dtype.kind in "biufc" else Proxy.for_(value, self)
+        known = self.copies.get(id(value))
+        return self._keep(value, self._copy(value, is_fresh)) if known is None else known[1]
+
+    def _keep(self, value: Any, copy: Any) -> Any:
+        self.copies[id(value)] = value, copy
+        return copy
+
+    def _copy(self, value: Any, is_fresh: bool) -> Any:
+        kind = type(value)
+        if kind is np.ndarray and value.dtype.kind in "biufc":
+            return wrap(_private(value))
+        if kind is np.ufunc:
+            return Ufunc(value)
+        if id(value) in _REPLACED:
+            return _REPLACED[id(value)](self, value)
+        if kind is FunctionType and not is_library(value):
+            return value if isinstance(value.__globals__, Globals) else self.function(value)
+        if kind is MethodType:
+            return MethodType(self.of(value.__func__), self.of(value.__self__))
+        if kind is partial:
+            return partial(self.of(value.func), *self.of(value.args), **self.of(value.keywords))
+        if isinstance(value, list | tuple | dict | set | frozenset | collections.deque):
+            return self._container(value, is_fresh)
+        return self._object(value, is_fresh)
+
+    def _container(self, value: Any, is_fresh: bool) -> Any:
+        kind, of = type(value), partial(self.of, is_fresh=is_fresh)
+        if isinstance(value, tuple):
+            entries = [of(entry) for entry in value]
+            return kind._make(entries) if hasattr(kind, "_make") else tuple(entries)
+        if kind in (set, frozenset):
+            return kind(map(of, value))
+        if package_of(kind) not in ("builtins", "collections") and not _is_record(value):
+            return Proxy.for_(value, self)
+        twin = self._keep(value, value.copy() if type(value.copy()) is kind else kind(value))
+        if isinstance(value, dict):
+            twin.clear()
+            twin.update({of(key): of(entry) for key, entry in value.items()})
+        elif not _PLAIN.issuperset(map(type, value)):
+            twin.clear()
+            twin.extend(map(of, value))
+        return twin
+
+    def _object(self, value: Any, is_fresh: bool) -> Any:
+        if isinstance(value, _IMMUTABLE) or isinstance(value, _IMMUTABLE_TOO):
+            return value
+        if isinstance(value, type) and issubclass(value, BaseException | tuple | enum.Enum):
+            return value
+        if type(value) is SimpleNamespace:
+            twin = self._keep(value, SimpleNamespace())
+            vars(twin).update({name: self.of(entry) for name, entry in vars(value).items()})
+            return twin
+        if type(value) is BuiltinFunctionType and isinstance(value.__self__, _OWNERS):
+            return getattr(self.of(value.__self__), value.__name__)
+        if (table := labelled(value, self, is_fresh)) is not None:
+            return table
+        is_function = isinstance(value, type | FunctionType | BuiltinFunctionType)
+        if is_function and package_of(value) in _NEUTRAL:
+            return value
+        if type(value) is np.ndarray and is_fresh and is_traced(value.tolist()):
+            return lift(value.tolist())
+        return Proxy.for_(value, self)
+
+    def function(self, function: FunctionType) -> Any:
+        """A function with the same code, which sees only the mirror."""
+        if function in self.functions:
+            return self.functions[function]
+        originals = function.__closure__ or ()
+        new = [cell for cell in originals if id(cell) not in self.copies]
+        for cell in new:
+            self._keep(cell, CellType())
+        cells = tuple([self.copies[id(cell)][1] for cell in originals])
+        twin = FunctionType(
+            function.__code__, self.globals_of(function.__globals__), None, None, cells
+        )
+        self.functions[function] = twin
+        for cell in new:
+            if cell != CellType():
+                self.copies[id(cell)][1].cell_contents = self.of(cell.cell_contents)
+        twin.__defaults__ = self.of(function.__defaults__)
+        twin.__kwdefaults__ = self.of(function.__kwdefaults__)
+        if function.__dict__ and not is_library(function):
+            vars(twin).update(self.of(vars(function)))
+        return twin
+
+    def globals_of(self, names: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(names, Globals):
+            return names
+        if id(names) not in self.modules:
+            self.modules[id(names)] = Globals(names, self)
+        return self.modules[id(names)]
+
+    def release(self) -> None:
+        """Break the cycles among the copies, so that their memory is freed at once."""
+        for _, twin in self.copies.values():
+            if isinstance(twin, Proxy):
+                attributes_of(twin).clear()
+        for names in self.modules.values():
+            names.clear()
+        self.copies, self.functions, self.modules = {}, {}, {}
+        self.failure = None
+
+
+def _private(array: Any) -> Any:
+    if array.size <= _LONGEST_COPIED:
+        twin = array.astype(array.dtype.newbyteorder("="))
+        if holds_boxes(twin):  # uninitialised memory that held boxes before
+            twin[twin != twin] = np.nan
+        return twin
+    shared = array.view()
+    shared.flags.writeable = False
+    return shared
+
+
+def _is_record(value: Any) -> bool:
+    """A library's dictionary, such as SciPy's results, whose entries are its attributes too."""
+    return isinstance(value, dict) and package_of(type(value)) in ("scipy", "fejer")
+
+
+def _example(value: Any) -> Any:
+    """An object of the type that a stand-in stands for."""
+    if isinstance(value, Scalar):
+        return np.True_ if value.is_truth else np.float64(0)
+    return value.bare_ if isinstance(value, StandIn) else value
+
+
+def _import(
+    name: str, names: Any = None, local: Any = None, wanted: Any = None, level: int = 0
+) -> Any:
+    """Compiled code imports through its caller's built-ins too; only it asks with a list."""
+    if not isinstance(names, Globals) or isinstance(wanted, list):
+        return __import__(name, names, local, wanted, level)
+    return names.mirror.of(__import__(name, names.names, None, wanted, level))
+
+
+def _type(mirror: Mirror, value: Any, *rest: Any) -> Any:
+    return type(value, *rest) if rest else mirror.of(type(_example(value)))
+
+
+class _Builtin(StandIn):
+    """A built-in function or class that must see through stand-ins."""
+
+    def __init__(self, original: Any, function: Any) -> None:
+        self.bare_, self.function = original, function
+
+    def __call__(self, *args: Any, **keywords: Any) -> Any:
+        return self.function(*args, **keywords)
+
+
+_OWNERS = (list, dict, set, collections.deque, np.ndarray)
+_BUILTINS = vars(builtins) | {"__import__": _import}
+_REPLACED: dict[int, Any] = {
+    id(float): lambda mirror, value: Proxy.for_(value, mirror),
+    id(complex): lambda mirror, value: Proxy.for_(value, mirror),
+    id(type): lambda mirror, value: _Builtin(type, partial(_type, mirror)),
+    id(super): lambda mirror, value: partial(parent, mirror),
+    id(isinstance): lambda *_: lambda value, kinds: isinstance(_example(value), bare(kinds)),
+    id(issubclass): lambda *_: lambda kind, kinds: issubclass(bare(kind), bare(kinds)),
+    id(callable): lambda *_: (
+        lambda value: callable(value.bare_ if isinstance(value, Proxy) else value)
+    ),
+    id(print): lambda *_: lambda *args, **keywords: None,  # the plain call has printed it
+    id(max): lambda *_: partial(extreme, max, np.maximum),
+    id(min): lambda *_: partial(extreme, min, np.minimum),
+    id(sum): lambda *_: summed,
+    id(np.empty): lambda mirror, _: mirror.of(np.zeros),  # old memory may hold old boxes
+    id(np.empty_like): lambda mirror, _: mirror.of(np.zeros_like),
+}

@@ -1,0 +1,31 @@
+"""The recorded forms of library functions, a family to a module. Importing one fills the table."""
+
+from fejer._record.rules import (
+    distances,
+    distributions,
+    linalg,
+    numbers,
+    orders,
+    pointwise,
+    products,
+    reductions,
+    rotations,
+    shapes,
+    signals,
+    splines,
+)
+
+__all__ = [
+    "distances",
+    "distributions",
+    "linalg",
+    "numbers",
+    "orders",
+    "pointwise",
+    "products",
+    "reductions",
+    "rotations",
+    "shapes",
+    "signals",
+    "splines",
+]

@@ -1,0 +1,118 @@
+"""The distributions of ``scipy.stats``.
+
+Each keeps the formula of its standard form in a method such as ``_logpdf``, which is recorded like
+any other Python code. The rules here add what SciPy adds: location, scale, support and validity.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fejer._kernels.tracing import StandIn, bare, is_traced, lift, wrap
+from fejer._record import operations as op
+from fejer._record.elementwise import where
+from fejer._record.rules.linalg import cholesky, solve_triangular
+from fejer._record.rules.reductions import total
+from fejer._record.rules.table import rule
+from fejer._record.values import refuse
+
+# What each method gives below the support and above it.
+_OUTSIDE = {
+    **dict.fromkeys(("pdf", "pmf"), (0.0, 0.0)),
+    **dict.fromkeys(("logpdf", "logpmf"), (-math.inf, -math.inf)),
+    "cdf": (0.0, 1.0),
+    "logcdf": (-math.inf, 0.0),
+    "sf": (1.0, 0.0),
+    "logsf": (0.0, -math.inf),
+}
+
+
+def _standard(distribution: Any, name: str) -> Any:
+    return getattr(distribution, f"_{name}")
+
+
+def _parameters(distribution: Any, args: Any, keywords: Any) -> tuple[list[Any], Any, Any]:
+    """The shapes, the location and the scale."""
+    shapes, location, scale = _standard(bare(distribution), "parse_args")(*args, **keywords)
+    shapes = [lift(each) for each in shapes]
+    if not (lift(_standard(distribution, "argcheck")(*shapes)).all() and (lift(scale) > 0).all()):
+        refuse("a parameter of the distribution is out of its range")
+    return shapes, location, scale
+
+
+def _formula(distribution: Any, name: str, z: Any, shapes: list[Any]) -> Any:
+    """SciPy leaves some densities to compiled code, but writes their logarithms in Python."""
+    own = vars(type(bare(distribution)))
+    if name in ("pdf", "pmf") and f"_log{name}" in own and bare(distribution).numargs:
+        return op.exp(_standard(distribution, f"log{name}")(z, *shapes))
+    if name in ("logcdf", "logsf") and f"_{name}" not in own:
+        return op.log(_standard(distribution, name[3:])(z, *shapes))
+    return _standard(distribution, name)(z, *shapes)
+
+
+def _evaluate(name: str, distribution: Any, x: Any, *args: Any, **keywords: Any) -> Any:
+    shapes, location, scale = _parameters(distribution, args, keywords)
+    z = lift(x) if not is_traced(location) and np.all(bare(location) == 0) else lift(x) - location
+    z = lift(z if not is_traced(scale) and np.all(bare(scale) == 1) else z / scale)
+    low, high = _standard(distribution, "get_support")(*shapes)
+    with np.errstate(all="ignore"):
+        value = _formula(distribution, name, z, shapes)
+    if name.endswith("pdf"):
+        value = value / scale if name == "pdf" else value - op.log(scale)
+    if name.endswith("pmf") and not (z == op.floor(z)).all():
+        value = where(z == op.floor(z), value, _OUTSIDE[name][0])
+    # While all points stay inside, a guard is cheaper than a choice.
+    if (is_traced(low) or np.any(bare(low) > -math.inf)) and (z < low).any():
+        value = where(z < low, _OUTSIDE[name][0], value)
+    if (is_traced(high) or np.any(bare(high) < math.inf)) and (z > high).any():
+        value = where(z > high, _OUTSIDE[name][1], value)
+    return value
+
+
+def _quantile(name: str, distribution: Any, q: Any, *args: Any, **keywords: Any) -> Any:
+    shapes, location, scale = _parameters(distribution, args, keywords)
+    return _standard(distribution, name)(lift(q), *shapes) * scale + location
+
+
+for _name in _OUTSIDE:
+    rule("scipy.stats", f"rv_continuous.{_name} rv_discrete.{_name}")(partial(_evaluate, _name))
+for _name in ("ppf", "isf"):
+    rule("scipy.stats", f"rv_continuous.{_name}")(partial(_quantile, _name))
+
+
+@rule("scipy.stats", "rv_generic.__call__ rv_generic.freeze")
+class Frozen(StandIn):
+    """A distribution with parameters, which it passes to each method."""
+
+    def __init__(self, distribution: Any, *args: Any, **keywords: Any) -> None:
+        self.dist, self.args, self.kwds = distribution, args, keywords
+
+    def __getattr__(self, name: str) -> Any:
+        method = getattr(self.dist, name)
+        return lambda *first: method(*first, *self.args, **self.kwds)
+
+    def is_traced_(self) -> bool:
+        return True
+
+
+@rule("scipy.stats", "multivariate_normal_gen.logpdf")
+def _normal(_: Any, x: Any, mean: Any = None, cov: Any = 1, allow_singular: bool = False) -> Any:
+    x, cov = lift(x), lift(cov)
+    size = len(cov) if cov.ndim else 1 if mean is None else lift(mean).size
+    factor = cholesky(cov if cov.ndim == 2 else cov * wrap(np.eye(size)))
+    centred = x if mean is None else x - mean
+    scores = solve_triangular(factor, centred.reshape(-1, size).T, lower=True)
+    constant = total(op.log(factor.diagonal())) + size * math.log(2 * math.pi) / 2
+    values = -0.5 * total(scores**2, 0) - constant
+    return values.reshape(centred.shape[:-1] if size > 1 else -1).squeeze()[()]
+
+
+rule("scipy.stats", "multivariate_normal_gen.pdf")(lambda *a, **k: op.exp(_normal(*a, **k)))
+rule("scipy.stats", "multivariate_normal_gen.__call__")(Frozen)
+
+
+@rule("scipy.stats", "multivariate_normal_frozen.logpdf")
+def _frozen_normal(frozen: Any, x: Any) -> Any:
+    return _normal(None, x, frozen.mean, frozen.cov)
