@@ -148,7 +148,7 @@ def test_results_keep_their_fields_and_store_only_plain_data():
         assert {key: type(again[key]) for key in stored[name]} == {
             key: type(value) for key, value in stored[name].items()
         }
-        assert set(again) == set(stored[name])
+        assert set(again) - {"derivatives"} == set(stored[name])  # which is a string
         if "hess_inv" in again:
             assert_allclose(again.hess_inv @ np.ones(2), result.hess_inv @ np.ones(2))
 

@@ -1,6 +1,21 @@
-"""``python -m fejer``."""
+"""The command as a process: ``fejer`` and ``python -m fejer``."""
 
-from fejer._cli.app import main
+import gc
+
+# Imports make some hundred thousand objects that all stay. Python's default is 700.
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+
+
+def run() -> None:
+    """Collecting garbage during the imports and at the exit would take a fifth of a short run."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from fejer._cli.app import main
+
+    try:
+        main()
+    finally:
+        gc.freeze()
+
 
 if __name__ == "__main__":
-    main()
+    run()

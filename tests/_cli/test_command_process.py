@@ -10,7 +10,7 @@ import pytest
 from cases.command import fejer, solved
 
 from fejer import __version__
-from fejer._cli.formula import Function
+from fejer._cli.formula import VectorFunction
 from fejer._cli.progress import PROGRESS
 
 COMMAND = [sys.executable, "-m", "fejer"]
@@ -26,8 +26,8 @@ def test_help_loads_nothing_heavy():
     ran = subprocess.run(line, capture_output=True, text=True, check=True)
     loaded = {row.rpartition("|")[2].strip() for row in ran.stderr.splitlines()}
     assert "--header-row" in ran.stdout
-    assert "typer" in loaded
-    assert not loaded & {"numpy", "scipy", "sympy", "matplotlib", "openpyxl"}
+    assert "click" in loaded
+    assert not loaded & {"numpy", "scipy", "matplotlib", "openpyxl"}
 
 
 def test_terminal_that_shows_only_ascii():
@@ -98,14 +98,14 @@ def test_long_run_shows_progress_and_ctrl_c_gives_the_best_point():
 def test_ctrl_c_within_the_formula(line, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data.csv").write_text("x,y\n1,2\n2,4\n3,9\n")
-    calls, evaluate = itertools.count(), Function.__call__
+    calls, evaluate = itertools.count(), VectorFunction.__call__
 
     def interrupted(*arguments):
         if next(calls) == 30:
             raise KeyboardInterrupt
         return evaluate(*arguments)
 
-    monkeypatch.setattr(Function, "__call__", interrupted)
+    monkeypatch.setattr(VectorFunction, "__call__", interrupted)
     ran = fejer(*line, "--json", "--table")
     assert (ran.status, ran.json["status"]) == (1, "STOPPED")
     assert None not in [ran.json["fun"], *ran.json["x"].values()]

@@ -134,3 +134,31 @@ def test_code_that_jax_cannot_compile_runs_uncompiled(fun):
 def test_numpy_on_x_is_explained():
     with pytest.raises(TypeError, match=r"jac='jax'.*jax\.numpy"):
         fejer.minimize(lambda x: np.exp(x).sum(), [0.0], jac="jax")
+
+
+@jax.custom_vjp
+def cube(x):
+    return x**3
+
+
+cube.defvjp(lambda x: (cube(x), x), lambda x, slope: (3 * x**2 * slope,))
+
+
+def test_a_model_with_only_a_reverse_mode():
+    result = fejer.least_squares(lambda x: cube(x) - np.array([8.0, 27.0]), [1, 1], jac="jax")
+    assert result.derivatives == "jax"
+    assert result.x == pytest.approx([2, 3])
+    assert result.jac == pytest.approx(np.diag([12, 27]))
+    result = fejer.minimize(lambda x: jnp.sum(cube(x) - 12 * x), [1.0], jac="jax", hess="jax")
+    assert result.x == pytest.approx([2])
+
+
+def test_a_model_that_integrates_an_equation():
+    from jax.experimental.ode import odeint
+
+    t = np.linspace(0, 2, 5)
+
+    def misfit(p):
+        return odeint(lambda y, t, rate: -rate * y, p[0], t, p[1]) - 3 * np.exp(-0.7 * t)
+
+    assert fejer.least_squares(misfit, [1, 1], jac="jax").x == pytest.approx([3, 0.7], rel=1e-6)

@@ -128,7 +128,29 @@ def test_integers_flags_and_empty_arrays_as_arguments():
     assert fejer.minimize(fun, [0.0], (5, True, np.empty(0))).x == pytest.approx([-2])
 
 
-@pytest.mark.parametrize("argument", ["text", None, {"a": 1}, 1j, [[1], [1, 2]]])
+MASKED = np.ma.array([1.0, 2.0, 3.0, 1e6], mask=[0, 0, 0, 1])
+
+
+def test_a_mask_is_never_dropped():
+    fun = fejer.native(lambda x, data: ((x[0] - data) ** 2).sum())
+    for each in (np.ma.array([MASKED, MASKED]), [MASKED, MASKED]):
+        with pytest.raises(TypeError, match=r"each\[0\] of a native function has masked entries"):
+            fejer.minimize_many(fun, [[0.0], [1.0]], each=(each,))
+    assert fejer.minimize(fun, [0.0], (MASKED[:3],)).x == pytest.approx([2])
+
+
+@pytest.mark.parametrize("flag", [True, np.True_])
+def test_a_boolean_stays_one(flag):
+    fun = fejer.native(lambda x, flag: (x[0] - (5.0 if ~flag else 1.0)) ** 2)
+    assert fejer.minimize(fun, [0.0], (flag,)).x == pytest.approx([1])
+    batch = fejer.minimize_many(fun, [[0.0], [0.0]], each=([flag, False],))
+    assert batch.x[:, 0] == pytest.approx([1, 5])
+
+
+@pytest.mark.parametrize(
+    "argument",
+    ["text", None, {"a": 1}, 1j, [[1], [1, 2]], 10**19, -(10**19), MASKED, [MASKED], np.ma.masked],
+)
 def test_other_arguments_are_refused(argument):
     with pytest.raises(TypeError, match=r"args\[1\] of a native function"):
         fejer.minimize(valley, START, (1.0, argument))

@@ -134,6 +134,8 @@ def _read_each(each: Any, count: int, native: bool) -> tuple[Any, ...]:
 
 def _read_column(column: Any, name: str, count: int, native: bool) -> Any:
     """A list stays one, so that its rows may be any objects."""
+    if native and isinstance(column, list | tuple) and any(map(np.ma.is_masked, column)):
+        column = np.ma.array(column)  # which keeps the masks, for native to refuse
     if native or not isinstance(column, list | tuple):
         try:
             # A strided row would be contiguous on a worker, where sums would round differently.

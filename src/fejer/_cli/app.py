@@ -3,17 +3,18 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-from typer import Argument, Option
+import click
 
 from fejer import __version__
-from fejer._cli.dispatch import FormulaCommand, dispatched
+from fejer._cli.dispatch import Commands, dispatched
 from fejer._cli.options import (
+    Argument,
     Bracket,
     Choice,
     Layout,
     Limits,
     Maximize,
+    Option,
     Penalty,
     Restrictions,
     Texts,
@@ -24,53 +25,40 @@ from fejer._cli.terminal import tolerate_any_text
 if TYPE_CHECKING:
     from fejer._cli.answer import Answer
 
-# Rich's help screens would double the time that --help takes.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
 Formula = Annotated[str, Argument(metavar="FORMULA", help="The function, in quotes.")]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit."""
     tolerate_any_text()
-    # On Windows, Typer would otherwise take the formula x*y for a pattern of file names.
-    app(arguments, prog_name="fejer", windows_expand_args=False)
+    # On Windows, Click would otherwise take the formula x*y for a pattern of file names.
+    app.main(arguments, prog_name="fejer", windows_expand_args=False)
 
 
-def _command(function: Callable[..., "Answer"]) -> Callable[..., None]:
-    return app.command(cls=FormulaCommand)(dispatched(function))
+def _command(function: Callable[..., "Answer"]) -> None:
+    app.add_command(dispatched(function))
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"fejer {__version__}")
-        raise typer.Exit
-
-
-def _show_list(asked: bool) -> None:
+def _show_list(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
         from fejer._cli.reading.catalog import listing
 
         print(listing())
-        raise typer.Exit
+        ctx.exit()
 
 
-@app.callback()
-def _fejer(
-    version: Annotated[
-        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-    listed: Annotated[
-        bool,
-        Option("--list", callback=_show_list, help="List methods, step rules, sets and penalties."),
-    ] = False,
-) -> None:
+@click.group(
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, message="fejer %(version)s", help="Show the version.")
+@click.option(
+    "--list",
+    is_flag=True,
+    callback=_show_list,
+    expose_value=False,
+    help="List methods, step rules, sets and penalties.",
+)
+def app() -> None:
     """Minimize a formula, solve equations or fit data, and check the answer.
 
     \b

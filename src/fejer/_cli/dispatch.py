@@ -1,16 +1,15 @@
-"""Between Typer and a command: formulas that look like options, groups, and the exit status."""
+"""Between Click and a command: formulas that look like options, groups, and the exit status."""
 
 import dataclasses
 import inspect
 import re
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
-import typer
-from typer.core import TyperCommand
+import click
 
-from fejer._cli.options import Output
+from fejer._cli.options import Argument, Output, Texts
 from fejer._cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -21,8 +20,20 @@ SUCCESS, NO_SUCCESS, BAD_INPUT = 0, 1, 2
 _OPTION = re.compile(r"--[A-Za-z][A-Za-z_-]*(=.*)?", re.DOTALL)
 
 
-class FormulaCommand(TyperCommand):
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of their definition
+
+
+class FormulaCommand(click.Command):
     """A command with only long options, so that ``-x^2`` is a formula."""
+
+    arguments: list[Argument]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Arguments"):
+            formatter.write_dl([(each.metavar, each.help) for each in self.arguments])
+        super().format_options(ctx, formatter)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if args == ["-h"]:
@@ -45,7 +56,7 @@ class FormulaCommand(TyperCommand):
         places = [each.nargs for each in self.params if each.param_type_name == "argument"]
         try:
             return super().parse_args(ctx, [*options, "--", *formulas])
-        except Exception as error:  # Typer does not export the classes of its usage errors
+        except click.UsageError as error:
             if name := getattr(error, "option_name", None):
                 _explain_parameter(ctx, name.lstrip("-"))
             elif -1 not in places and (extra := formulas[len(places) :]):
@@ -64,7 +75,7 @@ def _explain_parameter(ctx: Any, name: str) -> None:
         ctx.fail(f"No such option: --{name}. It is a parameter: write {' or '.join(found)}.")
 
 
-def dispatched(command: Callable[..., "Answer"]) -> Callable[..., None]:
+def dispatched(command: Callable[..., "Answer"]) -> click.Command:
     """Spread each dataclass parameter into its options, add `Output`, and show the answer."""
     declared = inspect.signature(command).parameters
     groups = {
@@ -74,13 +85,14 @@ def dispatched(command: Callable[..., "Answer"]) -> Callable[..., None]:
     } | {"output": Output}
 
     def call(**given: Any) -> None:
+        given = {name: list(v) or None if isinstance(v, tuple) else v for name, v in given.items()}
         for name, group in groups.items():
             given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
         output = given.pop("output")
-        raise typer.Exit(_status(lambda: command(**given), output))
+        click.get_current_context().exit(_status(lambda: command(**given), output))
 
     spread = [
-        each.replace(kind=each.KEYWORD_ONLY)
+        each
         for name in [*declared, "output"]
         for each in (
             inspect.signature(groups[name]).parameters.values()
@@ -88,10 +100,30 @@ def dispatched(command: Callable[..., "Answer"]) -> Callable[..., None]:
             else [declared[name]]
         )
     ]
-    call.__name__, call.__doc__ = command.__name__, command.__doc__
-    call.__annotations__ = {each.name: each.annotation for each in spread}
-    call.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
-    return call
+    made = FormulaCommand(command.__name__, callback=call, help=command.__doc__)
+    made.params = [_parameter(each) for each in spread]
+    forms = [get_args(each.annotation)[1] for each in spread]
+    made.arguments = [form for form in forms if isinstance(form, Argument)]
+    return made
+
+
+def _parameter(declared: inspect.Parameter) -> click.Parameter:
+    kind, form = get_args(declared.annotation)
+    is_list = kind in (Texts, list[str])
+    if isinstance(form, Argument):
+        count = -1 if is_list else 1
+        return click.Argument([declared.name], True, metavar=form.metavar, nargs=count)
+    names = [form.name, declared.name]
+    if form.metavar is None:
+        return click.Option(names, is_flag=True, help=form.help)
+    return click.Option(
+        names,
+        type=int if kind == int | None else str,
+        default=declared.default,
+        multiple=is_list,
+        metavar=form.metavar,
+        help=form.help,
+    )
 
 
 def _status(command: Callable[[], "Answer"], output: Output) -> int:

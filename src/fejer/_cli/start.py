@@ -8,7 +8,6 @@ from time import monotonic
 import numpy as np
 
 from fejer._cli.formula import Expression, VectorFunction
-from fejer._cli.formula.codegen import generate
 from fejer._cli.formula.expression import in_order
 from fejer._cli.reading.space import Space
 from fejer._problem.types import Array
@@ -31,7 +30,7 @@ class Domain:
         roots = [*expressions, *(each.relation.residual for each in space.constraints)]
         self.function = VectorFunction(roots, space.names, list(data))
         self.nodes = in_order(roots)
-        self.parts = generate(self.nodes, [*space.names, *data])
+        self.parts = VectorFunction(self.nodes, space.names, list(data))
 
     def placed(self, values: Array) -> Array:
         """The given start, completed by `values` brought strictly inside the bounds."""
@@ -70,8 +69,7 @@ class Domain:
 
     def faults(self, x: Array) -> int:
         """How many parts of the formulas are not finite: a measure of the way to the domain."""
-        with np.errstate(all="ignore"):
-            parts = self.parts(*self._feasible(x), *self.columns)
+        parts = self.parts(self._feasible(x), *self.columns)
         return sum(not np.isfinite(part).all() for part in parts)
 
     def landmarks(self) -> list[float]:

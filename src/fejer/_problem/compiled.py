@@ -45,6 +45,8 @@ _FORMS = {
     "gradient": ("gradient", _COPY.format(value="0.0"), "a 1-D array"),
 }
 
+_NUMBERS = {"float64": "reals[{}]", "int64": "words[{}]", "bool": "words[{}] != 0"}
+
 Layout = tuple[tuple[str, int], ...]  # each argument's dtype and number of dimensions
 
 
@@ -118,6 +120,11 @@ def _packed(args: tuple[Any, ...], each: tuple[Array, ...]) -> tuple[list[Any], 
 
 def _column(value: Any, name: str, rows: int = 0) -> Any:
     """An argument as a contiguous array with one row a problem, or one row for all."""
+    if _is_masked(value):
+        raise TypeError(
+            f"{name} of a native function has masked entries, which compiled code would read as "
+            "data; pass .compressed() or .filled(np.nan)"
+        )
     try:
         array = np.asarray(value)
     except ValueError:  # ragged
@@ -125,10 +132,18 @@ def _column(value: Any, name: str, rows: int = 0) -> Any:
     if array.dtype.kind not in "fiubc" or (array.ndim == rows and array.dtype.kind == "c"):
         raise TypeError(f"{name} of a native function must be a real number or an array: {value!r}")
     dtype = array.dtype.newbyteorder("=")
-    if array.ndim == rows:
+    if array.ndim == rows and dtype.kind != "b":
+        if dtype.kind == "u" and np.any(array > np.iinfo(np.int64).max):
+            raise TypeError(f"{name} of a native function is too large an integer; pass a float")
         dtype = np.dtype(np.float64 if dtype.kind == "f" else np.int64)
     array = np.require(array, dtype, ["C", "A", "W"])
     return array if rows else array[np.newaxis]
+
+
+def _is_masked(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(_is_masked(entry) for entry in value if not isinstance(entry, float | int))
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
 
 
 def _pack(columns: list[Any], rows: int) -> Any:
@@ -136,7 +151,7 @@ def _pack(columns: list[Any], rows: int) -> Any:
     place = 1
     for column in columns:
         if column.ndim == 1:
-            table[:, place] = column.view(np.int64)
+            table[:, place] = column.view(np.int64) if column.dtype.kind == "f" else column
         else:
             table[:, place] = column.ctypes.data + column[0].nbytes * np.arange(len(column))
             table[:, place + 1 : place + column.ndim] = column.shape[1:]
@@ -150,7 +165,7 @@ def _unpacking(layout: Layout) -> tuple[str, int]:
     place = 1
     for dtype, dimensions in layout:
         if dimensions == 0:
-            arguments.append(f"{'reals' if dtype == 'float64' else 'words'}[{place}]")
+            arguments.append(_NUMBERS[dtype].format(place))
         else:
             shape = "".join(f"words[{place + 1 + k}], " for k in range(dimensions))
             scalar = "bool_" if dtype == "bool" else dtype

@@ -30,10 +30,6 @@ INTERRUPTED = Reason(Status.STOPPED, "{what}; this is the best point so far.")
 
 # Where the derivatives came from.
 UNRECORDED = _note("Differences were used, since {name} could not be recorded: {cause}.")
-TRY_AUTO = _note(
-    "Differences took most of the time. If the function is plain NumPy, jac='auto' may give exact "
-    "derivatives far more quickly."
-)
 
 # What a stopping test measured.
 SMALL_STEP = _converged(

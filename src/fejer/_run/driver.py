@@ -25,6 +25,10 @@ from fejer._verdict.verdict import Verdict, upheld
 
 _OF_THE_RUN = ("success", "status", "message", "nit", "nfev", "njev", "nhev")
 SLOW = 0.5  # so many seconds of differences are worth a hint, if they are most of the solve
+_TRY_AUTO = (
+    "Differences took most of the time. If the function is plain NumPy, jac='auto' may give exact "
+    "derivatives far more quickly."
+)
 
 
 class Driver:
@@ -219,7 +223,7 @@ class Driver:
         result = self.report(self.attempt(x0))
         seconds = self.monitor.difference_seconds
         if seconds > SLOW and 2 * seconds > perf_counter() - began and not self.monitor.standings:
-            result["hint"] = str(Stop(reasons.TRY_AUTO))
+            result["hint"] = _TRY_AUTO
         return self.monitor.finish(result)
 
 

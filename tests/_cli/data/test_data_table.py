@@ -162,6 +162,6 @@ def test_a_long_file_is_read_exactly_and_quickly(table):
 
 
 def test_heavy_libraries_load_on_use():
-    code = "import sys, fejer._cli.data, fejer._cli.formula; print(*sys.modules)"
+    code = "import sys, fejer._cli.data; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert {"sympy", "openpyxl", "charset_normalizer"}.isdisjoint(loaded)
+    assert {"openpyxl", "charset_normalizer"}.isdisjoint(loaded)

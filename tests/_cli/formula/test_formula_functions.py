@@ -64,7 +64,6 @@ def test_kinks_and_limits():
 def test_powers_of_zero_in_data():
     f = function("(x/a)^b", "ab", "x")
     assert_allclose(f.gradient([1, 0.5], [0, 4]), [[0, 0], [-1, 2 * np.log(4)]])
-    assert_array_equal(f.hessian([1, 0.5], [0, 4])[0], 0)
 
 
 def test_shapes_over_data():
@@ -72,9 +71,15 @@ def test_shapes_over_data():
     f = function("a + b^2 t", "ab", "t")
     assert_array_equal(f([1, 2], t), 1 + 4 * t)
     assert_array_equal(f.gradient([1, 2], t), np.column_stack([np.ones(3), 4 * t]))
-    assert_array_equal(f.hessian([1, 2], t), [[[0, 0], [0, 2 * each]] for each in t])
     assert_array_equal(function("a", "a", "t")([5], t), [5, 5, 5])
     assert not np.shares_memory(function("t", "a", "t")([5], t), t)
+
+
+def test_many_rows_go_through_one_record():
+    t = np.linspace(0, 1, 2500).reshape(50, 50)
+    f = function("a exp(b t) + u", "ab", "tu")
+    assert_allclose(f([2, 3], t, t[0]), 2 * np.exp(3 * t) + t[0])
+    assert_allclose(f.gradient([2, 3], t, 0)[..., 1], 2 * t * np.exp(3 * t))
 
 
 def test_vector_function():

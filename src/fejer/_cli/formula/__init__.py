@@ -1,7 +1,7 @@
 """Formulas as people type them, turned into NumPy functions with exact derivatives.
 
 Text becomes tokens (`tokens`), then a graph of operations (`parser`, `expression`), which
-is differentiated (`derivatives`) and compiled (`codegen`, `functions`). The text is never
+is recorded on a tape (`functions`). The text is never
 evaluated as Python, and every fault in it raises `FormulaError`.
 
 >>> f = Function(parse_expression("100(y - x²)² + (1 - x)²"), ["x", "y"])
@@ -10,7 +10,7 @@ evaluated as Python, and every fault in it raises `FormulaError`.
 """
 
 from fejer._cli.formula.errors import FormulaError
-from fejer._cli.formula.expression import Expression, Relation, is_smooth, max_pieces
+from fejer._cli.formula.expression import Expression, Relation, is_affine, is_smooth, max_pieces
 from fejer._cli.formula.functions import Function, VectorFunction
 from fejer._cli.formula.parser import (
     parse_expression,
@@ -25,6 +25,7 @@ __all__ = [
     "Function",
     "Relation",
     "VectorFunction",
+    "is_affine",
     "is_smooth",
     "max_pieces",
     "parse_expression",

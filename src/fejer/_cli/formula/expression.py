@@ -91,6 +91,17 @@ def is_smooth(expression: Expression) -> bool:
     return not any(node.operation in _ROUGH for node in in_order([expression]))
 
 
+def is_affine(expression: Expression) -> bool:
+    """Whether it is written as a constant plus multiples of the variables."""
+    for node in in_order([expression]):
+        known = [operand.value is not None for operand in node.operands]
+        is_scaled = {"*": any(known), "/": known[1:] == [True]}.get(node.operation, False)
+        is_itself = node.operation == "^" and node.operands[1].value == 1
+        if node.operands and not (node.operation in ("+", "-", "negate") or is_scaled or is_itself):
+            return False
+    return True
+
+
 def max_pieces(expression: Expression) -> list[Expression] | None:
     """Return the pieces whose maximum the expression is, or None if it is no maximum.
 

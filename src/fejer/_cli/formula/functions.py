@@ -1,30 +1,38 @@
 """Expressions as NumPy functions of a parameter vector, with their derivatives.
 
-Results are real. Outside the domain the value and its derivatives are NaN, with no warning
-and no exception. Each derivative is compiled when it is first asked for.
+A formula is recorded like any function under ``jac="auto"``, by a walk over its graph. It has no
+branches, so one record holds everywhere. Data go through it a few rows at a time, as parameters.
+Outside the domain the value and its derivatives are NaN, with no warning and no exception.
 """
 
+import math
+import operator
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fejer._cli.formula.codegen import generate
-from fejer._cli.formula.expression import Expression, variable
+from fejer._cli.formula.expression import Expression, in_order
+from fejer._cli.formula.operations import OPERATIONS
+from fejer._kernels.record import Record
 from fejer._problem.types import Array
+from fejer._record.recorder import record
 
-_Code = Callable[..., list[Any]]
+# A record takes this many rows at once, or fewer if it would then have more slots than this.
+_MOST_ROWS, _MOST_SLOTS = 1024, 2**20
+
+_Step = tuple[Any, tuple[int, ...]]  # a constant, or a function with the places of its operands
 
 
-class Function:
-    """An expression as ``f(x, *columns)``.
+class VectorFunction:
+    """Expressions as ``f(x, *columns)``: equations, constraints or the pieces of a maximum.
 
     Parameters
     ----------
-    expression
-        What to compute.
+    expressions
+        The ``m`` things to compute.
     variables
         The names of the ``n`` entries of ``x``. Derivatives are taken in these.
     data
@@ -33,91 +41,135 @@ class Function:
     """
 
     def __init__(
+        self, expressions: Sequence[Expression], variables: Sequence[str], data: Sequence[str] = ()
+    ) -> None:
+        self.expressions, self.variables, self.data = expressions, tuple(variables), tuple(data)
+        inputs = (*variables, *data)
+        if repeated := [name for name in inputs if inputs.count(name) > 1]:
+            raise ValueError(f"the name {repeated[0]!r} is given twice")
+        self._steps, self._outputs = _in_steps(expressions, inputs)
+        self._records: dict[int, Record] = {}
+
+    @property
+    def components(self) -> list["Function"]:
+        return [Function(each, self.variables, self.data) for each in self.expressions]
+
+    def __call__(self, x: ArrayLike, *columns: ArrayLike) -> Array:
+        """Return an array ``(m, *shape)``."""
+        return self.over_rows(Record.values, x, columns, ())
+
+    def jacobian(self, x: ArrayLike, *columns: ArrayLike) -> Array:
+        """Return an array ``(m, *shape, n)``."""
+        return self.over_rows(_jacobian, x, columns, (len(self.variables),))
+
+    def over_rows(
+        self,
+        read: Callable[[Record], Array],
+        x: ArrayLike,
+        columns: Sequence[ArrayLike],
+        last: tuple[int, ...],
+    ) -> Array:
+        """What ``read`` takes from a replay, as an array ``(m, *shape, *last)``."""
+        point = np.array(x, dtype=float).ravel()
+        if len(point) != len(self.variables) or len(columns) != len(self.data):
+            raise ValueError(
+                f"expected a value for each of {', '.join(self.variables + self.data)}"
+            )
+        if not columns:
+            replay = self._record(0)
+            replay.holds(point)
+            return read(replay).reshape(len(self._outputs), *last)
+        arrays = np.broadcast_arrays(*(np.asarray(column, dtype=float) for column in columns))
+        flat, count = [array.ravel() for array in arrays], arrays[0].size
+        most = max(min(_MOST_ROWS, _MOST_SLOTS // (len(self._steps) + len(self._outputs))), 1)
+        width = min(2 ** math.ceil(math.log2(max(count, 1))), most)
+        replay, rows = self._record(width), np.ones((len(flat), width))
+        result = np.empty((len(self._outputs), count, *last))
+        for first in range(0, count, width):
+            used = min(width, count - first)
+            rows[:, :used] = [column[first : first + used] for column in flat]
+            replay.holds(point, rows.ravel())
+            result[:, first : first + used] = read(replay).reshape(-1, width, *last)[:, :used]
+        return result.reshape(len(self._outputs), *arrays[0].shape, *last)
+
+    def _record(self, width: int) -> Record:
+        if width not in self._records:
+            walk = partial(_walk, self._steps, self._outputs)
+            rows = np.ones((len(self.data), width))
+            made, trouble = record(walk, np.ones(len(self.variables)), (), rows)
+            if made is None:
+                raise ValueError(f"the formula cannot be computed: {trouble}")
+            self._records[width] = made
+        return self._records[width]
+
+
+class Function:
+    """One expression, with the arguments of `VectorFunction`."""
+
+    def __init__(
         self, expression: Expression, variables: Sequence[str], data: Sequence[str] = ()
     ) -> None:
-        self._expression = expression
-        self._variables = tuple(variables)
-        self._inputs = (*variables, *data)
-        if repeated := [name for name in self._inputs if self._inputs.count(name) > 1]:
-            raise ValueError(f"the name {repeated[0]!r} is given twice")
-        if missing := [name for name in expression.variables if name not in self._inputs]:
-            raise ValueError(f"the formula has no value for {', '.join(map(repr, missing))}")
-        self._value = generate([expression], self._inputs)
+        self._vector = VectorFunction([expression], variables, data)
 
     def __call__(self, x: ArrayLike, *columns: ArrayLike) -> Any:
         """Return the value: a float, or a new array of the data's shape."""
-        arguments, shape = self._arguments(x, columns)
-        with np.errstate(all="ignore"):
-            (value,) = self._value(*arguments)
-        return np.full(shape, value) if shape else float(value)
+        value = self._vector(x, *columns)[0]
+        return value if value.ndim else float(value)
 
-    def gradient(self, x: ArrayLike, *columns: ArrayLike) -> Array:
+    def gradient(self, x: ArrayLike, *columns: ArrayLike) -> Any:
         """Return an array ``(*shape, n)``: the gradient, or over data the Jacobian."""
-        arguments, shape = self._arguments(x, columns)
-        return _derivatives(self._gradient, arguments, shape)
+        return self._vector.jacobian(x, *columns)[0]
 
-    def hessian(self, x: ArrayLike, *columns: ArrayLike) -> Array:
-        """Return an array ``(*shape, n, n)``."""
-        arguments, shape = self._arguments(x, columns)
-        n = len(self._variables)
-        # One product of the Hessian with a direction, broadcast over the n unit vectors.
-        directions = np.eye(n).reshape(n, n, *[1] * len(shape))
-        rows = _derivatives(self._hessian_product, [*arguments, *directions], (n, *shape))
-        rows = np.moveaxis(rows, 0, -2)
-        return np.where(np.tri(n, dtype=bool), rows, rows.swapaxes(-1, -2))
+    def hessian(self, x: ArrayLike) -> Array:
+        """For an expression with no data."""
+        point = np.array(x, dtype=float).ravel()
 
-    def _arguments(
-        self, x: ArrayLike, columns: Sequence[ArrayLike]
-    ) -> tuple[list[Any], tuple[int, ...]]:
-        point = np.asarray(x, dtype=float).ravel()
-        if len(point) != len(self._variables) or len(point) + len(columns) != len(self._inputs):
-            raise ValueError(f"expected a value for each of {', '.join(self._inputs)}")
-        arrays = [np.asarray(column, dtype=float) for column in columns]
-        shape = np.broadcast_shapes(*(array.shape for array in arrays)) if arrays else ()
-        return [*point, *arrays], shape
+        def read(replay: Record) -> Array:
+            is_defined = not np.isnan(replay.values()[0])
+            slopes = replay.of_gradient()
+            slopes.holds(point)
+            return slopes.jacobian() * (1.0 if is_defined else np.nan)
 
-    @cached_property
-    def _gradient(self) -> _Code:
-        from fejer._cli.formula.derivatives import gradient  # SymPy is slow to load
-
-        slopes = gradient(self._expression, self._variables)
-        return generate([self._expression, *slopes], self._inputs)
-
-    @cached_property
-    def _hessian_product(self) -> _Code:
-        from fejer._cli.formula.derivatives import dot, gradient
-
-        prefix = max(self._inputs, key=len, default="") + "'"  # longer than any name in use
-        direction = [prefix + name for name in self._variables]
-        slope = dot(gradient(self._expression, self._variables), list(map(variable, direction)))
-        outputs = [self._expression, *gradient(slope, self._variables)]
-        return generate(outputs, [*self._inputs, *direction])
+        rows = self._vector.over_rows(read, point, (), (len(point), len(point)))[0]
+        return np.where(np.tri(len(point), dtype=bool), rows, rows.T)
 
 
-class VectorFunction:
-    """Several expressions as one function: equations, constraints or the pieces of a maximum.
-
-    The arguments are those of `Function`. Results have one more axis in front, of length ``m``.
-    """
-
-    def __init__(
-        self, expressions: Sequence[Expression], variables: Sequence[str], data: Sequence[str] = ()
-    ) -> None:
-        self.components = [Function(each, variables, data) for each in expressions]
-
-    def __call__(self, x: ArrayLike, *columns: ArrayLike) -> Array:
-        return np.array([component(x, *columns) for component in self.components])
-
-    def jacobian(self, x: ArrayLike, *columns: ArrayLike) -> Array:
-        return np.array([component.gradient(x, *columns) for component in self.components])
+def _jacobian(replay: Record) -> Array:
+    jacobian = replay.jacobian()
+    jacobian[np.isnan(replay.values())] = np.nan  # 1/x exists where log(x) does not
+    return jacobian
 
 
-def _derivatives(code: _Code, arguments: Sequence[Any], shape: tuple[int, ...]) -> Array:
-    """Run code that gives a value and its derivatives, and stack these on a last axis."""
-    with np.errstate(all="ignore"):
-        value, *entries = code(*arguments)
-    result = np.empty((len(entries), *shape))
-    for index, entry in enumerate(entries):
-        result[index] = entry
-    np.copyto(result, np.nan, where=value != value)  # 1/x exists where log(x) does not
-    return result.transpose(*range(1, result.ndim), 0)
+def _in_steps(
+    outputs: Sequence[Expression], inputs: Sequence[str]
+) -> tuple[list[_Step], list[int]]:
+    """The steps, whose places follow those of the inputs, and the places of the outputs."""
+    places: dict[Expression, int] = {}
+    steps: dict[tuple[str, tuple[int, ...]], tuple[int, _Step]] = {}  # equal parts are one step
+    for node in in_order(outputs):
+        if node.name is not None:
+            if node.name not in inputs:
+                raise ValueError(f"the formula has no value for {node.name!r}")
+            places[node] = inputs.index(node.name)
+            continue
+        operands = tuple(places[operand] for operand in node.operands)
+        key = node.operation if node.value is None else node.value.hex(), operands
+        step = _function_of(node) if node.value is None else np.float64(node.value), operands
+        places[node] = steps.setdefault(key, (len(inputs) + len(steps), step))[0]
+    return [step for _, step in steps.values()], [places[output] for output in outputs]
+
+
+def _function_of(node: Expression) -> Any:
+    if node.operation == "^":
+        base, exponent = (operand.value for operand in node.operands)
+        if exponent not in (None, 0) or base not in (None, 1):  # so it passes NaN on by itself
+            return operator.pow
+    return OPERATIONS[node.operation]
+
+
+def _walk(steps: list[_Step], outputs: list[int], x: Any, *columns: Any) -> list[Any]:
+    values = [*x, *columns]
+    for function, operands in steps:
+        values.append(function(*[values[place] for place in operands]) if operands else function)
+    shape = columns[0].shape if columns else ()
+    return [np.broadcast_to(values[place], shape) for place in outputs]

@@ -1,22 +1,17 @@
 """The operations that a formula is made of, as real-valued NumPy functions.
 
 A condition is a number: 1 if true, 0 if false, and NaN if a side of it is undefined.
-Callers silence NumPy's floating-point warnings.
+None has a branch, so that one record of it holds everywhere. Callers silence NumPy's floating-point warnings.
 """
 
 import operator
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 Operation = Callable[..., Any]
-
-
-def _special(name: str) -> Operation:
-    """Name a function of ``scipy.special``, which is slow to load and seldom needed."""
-    return lambda *arguments: getattr(import_module("scipy.special"), name)(*arguments)
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -24,16 +19,9 @@ def _power(base: Any, exponent: Any) -> Any:
     return np.where(np.isnan(base) | np.isnan(exponent), np.nan, base**exponent)[()]
 
 
-def _chain(left: Any, right: Any) -> Any:
-    """Multiply two factors of the chain rule, where 0 wins over infinity and NaN.
-
-    So a branch that is not taken adds nothing, and ``x^b log(x)`` is 0 at ``x = 0``.
-    """
-    product = left * right
-    undefined = product != product
-    if undefined.any() if undefined.ndim else undefined:
-        return np.where((left == 0) | (right == 0), 0.0, product)[()]
-    return product
+def _both(left: Any, right: Any) -> Any:
+    """A side that is false decides the matter even if the other is undefined."""
+    return np.where((left == 0) | (right == 0), 0.0, left * right)[()]
 
 
 def _comparison(holds: Operation) -> Operation:
@@ -44,7 +32,7 @@ def _select(condition: Any, then: Any, otherwise: Any) -> Any:
     return np.where(condition == 1, then, np.where(condition == 0, otherwise, np.nan))[()]
 
 
-# Smooth functions of one argument, under SymPy's names where it has them.
+# Smooth functions of one argument.
 SMOOTH: dict[str, Operation] = {
     "exp": np.exp,
     "expm1": np.expm1,
@@ -71,10 +59,10 @@ SMOOTH: dict[str, Operation] = {
     "asinh": np.arcsinh,
     "acosh": np.arccosh,
     "atanh": np.arctanh,
-    "erf": _special("erf"),
-    "erfc": _special("erfc"),
-    "gamma": _special("gamma"),
-    "loggamma": _special("gammaln"),
+    "erf": special.erf,
+    "erfc": special.erfc,
+    "gamma": special.gamma,
+    "loggamma": special.gammaln,
 }
 
 # Functions that are constant between their jumps.
@@ -87,9 +75,8 @@ CONDITIONS: dict[str, Operation] = {
     ">=": _comparison(operator.ge),
     "=": _comparison(operator.eq),
     "!=": _comparison(operator.ne),
-    # A side that decides the matter does so even if the other is undefined.
-    "and": _chain,
-    "or": lambda u, v: 1 - _chain(1 - u, 1 - v),
+    "and": _both,
+    "or": lambda u, v: 1 - _both(1 - u, 1 - v),
 }
 
 OPERATIONS: dict[str, Operation] = {
@@ -105,8 +92,6 @@ OPERATIONS: dict[str, Operation] = {
     "atan2": np.arctan2,
     "hypot": np.hypot,
     "select": _select,
-    "chain": _chain,
-    "polygamma": lambda order, u: _special("polygamma")(int(order), u)[()],
     **SMOOTH,
     **STEPS,
     **CONDITIONS,

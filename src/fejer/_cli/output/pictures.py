@@ -66,7 +66,7 @@ def roots(figure: "Figure", function: VectorFunction, space: Space, run: Run) ->
         return float(np.linalg.norm(function(x)))
 
     if len(names) == 1:
-        fun = function if len(function.components) == 1 else norm
+        fun = function if len(function.expressions) == 1 else norm
         plot.iterates(fun, run.result, names=(names[0], "residual"), ax=ax)
     elif len(names) == 2:
         curves = [{"type": "eq", "fun": each} for each in function.components]

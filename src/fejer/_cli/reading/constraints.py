@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint
 
-from fejer._cli.formula import Function, Relation, is_smooth, parse_relations
-from fejer._cli.formula.derivatives import gradient
+from fejer._cli.formula import Function, Relation, is_affine, parse_relations
 from fejer._cli.formula.tokens import tokenize
 
 _SIGNS = ("=", "<", "<=", ">", ">=")
@@ -27,10 +26,9 @@ class Constraint:
         """A linear constraint goes as a matrix, so that methods which project can take it."""
         residual = self.relation.residual
         function = Function(residual, names)
-        slopes = [slope.value for slope in gradient(residual, names)]
         offset = function(np.zeros(len(names)))
-        if is_smooth(residual) and None not in slopes and np.isfinite(offset):
-            row = np.array([slopes], dtype=float)
+        if is_affine(residual) and np.isfinite(offset):
+            row = function.gradient(np.zeros(len(names)))[np.newaxis]
             return LinearConstraint(row, -offset, -offset if self.is_equation else np.inf)
         kind = "eq" if self.is_equation else "ineq"
         return {"type": kind, "fun": function, "jac": function.gradient}

@@ -42,7 +42,23 @@ def with_jax(fun: Function, kind: str) -> Function:
         import jax
     except ImportError as error:
         raise ImportError("jac='jax' needs JAX: install fejer with the extra 'jax'") from error
-    transformed = _transformed(jax, fun, kind)
+    modes = [_compiled(jax, each) for each in _transformed(jax, fun, kind)]
+
+    def call(*inputs: Any) -> Any:
+        if len(modes) == 1:
+            return modes[0](*inputs)
+        try:
+            result = modes[0](*inputs)
+        except (TypeError, NotImplementedError):  # custom_vjp and odeint have only a reverse mode
+            del modes[0]
+            return modes[0](*inputs)
+        del modes[1]
+        return result
+
+    return call
+
+
+def _compiled(jax: Any, transformed: Function) -> Function:
     compiled: dict[tuple[int, ...], tuple[Function, list[Any]]] = {}
     errors = jax.errors
     needs_values = (
@@ -118,7 +134,9 @@ def _is_data(jax: Any, value: Any) -> bool:
     return isinstance(value, jax.Array | float)
 
 
-def _transformed(jax: Any, fun: Function, kind: str) -> Function:
+def _transformed(jax: Any, fun: Function, kind: str) -> list[Function]:
+    """With forward mode if that is cheaper, and then with reverse mode alone."""
+
     def scalar(*inputs: Any) -> Any:
         return jax.numpy.reshape(fun(*inputs), ())
 
@@ -128,11 +146,14 @@ def _transformed(jax: Any, fun: Function, kind: str) -> Function:
     def product(x: Array, p: Array, *args: Any) -> Any:
         return jax.jvp(lambda y: jax.grad(scalar)(y, *args), (x,), (p,))[1]
 
-    kinds: dict[str, Function] = {
-        "value": vector,
-        "value_and_gradient": jax.value_and_grad(scalar),
-        "jacobian": jax.jacfwd(vector),
-        "hessian": jax.hessian(scalar),
-        "product": product,
+    def reverse_product(x: Array, p: Array, *args: Any) -> Any:
+        return jax.grad(lambda y: jax.grad(scalar)(y, *args) @ p)(x)
+
+    kinds: dict[str, list[Function]] = {
+        "value": [vector],
+        "value_and_gradient": [jax.value_and_grad(scalar)],
+        "jacobian": [jax.jacfwd(vector), jax.jacrev(vector)],
+        "hessian": [jax.hessian(scalar), jax.jacrev(jax.grad(scalar))],
+        "product": [product, reverse_product],
     }
     return kinds[kind]
