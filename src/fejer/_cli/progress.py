@@ -5,11 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from rich.console import Console, RenderableType
-from rich.live import Live
-from rich.spinner import Spinner
-from rich.text import Text
-
 from fejer._cli.terminal import printable
 
 _QUIET_SECONDS = 1.0  # a line that comes and goes sooner is only a flicker
@@ -27,6 +22,11 @@ class Progress:
         if not sys.stderr.isatty():
             yield
             return
+        from rich.console import Console, RenderableType
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
         began, spinner = monotonic(), Spinner("line")
 
         def line() -> RenderableType:
