@@ -6,10 +6,11 @@ traced value may be assigned into it later. A loop over numbers runs entirely in
 
 cimport cython
 cimport numpy as cnp
+from cpython.complex cimport PyComplex_Check
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_Check
 from cpython.object cimport Py_EQ, Py_GE, Py_GT, Py_LE, Py_LT
-from libc.math cimport fabs, floor
+from libc.math cimport INFINITY, fabs, floor, isfinite
 
 from fejer._kernels.call cimport numpy_scalar
 from fejer._kernels.interpreter cimport (
@@ -37,6 +38,7 @@ cdef object state = threading.local()
 cdef dict by_code = {}
 cdef dict by_name = {}
 cdef type array_type = Boxes
+cdef object complex_type = None
 cdef tuple NUMBERS = (np.integer, np.floating, np.bool_)
 cdef tuple TRUTHS = (bool, np.bool_)
 
@@ -56,6 +58,18 @@ cpdef object resume(Tape tape):
     return before
 
 
+def use_array_type(kind):
+    """The subclass of `Boxes` that every new stand-in of an array is to have."""
+    global array_type
+    array_type = kind
+
+
+def use_complex_type(kind):
+    """What makes the stand-in of a complex number from its two parts."""
+    global complex_type
+    complex_type = kind
+
+
 cdef class StandIn:
     """It stands for ``bare_``, which is what compiled code gets unless it `is_traced`."""
 
@@ -70,12 +84,6 @@ cdef class Boxes(StandIn):
 
     The one subclass gives it NumPy's methods, and ``get_`` and ``set_`` for any other index.
     """
-
-    @classmethod
-    def adopt_(cls):
-        """Make every new stand-in of an array one of this class."""
-        global array_type
-        array_type = cls
 
     def __len__(self):
         return len(self.bare_)
@@ -148,8 +156,8 @@ cpdef object wrap(object data, bint is_truth=False):
         if (<cnp.ndarray> data).ndim == 0 and cnp.PyArray_TYPE(data) == cnp.NPY_DOUBLE:
             return number(data[()], is_truth) if has_boxes(data) else boxes(data, is_truth)
         return boxes(data, is_truth) if cnp.PyArray_ISNUMBER(data) else data
-    if isinstance(data, complex) and (unbox(data.real) >= 0 or unbox(data.imag) >= 0):
-        return boxes(np.array(data), False)
+    if PyComplex_Check(data) and (unbox(data.real) >= 0 or unbox(data.imag) >= 0):
+        return complex_type(wrap(data.real), wrap(data.imag))
     return data
 
 
@@ -292,7 +300,13 @@ cdef inline bint is_boolean(value) except -1:
 
 
 cdef object widened(general, a, b):
-    """Leave it to the arrays."""
+    """Leave it to the complex numbers or the arrays."""
+    if PyComplex_Check(a):
+        return general(complex_type(a.real, a.imag), b)
+    if PyComplex_Check(b):
+        return general(a, complex_type(b.real, b.imag))
+    if isinstance(a, complex_type) or isinstance(b, complex_type):
+        return NotImplemented
     return general(lift(a), b) if type(a) is Scalar else general(a, lift(b))
 
 
@@ -420,6 +434,16 @@ cdef class Scalar:
         tape.push(tape.code, Instruction(OP_guard, 1, expected, seen, expected))
         return holds
 
+    def stays_finite(self):
+        """Whether it is finite. The record holds only while that is so."""
+        cdef Tape tape = self.tape
+        cdef View zero = View(ZERO, 0)
+        if not isfinite(tape.memory[self.slot]):
+            return bool(abs(self) < INFINITY)
+        cdef View gap = View(tape.emit_one(OP_subtract, self.slot, self.slot), 0)
+        tape.push(tape.code, Instruction(OP_guard, 1, zero, gap, zero))
+        return True
+
     def __int__(self):
         return int(self.tape.guard(bare(by_name["trunc"](self))))
 
@@ -471,4 +495,4 @@ cdef class Scalar:
     def __getattr__(self, name):
         if name.startswith("__"):
             raise AttributeError(name)
-        return getattr(lift(self), name)
+        return self if name == "real" else 0.0 if name == "imag" else getattr(lift(self), name)

@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from fejer._kernels.tracing import Boxes, Scalar, StandIn, bare, is_traced, lift, wrap
+from fejer._kernels.tracing import (
+    Boxes,
+    Scalar,
+    StandIn,
+    bare,
+    is_traced,
+    lift,
+    use_array_type,
+    wrap,
+)
+from fejer._record.complex_scalar import Complex
 from fejer._record.elementwise import apply
 from fejer._record.rules.products import matmul
 from fejer._record.rules.shapes import converted, get_item, set_item
@@ -34,7 +44,19 @@ COMPARISONS = {
 }
 SIGNS = {"neg": np.negative, "pos": np.positive, "abs": np.absolute, "invert": np.invert}
 
-_OPERANDS = (Boxes, Scalar, float, int, complex, np.generic, np.ndarray, list, tuple, range)
+_OPERANDS = (
+    Boxes,
+    Scalar,
+    Complex,
+    float,
+    int,
+    complex,
+    np.generic,
+    np.ndarray,
+    list,
+    tuple,
+    range,
+)
 _MOVING = "diagonal flatten ravel repeat reshape squeeze swapaxes transpose"
 _AS_FUNCTIONS = """all any argmax argmin argsort clip cumprod cumsum dot max mean min nonzero prod
 round searchsorted std sum take trace var"""
@@ -114,7 +136,7 @@ class Array(Boxes):
     def __bool__(self) -> bool:
         if self.size != 1:
             return bool(self.bare_)
-        return bool(self.item() != 0 if is_complex(self) else self.item())
+        return bool(self != 0 if is_complex(self) else self.item())
 
     def __int__(self) -> int:
         return int(self.item())
@@ -215,4 +237,4 @@ for _name in _MOVING.split():
     setattr(Array, _name, _moving(_name))
 for _name in _AS_FUNCTIONS.split():
     setattr(Array, _name, _as_function(_name))
-Array.adopt_()
+use_array_type(Array)

@@ -81,7 +81,7 @@ class Tangent:
 
 
 class Block:
-    """``function`` maps real arrays to a tuple of them.
+    """``function`` maps real arrays to a tuple of them; it must not change or keep its arguments.
 
     ``rule(*tangents, *operands, *results)`` gives the tangents of the results; with no rule they
     are level. If it gives fewer, the other results serve only it, and it has no second derivative.
@@ -99,8 +99,7 @@ class Block:
 
     def run(self, memory: Any) -> bool:
         try:
-            with np.errstate(all="ignore"):
-                results = self.function(*[_at(memory, place).copy() for place in self.inputs])
+            results = self.function(*[_at(memory, place) for place in self.inputs])
         except (ValueError, ArithmeticError):  # the function itself will say what happens there
             return False
         for place, result in zip(self.outputs, results, strict=True):
@@ -157,7 +156,8 @@ def holomorphic(function: Callable[[Any], Any], slope: Callable[[Any, Any], Any]
     """An elementwise complex function whose derivative is ``slope(z, function(z))``."""
 
     def parts(x: Any, y: Any) -> tuple[Any, Any]:
-        value = function(x + 1j * y)
+        with np.errstate(all="ignore"):
+            value = function(x + 1j * y)
         return value.real, value.imag
 
     def rule(dx: Tangent, dy: Tangent, x: Any, y: Any, u: Any, v: Any) -> tuple[Tangent, Tangent]:

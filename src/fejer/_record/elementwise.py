@@ -21,9 +21,10 @@ from fejer._kernels.tracing import (
 from fejer._record import operations as op
 from fejer._record.blocks import holomorphic
 from fejer._record.complex_numbers import COMPLEX
+from fejer._record.complex_scalar import Complex
 from fejer._record.values import is_complex, joined, linearly, refuse, wrapped
 
-_READY = (Boxes, Scalar, float, int, complex, np.generic)
+_READY = (Boxes, Scalar, Complex, float, int, complex, np.generic)
 
 
 def apply(ufunc: Any, *operands: Any) -> Any:

@@ -11,16 +11,24 @@ import decimal
 import enum
 import fractions
 from functools import partial
-from types import BuiltinFunctionType, CellType, FunctionType, MethodType, SimpleNamespace
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    FunctionType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
 
 import numpy as np
 
 from fejer._kernels.tracing import Scalar, StandIn, bare, holds_boxes, is_traced, lift, wrap
+from fejer._record.callees import Callee
 from fejer._record.labels import labelled
 from fejer._record.origins import is_library, package_of
-from fejer._record.proxies import Proxy, attributes_of, parent
-from fejer._record.rules.numbers import extreme, summed
+from fejer._record.proxies import Proxy, UserModule, attributes_of, parent
+from fejer._record.rules.numbers import STRICT, extreme, summed
 from fejer._record.ufuncs import Ufunc
 
 # A longer array is shared and made read-only, since a copy would cost more than the recording.
@@ -68,8 +76,10 @@ class Mirror:
             return wrap(value) if is_fresh else value
         if is_fresh and kind is np.ndarray and value.dtype.kind != "O":
             return wrap(value) if value.dtype.kind in "biufc" else Proxy.for_(value, self)
-        known = self.copies.get(id(value))
-        return self._keep(value, self._copy(value, is_fresh)) if known is None else known[1]
+        known = self.copies.get(id(value)) or _SHARED.get(id(value))
+        if known is None:
+            known = self.copies[id(value)] = value, self._copy(value, is_fresh)
+        return known[1]
 
     def _keep(self, value: Any, copy: Any) -> Any:
         self.copies[id(value)] = value, copy
@@ -79,8 +89,12 @@ class Mirror:
         kind = type(value)
         if kind is np.ndarray and value.dtype.kind in "biufc":
             return wrap(_private(value))
+        if kind in (list, tuple) and _PLAIN.issuperset(map(type, value)):
+            return value[:]
         if kind is np.ufunc:
             return Ufunc(value)
+        if kind is ModuleType:
+            return (Proxy if is_library(value) else UserModule).for_(value, self)
         if id(value) in _REPLACED:
             return _REPLACED[id(value)](self, value)
         if kind is FunctionType and not is_library(value):
@@ -98,15 +112,19 @@ class Mirror:
         if isinstance(value, tuple):
             entries = [of(entry) for entry in value]
             return kind._make(entries) if hasattr(kind, "_make") else tuple(entries)
+        if kind is list:
+            twin = self._keep(value, [])
+            twin += map(of, value)
+            return twin
         if kind in (set, frozenset):
             return kind(map(of, value))
         if package_of(kind) not in ("builtins", "collections") and not _is_record(value):
-            return Proxy.for_(value, self)
+            return Proxy.for_(value, self, not is_library(kind))
         twin = self._keep(value, value.copy() if type(value.copy()) is kind else kind(value))
         if isinstance(value, dict):
             twin.clear()
             twin.update({of(key): of(entry) for key, entry in value.items()})
-        elif not _PLAIN.issuperset(map(type, value)):
+        else:
             twin.clear()
             twin.extend(map(of, value))
         return twin
@@ -129,7 +147,9 @@ class Mirror:
             return value
         if type(value) is np.ndarray and is_fresh and is_traced(value.tolist()):
             return lift(value.tolist())
-        return Proxy.for_(value, self)
+        if callable(value) and (is_function or type(type(value).__call__) is not FunctionType):
+            return Callee.for_(value, self)
+        return Proxy.for_(value, self, not is_library(type(value)))
 
     def function(self, function: FunctionType) -> Any:
         """A function with the same code, which sees only the mirror."""
@@ -217,11 +237,13 @@ class _Builtin(StandIn):
         return self.function(*args, **keywords)
 
 
+# Stand-ins with no state serve every recording.
+_SHARED: dict[int, tuple[Any, Any]] = {id(each.bare_): (each.bare_, each) for each in STRICT}
 _OWNERS = (list, dict, set, collections.deque, np.ndarray)
 _BUILTINS = vars(builtins) | {"__import__": _import}
 _REPLACED: dict[int, Any] = {
-    id(float): lambda mirror, value: Proxy.for_(value, mirror),
-    id(complex): lambda mirror, value: Proxy.for_(value, mirror),
+    id(float): lambda mirror, value: Callee.for_(value, mirror),
+    id(complex): lambda mirror, value: Callee.for_(value, mirror),
     id(type): lambda mirror, value: _Builtin(type, partial(_type, mirror)),
     id(super): lambda mirror, value: partial(parent, mirror),
     id(isinstance): lambda *_: lambda value, kinds: isinstance(_example(value), bare(kinds)),

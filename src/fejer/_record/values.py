@@ -5,7 +5,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from fejer._kernels.tracing import Boxes, bare, is_traced, is_truth, lift, recording, wrap
+from fejer._kernels.tracing import Boxes, Scalar, bare, is_traced, is_truth, lift, recording, wrap
+from fejer._record.complex_scalar import Complex
+
+_COMPLEX = (complex, Complex, np.complexfloating)
+_NUMBERS = (Scalar, float)
 
 
 def refuse(cause: str) -> NoReturn:
@@ -15,11 +19,13 @@ def refuse(cause: str) -> NoReturn:
 def is_complex(value: Any) -> bool:
     if isinstance(value, Boxes):
         return bool(value.bare_.dtype.kind == "c")
-    return isinstance(value, complex | np.complexfloating)
+    return isinstance(value, _COMPLEX)
 
 
 def joined(real: Any, imaginary: Any) -> Any:
-    """The complex array with these parts."""
+    """The complex number or array with these parts."""
+    if isinstance(real, _NUMBERS) and isinstance(imaginary, _NUMBERS):
+        return Complex(real, imaginary)
     real, imaginary = bare(real), bare(imaginary)
     data = np.empty(np.broadcast(real, imaginary).shape, complex)
     data.real, data.imag = real, imaginary

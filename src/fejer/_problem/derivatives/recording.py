@@ -7,9 +7,11 @@ on with differences.
 """
 
 import weakref
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
+from scipy.linalg.blas import dasum
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator
 
@@ -25,9 +27,12 @@ from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._problem.varying import Varying
 
-# A recording with its comparisons costs about this many plain calls. Beyond the first few, the
-# calls that replays have spared must pay for it.
-COST, FREE_RECORDINGS = 6, 4
+# A recording with its comparisons costs about as much as this many plain calls. Beyond the first
+# few, the calls that replays have spared must pay for it.
+COST, FREE_RECORDINGS = 10, 2
+# A small function may be recorded more often: until its records have this many bytes in all, with
+# so many more for each. That takes about a millisecond, and no result depends on a clock.
+FREE_BYTES, BYTES_TO_START = 64_000, 6_000
 KEPT_RECORDS, KEPT_BYTES = 8, 2**28
 # A record rounds differently from the function. It agrees if it is within this share of the value,
 # or else of the bound on its own rounding error.
@@ -76,7 +81,7 @@ class Recording(Replayer):
     def __init__(self, fun: Function, args: Any, is_scalar: bool, standing: Standing) -> None:
         super().__init__(Call(fun, args, "fun"), is_scalar)
         self.standing = standing
-        self.recordings = 0
+        self.recordings = self.recorded_bytes = 0
         self.floor = 0.0
         self.shapes: list[tuple[int, ...]] = []
         if isinstance(args, Varying):
@@ -168,7 +173,7 @@ class Recording(Replayer):
     def _plain_values(self, x: Vector) -> Array:
         known = self.last is not None and x.equals(self.last[0])
         raw = self.last[1] if known else self.plain.raw(x)
-        return as_reals(raw, "fun").flatten()
+        return np.array((raw,)) if isinstance(raw, float) else as_reals(raw, "fun").flatten()
 
     def _differentiate(self, record: Record) -> Array:
         try:
@@ -178,7 +183,8 @@ class Recording(Replayer):
 
     def _record(self, x: Vector, values: Array) -> Record:
         self.recordings += 1
-        if COST * (self.recordings - FREE_RECORDINGS) > self.spared:
+        is_free = self.recordings <= FREE_RECORDINGS or self.recorded_bytes < FREE_BYTES
+        if not is_free and COST * (self.recordings - FREE_RECORDINGS) > self.spared:
             self.standing.abandon("it keeps changing its branches")
         outcome = self._attempt(x, values)
         if isinstance(outcome, str) and self.shapes:  # as constants, the rows may do
@@ -188,6 +194,7 @@ class Recording(Replayer):
         if isinstance(outcome, str):
             self.standing.abandon(outcome)
         self.records.insert(0, outcome)
+        self.recorded_bytes += outcome.tape.size + BYTES_TO_START
         del self.records[max(min(KEPT_RECORDS, KEPT_BYTES // outcome.tape.size), 1) :]
         self.standing.latest = weakref.ref(self)
         return outcome
@@ -211,7 +218,7 @@ class Recording(Replayer):
 
     def _agrees(self, record: Record, values: Array) -> bool:
         gaps = values - record.values()
-        gap = np.abs(gaps).sum()
+        gap = _total(gaps)
         if gap <= SAME_VALUE * view(values).max_abs() + self.floor:
             return True
         try:
@@ -220,20 +227,21 @@ class Recording(Replayer):
             return False
 
     def _moved(self, x: Vector, step: float) -> Vector:
-        turns = np.cos(_GOLDEN_ANGLE * np.arange(x.size) + 1)
-        move = (np.copysign(step, turns) + step * turns) * (np.abs(x.array) + (x.array == 0)) / 2
-        box = self.standing.box
+        move = Vector(x.size)
+        move.assign_scaled(step, _direction(x.size))
+        move.multiply(view(np.abs(x.array) + (x.array == 0)))
+        ahead, box = x.array + move.array, self.standing.box
         if box is None:
-            return view(x.array + move)
+            return view(ahead)
         lower, upper = box.lower.array, box.upper.array
-        fits = (lower <= x.array + move) & (x.array + move <= upper)
-        return view(np.clip(x.array + np.where(fits, move, -move), lower, upper))
+        fits = (lower <= ahead) & (ahead <= upper)
+        return view(np.clip(np.where(fits, ahead, x.array - move.array), lower, upper))
 
     def _slope_holds(self, x: Vector, values: Array, jacobian: Array) -> bool:
         """Whether the plain function changes as the Jacobian says. Its record must agree there."""
         if not view(jacobian.ravel()).is_finite():
             return False
-        noise, rate = SAME_VALUE * np.abs(values).sum(), 0.0
+        noise, rate = SAME_VALUE * _total(values), 0.0
         for step in STEPS:
             near = self._moved(x, step)
             record, nearby = self.find(near), self._plain_values(near)
@@ -242,13 +250,24 @@ class Recording(Replayer):
             if nearby.shape != values.shape or not view(nearby).is_finite():
                 return True  # at the edge of its domain there is nothing to compare
             predicted = jacobian @ (near.array - x.array)
-            size, miss = np.abs(predicted).sum(), np.abs(nearby - values - predicted).sum()
+            size, miss = _total(predicted), _total(nearby - values - predicted)
             if miss <= SAME_CHANGE * size + noise:
                 return bool(step >= STEPS[1] or size > noise)
             if miss / step < SHRINKING * rate:
                 return True
             rate = miss / step
         return False
+
+
+@lru_cache(maxsize=4)
+def _direction(size: int) -> Vector:
+    """Entries of either sign, from 1/2 to 1 in magnitude."""
+    turns = np.cos(_GOLDEN_ANGLE * np.arange(size) + 1)
+    return view((np.sign(turns) + turns) / 2)
+
+
+def _total(values: Array) -> float:
+    return float(dasum(values))
 
 
 def _numbers(column: Any) -> Array | None:

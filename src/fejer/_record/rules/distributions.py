@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fejer._kernels.tracing import StandIn, bare, is_traced, lift, wrap
+from fejer._kernels.tracing import Scalar, StandIn, bare, lift, wrap
 from fejer._record import operations as op
 from fejer._record.elementwise import where
 from fejer._record.rules.linalg import cholesky, solve_triangular
@@ -33,11 +33,24 @@ def _standard(distribution: Any, name: str) -> Any:
     return getattr(distribution, f"_{name}")
 
 
+def _operand(value: Any) -> Any:
+    return value if isinstance(value, Scalar | float | int) else lift(value)
+
+
+def _everywhere(holds: Any) -> bool:
+    return bool(holds if isinstance(holds, Scalar | bool | np.bool_) else lift(holds).all())
+
+
+def _is_exactly(value: Any, number: float) -> bool:
+    return isinstance(value, float | int) and value == number
+
+
 def _parameters(distribution: Any, args: Any, keywords: Any) -> tuple[list[Any], Any, Any]:
     """The shapes, the location and the scale."""
     shapes, location, scale = _standard(bare(distribution), "parse_args")(*args, **keywords)
-    shapes = [lift(each) for each in shapes]
-    if not (lift(_standard(distribution, "argcheck")(*shapes)).all() and (lift(scale) > 0).all()):
+    shapes, (location, scale) = [lift(each) for each in shapes], map(_operand, (location, scale))
+    is_valid = not shapes or _everywhere(_standard(distribution, "argcheck")(*shapes))
+    if not (is_valid and _everywhere(scale > 0)):
         refuse("a parameter of the distribution is out of its range")
     return shapes, location, scale
 
@@ -54,19 +67,18 @@ def _formula(distribution: Any, name: str, z: Any, shapes: list[Any]) -> Any:
 
 def _evaluate(name: str, distribution: Any, x: Any, *args: Any, **keywords: Any) -> Any:
     shapes, location, scale = _parameters(distribution, args, keywords)
-    z = lift(x) if not is_traced(location) and np.all(bare(location) == 0) else lift(x) - location
-    z = lift(z if not is_traced(scale) and np.all(bare(scale) == 1) else z / scale)
+    z = lift(x) if _is_exactly(location, 0) else lift(x) - location
+    z = lift(z if _is_exactly(scale, 1) else z / scale)
     low, high = _standard(distribution, "get_support")(*shapes)
-    with np.errstate(all="ignore"):
-        value = _formula(distribution, name, z, shapes)
-    if name.endswith("pdf"):
+    value = _formula(distribution, name, z, shapes)
+    if name.endswith("pdf") and not _is_exactly(scale, 1):
         value = value / scale if name == "pdf" else value - op.log(scale)
     if name.endswith("pmf") and not (z == op.floor(z)).all():
         value = where(z == op.floor(z), value, _OUTSIDE[name][0])
     # While all points stay inside, a guard is cheaper than a choice.
-    if (is_traced(low) or np.any(bare(low) > -math.inf)) and (z < low).any():
+    if not _is_exactly(low, -math.inf) and (z < low).any():
         value = where(z < low, _OUTSIDE[name][0], value)
-    if (is_traced(high) or np.any(bare(high) < math.inf)) and (z > high).any():
+    if not _is_exactly(high, math.inf) and (z > high).any():
         value = where(z > high, _OUTSIDE[name][1], value)
     return value
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from fejer._kernels.tracing import bare, is_traced, lift, wrap
+from fejer._kernels.tracing import bare, lift, wrap
 from fejer._record import operations as op
 from fejer._record.blocks import Tangent, block
-from fejer._record.rules.products import cross, matmul
+from fejer._record.rules.products import cross, einsum, matmul
 from fejer._record.rules.reductions import largest, smallest, squared, total
 from fejer._record.rules.table import rule, rules
 from fejer._record.values import is_complex, joined, present, refuse
@@ -287,13 +287,34 @@ def pinv(a: Any, rcond: Any = None) -> Any:
 @rule("numpy.linalg", "lstsq")
 @rule("scipy.linalg", "lstsq")
 def lstsq(a: Any, b: Any, rcond: Any = None, **_: Any) -> Any:
-    a, b = lift(a), lift(b)
-    x = pinv(a, None if rcond == -1 else rcond) @ b
-    (rank,) = block(lambda a: (np.linalg.matrix_rank(a),), None, a)
-    values = svd(a, compute_uv=False) if is_traced(a) else wrap(scipy.linalg.svdvals(bare(a)))
+    """It gives no singular values. The derivative holds while the rank stays the same."""
+    a, b, rcond = lift(a), lift(b), None if rcond == -1 else rcond
+
+    def rule(
+        da: Tangent, db: Tangent, a: Any, b: Any, x: Any, rank: Any
+    ) -> tuple[Tangent, Tangent]:
+        y = pinv(a, rcond)
+        free = da.T @ (y.T @ x)
+        change = y @ (db - da @ x) + (y @ y.T) @ (da.T @ (b - a @ x)) + free - (y @ a) @ free
+        return change, Tangent(da.links, None)
+
+    x, rank = block(lambda a, b: np.linalg.lstsq(a, b, rcond)[::2], rule, a, b.reshape(len(b), -1))
+    x = x.reshape(a.shape[1:] + b.shape[1:])
     is_determined = len(a) > a.shape[1] and rank == a.shape[1]
-    residuals = total(squared(b - a @ x), 0).reshape(-1) if is_determined else wrap(np.zeros(0))
-    return x, lift(residuals), rank, values
+    return (
+        x,
+        lift(total((b - a @ x) ** 2, 0)).reshape(-1) if is_determined else lift([]),
+        rank,
+        None,
+    )
+
+
+@rule("scipy.linalg", "solve_sylvester")
+def sylvester(a: Any, b: Any, q: Any) -> Any:
+    """``a x + x b = q`` as one linear system, which suits the small matrices of control."""
+    a, b, q = lift(a), lift(b), lift(q)
+    system = einsum("ik,jl->ijkl", a, np.eye(len(b))) + einsum("ik,lj->ijkl", np.eye(len(a)), b)
+    return solve(system.reshape(q.size, q.size), q.ravel()).reshape(q.shape)
 
 
 @rule("scipy.linalg", "expm")
@@ -324,6 +345,7 @@ rules(
     "scipy.linalg",
     cholesky=lambda a, lower=False, **_: cholesky(a, upper=not lower),
     cho_factor=lambda a, lower=False, **_: (cholesky(a, upper=not lower), lower),
+    solve_continuous_lyapunov=lambda a, q: sylvester(a, lift(a).T, q),
     lu_factor=lambda a, **_: (lift(a).copy(), None),
     lu_solve=lambda lu_and_piv, b, **_: _lu_solve(*lu_and_piv, b),
     eigvalsh=partial(_eigh, eigvals_only=True),

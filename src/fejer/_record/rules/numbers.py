@@ -4,7 +4,7 @@ import math
 from functools import partial, reduce
 from typing import Any
 
-from fejer._kernels.tracing import Boxes, Operation, Scalar, is_traced, lift
+from fejer._kernels.tracing import Boxes, Scalar, StandIn, is_traced, lift, raised
 from fejer._record import operations as op
 from fejer._record.complex_numbers import COMPLEX, angle
 from fejer._record.elementwise import apply
@@ -29,21 +29,28 @@ def number(value: Any) -> Any:
     return number(lift(value).item()) if is_traced(value) else float(value)
 
 
-def _in_math(name: str, operation: Operation, *operands: Any) -> Any:
-    """Where NumPy gives NaN or infinity, ``math`` raises, and the function may catch that."""
-    numbers = [number(each) for each in operands]
-    value = numbers[0] ** numbers[1] if name == "pow" else operation(*numbers)
-    if name not in _NEVER_RAISE and is_traced(value) and not abs(value) < math.inf:
-        getattr(math, name)(*(float(present(each)) for each in numbers))
-    return value
+class Strict(StandIn):
+    """A function of ``math``. It raises where NumPy gives NaN or infinity, which may be caught."""
+
+    def __init__(self, name: str) -> None:
+        self.bare_ = getattr(math, name)
+        self.operation = raised if name == "pow" else op.OPERATIONS[_RENAMED[name]]
+        self.may_raise = name not in _NEVER_RAISE
+
+    def __call__(self, *operands: Any) -> Any:
+        if not is_traced(operands):
+            return self.bare_(*operands)
+        if len(operands) > 1 and self.bare_ is math.log:
+            return self(operands[0]) / self(operands[1])
+        if len(operands) > 1 or type(operands[0]) is not Scalar:
+            operands = tuple(map(number, operands))
+        value = self.operation(*operands)
+        if self.may_raise and not value.stays_finite():
+            self.bare_(*(float(present(each)) for each in operands))
+        return value
 
 
-rules("math", **{n: partial(_in_math, n, op.OPERATIONS[own]) for n, own in _RENAMED.items()})
-
-
-@rule("math", "log")
-def _log(x: Any, base: Any = None) -> Any:
-    return _in_math("log", op.log, x) if base is None else _log(x) / _log(base)
+STRICT = [Strict(name) for name in _RENAMED]
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Any:
@@ -68,12 +75,12 @@ rules(
 )
 rules(
     "cmath",
-    **{name: partial(lambda f, z: f(lift(z).astype(complex)), f) for name, f in COMPLEX.items()},
+    **{name: partial(lambda f, z: f(z + 0j), f) for name, f in COMPLEX.items()},
     phase=angle,
     polar=lambda z: (abs(z), angle(z)),
     rect=lambda r, phi: joined(r * op.cos(phi), r * op.sin(phi)),
 )
-rules("builtins", complex=lambda real, imag=0.0: lift(real) + joined(0.0, imag))
+rules("builtins", complex=lambda real, imag=0.0: real + 1j * imag)
 rules(
     "statistics",
     mean=mean,

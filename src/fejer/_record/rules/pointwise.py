@@ -44,8 +44,7 @@ def select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
 def piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **keywords: Any) -> Any:
     """Each piece is computed everywhere; what is not chosen adds nothing, even if it is NaN."""
     x, conditions = lift(x), condlist if isinstance(condlist, list | tuple) else [condlist]
-    with np.errstate(all="ignore"):
-        pieces = [each(x, *args, **keywords) if callable(each) else each for each in funclist]
+    pieces = [each(x, *args, **keywords) if callable(each) else each for each in funclist]
     default = pieces.pop() if len(pieces) > len(conditions) else 0.0
     return select(conditions[::-1], pieces[::-1], wrap(np.zeros(x.shape)) + default)
 
@@ -54,10 +53,9 @@ def piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **keywords: Any)
 def apply_where(cond: Any, args: Any, f1: Any, f2: Any = None, *, fill_value: Any = None) -> Any:
     """How SciPy's own code chooses between two formulas."""
     args = args if isinstance(args, tuple) else (args,)
-    with np.errstate(all="ignore"):
-        if not is_traced(cond) and np.size(bare(cond)) == 1:
-            return f1(*args) if cond else fill_value if f2 is None else f2(*args)
-        return where(cond, f1(*args), fill_value if f2 is None else f2(*args))
+    if not is_traced(cond) and np.size(bare(cond)) == 1:
+        return f1(*args) if cond else fill_value if f2 is None else f2(*args)
+    return where(cond, f1(*args), fill_value if f2 is None else f2(*args))
 
 
 @rule("numpy", "nan_to_num")

@@ -85,8 +85,12 @@ def _combination(build: Any, weights: Any) -> _Curve:
 def _through(name: str, x: Any, y: Any, *rest: Any, **more: Any) -> _Curve:
     if is_traced((x, rest, more)) or (lift(y).ndim > 1 and (name == "interp1d" or "axis" in more)):
         refuse("it has a recorded form only for constant knots, along the first axis")
-    keywords = bare(more) | {"axis": 0}
-    return _combination(lambda y: _scipy(name)(bare(x), y, *bare(rest), **keywords), lift(y))
+    keywords, y = bare(more) | {"axis": 0}, lift(y)
+    if more.get("bc_type") == "periodic":  # the last value repeats the first
+        return _combination(
+            lambda y: _scipy(name)(bare(x), np.vstack([y, y[0]]), *rest, **keywords), y[:-1]
+        )
+    return _combination(lambda y: _scipy(name)(bare(x), y, *bare(rest), **keywords), y)
 
 
 @rule("scipy.interpolate", "BSpline")
