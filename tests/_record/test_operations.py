@@ -51,8 +51,9 @@ def test_complex_ufunc(name, signs):
     assert_replays(fun, X)
 
 
-ONE = """acos acosh asin asinh atan atanh cbrt ceil cos cosh degrees erf erfc exp exp2 expm1 fabs floor
-gamma isfinite isinf isnan lgamma log log10 log1p log2 radians sin sinh sqrt tan tanh trunc"""
+ONE = """acos acosh asin asinh atan atanh cbrt ceil cos cosh degrees erf erfc exp exp2 expm1 fabs
+floor gamma isfinite isinf isnan lgamma log log10 log1p log2 radians sin sinh sqrt tan tanh
+trunc"""
 
 
 @pytest.mark.parametrize("name", ONE.split())

@@ -1,5 +1,8 @@
 """Library functions, as people call them, against the libraries themselves and differences."""
 
+# The calls are lines of text, which use the imports and cannot be wrapped.
+# ruff: noqa: E501, F401
+
 import copy
 import functools
 import math
@@ -23,9 +26,14 @@ T = np.linspace(0, 1, 12)
 A, WIDE, TALL = RNG.normal(size=(12, 12)), RNG.normal(size=(5, 12)), RNG.normal(size=(40, 3))
 INTS = np.array([0, 2, 1, 2, 0, 1, 1, 0, 2, 2, 1, 0])
 BAND = sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], (12, 12), format="csr")
-TABLE = pd.DataFrame({"a": T, "b": np.cos(3 * T), "g": list("xyz") * 4, "n": INTS}, np.arange(12) + 5)
+TABLE = pd.DataFrame(
+    {"a": T, "b": np.cos(3 * T), "g": list("xyz") * 4, "n": INTS}, np.arange(12) + 5
+)
 GAPS = TABLE.assign(b=TABLE.b.where(T < 0.7))
-SPLINE, SMOOTH = interpolate.CubicSpline(T, np.sin(3 * T)), interpolate.UnivariateSpline(T, T**4, s=0)
+SPLINE, SMOOTH = (
+    interpolate.CubicSpline(T, np.sin(3 * T)),
+    interpolate.UnivariateSpline(T, T**4, s=0),
+)
 LINES, CUBIC = interpolate.interp1d(T, T**2), interpolate.interp1d(T, T**5, "cubic")
 KNOTS = interpolate.splrep(T, np.sin(3 * T))
 GAUSS, BELL = stats.norm(1, 2), stats.multivariate_normal([0, 1], [[2, 0.3], [0.3, 1]])
@@ -132,6 +140,7 @@ np.interp(x, T, T**2) + np.interp(T, [0.1, 0.5, 0.9], x[:3]) + np.interp(T, np.s
 T[np.searchsorted(T, x)] * x + np.digitize(x, T) * x
 SPLINE(x) + SPLINE(x, 1) + SMOOTH(x) + LINES(x) + CUBIC(x) + interpolate.splev(x, KNOTS)
 interpolate.CubicSpline(T, x)(T**2) + interpolate.interp1d(T, x, kind="cubic")(T**2)
+interpolate.CubicSpline(np.arange(5), np.vstack([M, M[0]]), bc_type="periodic")(4 * T, 1)
 interpolate.interp1d(T + x[0] / 9, x, fill_value="extrapolate")(T**2)
 interpolate.BSpline(np.arange(16.0), x, 3)(4 + 6 * T)
 """
@@ -182,7 +191,7 @@ np.vstack(la.qr(M))
 la.pinv(M).T + la.pinv(M.T)
 [*la.lstsq(M, x[:4] ** 2, rcond=None)[0], *la.lstsq(M, T[:4])[1], *linalg.lstsq(A[:, :2], x)[0]]
 linalg.expm(Q) + linalg.expm(-5 * S)
-linalg.solve_discrete_lyapunov(Q / 3, S)
+linalg.solve_discrete_lyapunov(Q / 3, S) + linalg.solve_continuous_lyapunov(Q - 2 * S, Q)
 """
 COMPLEX = """
 abs(z) + np.angle(z) + z.real * z.imag + np.real(z.conj() * z) + np.imag(1 / z) + abs(z - 1j) ** 2
@@ -267,6 +276,7 @@ CONTINUOUS = """norm expon laplace logistic cauchy gumbel_r gumbel_l rayleigh ha
 gamma:2 beta:2,3 t:4 lognorm:0.5 weibull_min:1.5 chi2:3 invgamma:3 genextreme:0.2 genpareto:0.2
 pareto:2 lomax:2 skewnorm:2 fisk:3 f:4,5 gennorm:1.5 invgauss:1 nakagami:2 rice:1 vonmises:2
 truncnorm:-1,2 exponnorm:1.5 gompertz:1 burr:2,3 johnsonsu:1,2 exponweib:2,1.5 triang:0.4"""
+TAILED = "norm expon logistic cauchy gumbel_r lognorm:0.5 weibull_min:1.5 genextreme:0.2 fisk:3"
 DISCRETE = "poisson:2 bernoulli:0.3 geom:0.3 nbinom:3,0.4 binom:5,0.4 betabinom:5,2,3"
 
 
@@ -282,9 +292,7 @@ def test_continuous_distribution(entry, method):
     assert_replays(fun, [0.1, 1.2, *map(float, filter(None, shapes.split(",")))])
 
 
-@pytest.mark.parametrize(
-    "entry", "norm expon logistic cauchy gumbel_r lognorm:0.5 weibull_min:1.5 genextreme:0.2 fisk:3".split()
-)
+@pytest.mark.parametrize("entry", TAILED.split())
 @pytest.mark.parametrize("method", ["cdf", "sf", "logcdf", "logsf", "ppf"])
 def test_tails(entry, method):
     name, _, shapes = entry.partition(":")

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 from fejer._api.arguments import read_start
 from fejer._api.minimize import read_problem
 from fejer._nonsmooth.proximal_point import SingleStep
+from fejer._problem.problem import Problem
 from fejer._problem.result import Result
 from fejer._problem.spec import positive
 from fejer._problem.types import Function
 from fejer._run.driver import Driver
 from fejer._run.policy import NAMED
+from fejer._run.solver import Solver
 from fejer.methods import ProximalPoint
 from fejer.penalties import Penalty
 
@@ -50,5 +52,8 @@ def prox(
     problem = read_problem(
         fun, center.size, method, args, jac, bounds, constraints, penalty, None, options
     )
-    solver = SingleStep(method._subproblems(problem), weight, search == "global")
-    return Driver(solver, NAMED, problem).solve(center)
+
+    def solver(problem: Problem) -> Solver:
+        return SingleStep(method._subproblems(problem), weight, search == "global")
+
+    return Driver.of(solver, NAMED, problem).solve(center)

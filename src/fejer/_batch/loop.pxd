@@ -12,7 +12,7 @@ cdef class Loop:
     cdef Driver driver
     cdef Monitor monitor
     cdef Varying args
-    cdef object projection, messages, derivatives, kind, first_kind
+    cdef object projection, messages, derivatives, kind
     cdef Vector start
     cdef double[:, ::1] x
     cdef double[::1] fun, optimality

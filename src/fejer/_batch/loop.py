@@ -23,7 +23,6 @@ class Loop:
         self.monitor = driver.monitor
         self.args = args
         self.kind: Any = self.monitor.kind_of_derivatives
-        self.first_kind = self.kind()
         self.projection: Any = driver.first.region.projection
         self.start = Vector(results.x.shape[1])
         self.x = results.x
@@ -83,7 +82,7 @@ class Loop:
         self.nfev[row] = self.monitor.nfev
         self.njev[row] = self.monitor.njev
         self.nhev[row] = self.monitor.nhev
-        self.derivatives[row] = self.kind() if self.monitor.standings else self.first_kind
+        self.derivatives[row] = self.kind()
 
     def _store_verdict(self, row: int, status: int, message: str) -> None:
         self.messages[row] = message

@@ -3,10 +3,10 @@
 cimport cython
 cimport numpy as cnp
 from libc.math cimport NAN, fabs, isfinite
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 
 from fejer._kernels.interpreter cimport Instruction, OP_copy, View
-from fejer._kernels.tape cimport ONE, Code
+from fejer._kernels.tape cimport ONE, Bits, Code
 
 import numpy as np
 
@@ -47,14 +47,11 @@ cdef class Record:
     cdef int holds_at(self, const double* x, const double* parameters) except -1:
         cdef Tape tape = self.tape
         cdef double* inputs = tape.memory + FIRST
-        cdef size_t first = self.size * sizeof(double), rest = self.parameters * sizeof(double)
-        if tape.holder == self.serial and memcmp(inputs, x, first) == 0:
-            if rest == 0 or memcmp(inputs + self.size, parameters, rest) == 0:
-                return 1
+        cdef bint is_new = renew(inputs, x, self.size)
+        is_new |= renew(inputs + self.size, parameters, self.parameters)
+        if tape.holder == self.serial and not is_new:
+            return 1
         tape.holder, self.has_partials = 0, False
-        memcpy(inputs, x, first)
-        if rest:
-            memcpy(inputs + self.size, parameters, rest)
         for code in self.codes:
             if not tape.run(<Code> code):
                 return 0
@@ -95,8 +92,10 @@ cdef class Record:
         if self.backward is None:
             ends = (self.results, self.count), (FIRST, self.size)
             self.backward = Sweep(self.linearized(), True, *ends)
-        self.tape.run(self.backward.clearing)
-        memset(self.shadow(self.results), 0, self.count * sizeof(double))
+        if self.backward.clearing.count:
+            self.tape.run(self.backward.clearing)
+        for i in range(self.count):
+            self.shadow(self.results)[i] = 0.0
         return 0
 
     cdef int open_forward(self) except -1:
@@ -113,7 +112,8 @@ cdef class Record:
         self.open_backward()
         self.shadow(self.results)[0] = 1.0 if exists else NAN
         self.tape.run(self.backward.code)
-        memcpy(out, self.shadow(FIRST), self.size * sizeof(double))
+        for i in range(self.size):
+            out[i] = self.shadow(FIRST)[i]
         return 0
 
     def push(self, const double[::1] direction):
@@ -219,6 +219,17 @@ cdef class Record:
             self.second = Record(self.tape, [*codes, self.backward.code], self.size,
                                  self.parameters, self.links.shadow + FIRST, self.size)
         return self.second
+
+
+cdef inline bint renew(double* slots, const double* values, Py_ssize_t count) noexcept:
+    """Copy the values, and tell whether any bit has changed."""
+    cdef Bits old, new
+    cdef bint changed = False
+    for i in range(count):
+        old.real, new.real = slots[i], values[i]
+        changed |= old.word != new.word
+        slots[i] = values[i]
+    return changed
 
 
 cdef object copied(const double* data, cnp.npy_intp size):

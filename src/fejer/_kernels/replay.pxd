@@ -14,10 +14,12 @@ cdef class Replayer:
     cdef public object last
     cdef const double[:, ::1] table
     cdef Py_ssize_t row
-    cdef unsigned int replays
+    cdef Py_ssize_t worked
 
     cpdef int select(self, Py_ssize_t row) except -1
-    cpdef Record find(self, Vector x)
+    cdef int pause(self) except -1
+    @cython.final
+    cdef Record search(self, Vector x)
     cpdef bint repeats_exactly(self, Vector x, double share) except -1
 
 

@@ -8,8 +8,8 @@ from fejer._kernels.call cimport read_value
 from fejer._kernels.vector cimport view
 
 cdef enum:
-    # A replay keeps the GIL, and offers it to other threads this often.
-    YIELD_EVERY = 64
+    # Replays keep the GIL. They offer it to other threads, and heed Ctrl-C, after so many bytes.
+    YIELD_AFTER = 500_000
 
 
 cdef class Replayer:
@@ -42,21 +42,30 @@ cdef class Replayer:
             self.parameters.data[i] = self.table[row, i]
         return 0
 
-    cpdef Record find(self, Vector x):
+    cdef int pause(self) except -1:
+        self.worked = 0
+        with nogil:
+            pass
+        return PyErr_CheckSignals()
+
+    def find(self, Vector x):
         """A record that holds at ``x``, replayed there; or None.
 
         Where a value is not finite, the function may well raise or take another way.
         """
+        return self.search(x)
+
+    @cython.final
+    cdef Record search(self, Vector x):
         cdef Record record
-        self.replays += 1
-        if self.replays % YIELD_EVERY == 0:
-            with nogil:
-                pass
-        PyErr_CheckSignals()
+        cdef Py_ssize_t place
         for place in range(len(self.records)):
             record = <Record> self.records[place]
             if x.size != record.size or self.parameters.size != record.parameters:
                 raise ValueError("x or the parameters have another size than in the recording")
+            self.worked += record.tape.size
+            if self.worked > YIELD_AFTER:
+                self.pause()
             if record.holds_at(x.data, self.parameters.data):
                 if place:
                     self.records.insert(0, self.records.pop(place))
@@ -65,7 +74,7 @@ cdef class Replayer:
 
     cpdef bint repeats_exactly(self, Vector x, double share) except -1:
         """Whether a function of one value gives that of its record at ``x``, within this share."""
-        cdef Record record = self.find(x)
+        cdef Record record = self.search(x)
         if record is None:
             return True
         cdef double value = record.tape.memory[record.results]
@@ -85,7 +94,7 @@ cdef class Replay(Call):
 
     cpdef object raw(self, Vector x):
         cdef Replayer replayer = self.replayer
-        cdef Record record = replayer.find(x)
+        cdef Record record = replayer.search(x)
         if not self.of_derivative:
             if record is None:
                 return replayer.unrecorded_values(x)
@@ -98,7 +107,7 @@ cdef class Replay(Call):
         return jacobian if view(jacobian.ravel()).is_finite() else replayer.mended(x, jacobian)
 
     cpdef double value(self, Vector x) except? -1:
-        cdef Record record = self.replayer.find(x)
+        cdef Record record = self.replayer.search(x)
         if record is None:
             return read_value(self.replayer.unrecorded_values(x), "fun")
         self.replayer.spared += 1
@@ -106,7 +115,7 @@ cdef class Replay(Call):
 
     cpdef int fill(self, Vector x, Vector out) except -1:
         """The gradient."""
-        cdef Record record = self.replayer.find(x)
+        cdef Record record = self.replayer.search(x)
         self.replayer.spared += x.size
         if record is None:
             return out.load(self.replayer.unrecorded_jacobian(x)[0])

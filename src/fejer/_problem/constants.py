@@ -29,3 +29,6 @@ SUFFICIENT_DECREASE = 1e-4  # the usual share of its predicted reduction that a 
 TRAPEZOID_AGREEMENT = 1e-3
 # A relative move that leaves the rounding of an answer behind, but not its neighborhood.
 SMALL_MOVE = 1e-3
+
+# A record rounds differently from its function. Within this share, their values are the same.
+SAME_VALUE = 1e-13

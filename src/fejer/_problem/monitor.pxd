@@ -1,6 +1,7 @@
 cimport cython
 
 from fejer._kernels.vector cimport Vector
+from fejer._problem.derivatives.standing cimport Standing
 from fejer._problem.options cimport Options
 from fejer._problem.stop cimport Stop
 from fejer._problem.wording cimport Named

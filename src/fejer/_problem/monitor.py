@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from time import monotonic
-from typing import Any
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import INF, NAN
+from fejer._problem.derivatives.standing import Standing
 from fejer._problem.options import Options
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -32,7 +32,7 @@ class Monitor:
         self.options = options
         self.outer: Monitor | None = None  # of the run whose subproblem this one solves
         self.best = Vector(size)
-        self.standings: list[Any] = []  # of the functions that the run records
+        self.standings: list[Standing] = []  # of the functions that the run records
         self.kind_of_derivatives: Callable[[], str] | None = None
         self.watchers: list[Watcher] = []
         if trace or self.options.return_all:

@@ -22,7 +22,7 @@ from fejer._record.rules.shapes import converted, get_item, set_item
 from fejer._record.rules.table import RULES
 from fejer._record.values import is_complex, present, refuse, wrapped
 
-ARITHMETIC = {
+ARITHMETIC: dict[str, Any] = {
     "add": np.add,
     "sub": np.subtract,
     "mul": np.multiply,
@@ -34,7 +34,7 @@ ARITHMETIC = {
     "or": np.bitwise_or,
     "xor": np.bitwise_xor,
 }
-COMPARISONS = {
+COMPARISONS: dict[str, Any] = {
     "lt": np.less,
     "le": np.less_equal,
     "gt": np.greater,
@@ -42,7 +42,12 @@ COMPARISONS = {
     "eq": np.equal,
     "ne": np.not_equal,
 }
-SIGNS = {"neg": np.negative, "pos": np.positive, "abs": np.absolute, "invert": np.invert}
+SIGNS: dict[str, Any] = {
+    "neg": np.negative,
+    "pos": np.positive,
+    "abs": np.absolute,
+    "invert": np.invert,
+}
 
 _OPERANDS = (
     Boxes,
@@ -136,7 +141,7 @@ class Array(Boxes):
     def __bool__(self) -> bool:
         if self.size != 1:
             return bool(self.bare_)
-        return bool(self != 0 if is_complex(self) else self.item())
+        return bool(abs(self.item()) if is_complex(self) else self.item())
 
     def __int__(self) -> int:
         return int(self.item())

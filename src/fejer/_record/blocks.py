@@ -77,7 +77,7 @@ class Tangent:
         return Tangent(self.links, product)
 
     def __rmatmul__(self, matrix: Any) -> "Tangent":
-        return (self.T @ matrix.T).T
+        return self.T.__matmul__(matrix.T).T
 
 
 class Block:

@@ -95,7 +95,7 @@ class Callee(Proxy):
 def _source_of(original: Any) -> FunctionType | None:
     """Itself, or the Python function inside a dispatcher, a cache or a compiler's wrapper."""
     if original is None or type(original) is FunctionType:
-        return original  # type: ignore[no-any-return]
+        return original
     return _source_of(getattr(original, "__wrapped__", None))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from fejer._kernels.tracing import Scalar, StandIn, bare, lift, use_complex_type, wrap
 from fejer._record.operations import hypot
 
+_AS_ARRAY = "array bool complex eq format getitem ne pos pow repr rpow"
 _REAL = (Scalar, float, int, np.integer)
 
 
@@ -76,6 +77,6 @@ def _as_array(name: str) -> Any:
     return lambda self, *rest: getattr(self.lift_(), name)(*rest)
 
 
-for _name in "array bool complex eq format getitem ne pos pow repr rpow".split():
+for _name in _AS_ARRAY.split():
     setattr(Complex, f"__{_name}__", _as_array(f"__{_name}__"))
 use_complex_type(Complex)

@@ -65,7 +65,7 @@ class Labelled(StandIn):
             values = self.bare_.to_numpy(float, na_value=np.nan)
         return lift(wrap(values, self.is_truth_))
 
-    def _like(self, values: Any) -> "Labelled":
+    def like_(self, values: Any) -> "Labelled":
         table, array = self.bare_, lift(values)
         labels = {"name": table.name} if table.ndim == 1 else {"columns": table.columns}
         made = type(table)(array.bare_, table.index, **labels)
@@ -84,7 +84,7 @@ class Labelled(StandIn):
         tables = [each.bare_ for each in operands if isinstance(each, Labelled)]
         by_rows = axis in (0, "index")
         if len(tables) == 2:
-            tables = list(_aligned(*tables, by_rows))
+            tables = list(_aligned(tables[0], tables[1], by_rows))
         model = Labelled(max(tables, key=lambda table: table.ndim), self.mirror_)
         arrays = [
             Labelled(tables.pop(0), self.mirror_, each.is_truth_).lift_()
@@ -94,7 +94,7 @@ class Labelled(StandIn):
         ]
         if by_rows and model.bare_.ndim == 2:
             arrays = [lift(a)[:, np.newaxis] if lift(a).ndim == 1 else a for a in arrays]
-        return model._like(apply(ufunc, *arrays))
+        return model.like_(apply(ufunc, *arrays))
 
     def __getitem__(self, key: Any) -> Any:
         return self._run(operator.getitem, self, pinned(key))
@@ -225,11 +225,11 @@ class _Groups:
 
 
 def _ones(table: Labelled) -> Labelled:
-    return table._like(np.ones(table.bare_.shape))  # noqa: SLF001
+    return table.like_(np.ones(table.bare_.shape))
 
 
 def _on_values(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda self, *args, **more: self._like(function(self.lift_(), *args, **more))  # noqa: SLF001
+    return lambda self, *args, **more: self.like_(function(self.lift_(), *args, **more))
 
 
 def _rolling(values: Any, window: int, name: str) -> Any:

@@ -36,8 +36,18 @@ _LONGEST_COPIED = 2**20
 
 _PLAIN = {int, float, bool, complex, str, bytes, type(None), range, slice, type(...), Scalar}
 _PLAIN |= {np.float64, np.int64, np.bool_, type(NotImplemented)}
-_IMMUTABLE = (np.generic, np.dtype, enum.Enum, str, BaseException, StandIn, decimal.Decimal)
-_IMMUTABLE_TOO = (fractions.Fraction, datetime.date, datetime.timedelta)
+_IMMUTABLE = (
+    np.generic,
+    np.dtype,
+    enum.Enum,
+    str,
+    BaseException,
+    StandIn,
+    decimal.Decimal,
+    fractions.Fraction,
+    datetime.date,
+    datetime.timedelta,
+)
 # These only pass values around, so they can be given stand-ins.
 _NEUTRAL = {"builtins", "collections", "itertools", "functools", "operator", "copy", "typing"}
 _NEUTRAL |= {"contextlib", "heapq", "bisect", "_functools", "_operator", "_heapq", "_bisect"}
@@ -130,9 +140,9 @@ class Mirror:
         return twin
 
     def _object(self, value: Any, is_fresh: bool) -> Any:
-        if isinstance(value, _IMMUTABLE) or isinstance(value, _IMMUTABLE_TOO):
+        if isinstance(value, _IMMUTABLE):
             return value
-        if isinstance(value, type) and issubclass(value, BaseException | tuple | enum.Enum):
+        if isinstance(value, type) and issubclass(value, _HOLDERS):
             return value
         if type(value) is SimpleNamespace:
             twin = self._keep(value, SimpleNamespace())
@@ -239,6 +249,7 @@ class _Builtin(StandIn):
 
 # Stand-ins with no state serve every recording.
 _SHARED: dict[int, tuple[Any, Any]] = {id(each.bare_): (each.bare_, each) for each in STRICT}
+_HOLDERS = (BaseException, tuple, enum.Enum, SimpleNamespace)  # classes that need no stand-in
 _OWNERS = (list, dict, set, collections.deque, np.ndarray)
 _BUILTINS = vars(builtins) | {"__import__": _import}
 _REPLACED: dict[int, Any] = {

@@ -63,9 +63,9 @@ _entry(np.fmod, 1.0, lambda a, b, y: rint((y - a) / b))
 _entry(np.copysign, lambda a, b, y: sign(a) * sign(y), 0)
 
 # Steps and comparisons.
-sign = _entry(np.sign, 0)
+sign: Operation = _entry(np.sign, 0)
 floor = _entry(np.floor, 0)
-rint = _entry(np.rint, 0)
+rint: Operation = _entry(np.rint, 0)
 trunc = _entry(np.trunc, 0)
 _entry(np.ceil, 0)
 _entry(np.floor_divide, 0, 0)
@@ -78,7 +78,7 @@ not_equal = _entry(np.not_equal, 0, 0, gives_truth=True)
 # Exponentials and logarithms.
 exp = _entry(np.exp, lambda x, y: y)
 expm1 = _entry(np.expm1, lambda x, y: exp(x))
-log = _entry(np.log, lambda x, y: 1 / x)
+log: Operation = _entry(np.log, lambda x, y: 1 / x)
 log1p = _entry(np.log1p, lambda x, y: 1 / (1 + x))
 logaddexp = _entry(np.logaddexp, lambda a, b, y: exp(a - y), lambda a, b, y: exp(b - y))
 _entry(np.exp2, lambda x, y: _LN2 * y)
@@ -87,9 +87,9 @@ _entry(np.log10, lambda x, y: 1 / _LN10 / x)
 
 # Circular and hyperbolic functions.
 sin = _entry(np.sin, lambda x, y: cos(x))
-cos = _entry(np.cos, lambda x, y: -sin(x))
+cos: Operation = _entry(np.cos, lambda x, y: -sin(x))
 sinh = _entry(np.sinh, lambda x, y: cosh(x))
-cosh = _entry(np.cosh, lambda x, y: sinh(x))
+cosh: Operation = _entry(np.cosh, lambda x, y: sinh(x))
 tanh = _entry(np.tanh, lambda x, y: 1 - y * y)
 arctan2 = _entry(
     np.arctan2, lambda a, b, y: b / (a * a + b * b), lambda a, b, y: -a / (a * a + b * b)
@@ -103,7 +103,7 @@ _entry(np.arccosh, lambda x, y: 1 / (sqrt(x - 1) * sqrt(x + 1)))
 _entry(np.arctanh, lambda x, y: 1 / ((1 - x) * (1 + x)))
 
 # The gamma function and its relatives. SciPy's public zeta is a Python function around this one.
-zeta = _entry(_ufuncs._zeta, None, lambda s, q, y: -s * zeta(s + 1, q))  # noqa: SLF001
+zeta: Operation = _entry(_ufuncs._zeta, None, lambda s, q, y: -s * zeta(s + 1, q))  # noqa: SLF001
 psi = _entry(special.psi, lambda x, y: zeta(2, x))
 gammaln = _entry(special.gammaln, lambda x, y: psi(x))
 _entry(special.gamma, lambda x, y: y * psi(x))
@@ -128,7 +128,7 @@ _entry(special.stdtr, None, lambda v, t, y: _student_density(v, t))
 
 # The error function, the normal and logistic distributions, and integrals of their kind.
 erf = _entry(special.erf, lambda x, y: 2 / _ROOT_PI * exp(-x * x))
-expit = _entry(special.expit, lambda x, y: y * expit(-x))
+expit: Operation = _entry(special.expit, lambda x, y: y * expit(-x))
 exprel = _entry(
     special.exprel,
     lambda x, y: select(abs(x) < _SERIES, 0.5 + x / 3 + x * x / 8 + x**3 / 30, (exp(x) - y) / x),
@@ -152,25 +152,27 @@ _entry(special.kl_div, lambda a, b, y: log(a / b), lambda a, b, y: 1 - times(a, 
 
 # Bessel functions and elliptic integrals.
 j0 = _entry(special.j0, lambda x, y: -j1(x))
-j1 = _entry(special.j1, lambda x, y: (j0(x) - jv(2, x)) / 2)
+j1: Operation = _entry(special.j1, lambda x, y: (j0(x) - jv(2, x)) / 2)
 y0 = _entry(special.y0, lambda x, y: -y1(x))
-y1 = _entry(special.y1, lambda x, y: y0(x) - y / x)
+y1: Operation = _entry(special.y1, lambda x, y: y0(x) - y / x)
 i0 = _entry(special.i0, lambda x, y: i1(x))
-i1 = _entry(special.i1, lambda x, y: (i0(x) + iv(2, x)) / 2)
+i1: Operation = _entry(special.i1, lambda x, y: (i0(x) + iv(2, x)) / 2)
 k0 = _entry(special.k0, lambda x, y: -k1(x))
-k1 = _entry(special.k1, lambda x, y: -k0(x) - y / x)
+k1: Operation = _entry(special.k1, lambda x, y: -k0(x) - y / x)
 i0e = _entry(special.i0e, lambda x, y: i1e(x) - sign(x) * y)
-i1e = _entry(special.i1e, lambda x, y: (i0e(x) + ive(2, x)) / 2 - sign(x) * y)
+i1e: Operation = _entry(special.i1e, lambda x, y: (i0e(x) + ive(2, x)) / 2 - sign(x) * y)
 k0e = _entry(special.k0e, lambda x, y: y - k1e(x))
-k1e = _entry(special.k1e, lambda x, y: y - k0e(x) - y / x)
-jv = _entry(special.jv, None, lambda v, x, y: (jv(v - 1, x) - jv(v + 1, x)) / 2)
-yv = _entry(special.yv, None, lambda v, x, y: (yv(v - 1, x) - yv(v + 1, x)) / 2)
-iv = _entry(special.iv, None, lambda v, x, y: (iv(v - 1, x) + iv(v + 1, x)) / 2)
-kv = _entry(special.kv, None, lambda v, x, y: -(kv(v - 1, x) + kv(v + 1, x)) / 2)
-ive = _entry(special.ive, None, lambda v, x, y: (ive(v - 1, x) + ive(v + 1, x)) / 2 - sign(x) * y)
-kve = _entry(special.kve, None, lambda v, x, y: y - (kve(v - 1, x) + kve(v + 1, x)) / 2)
+k1e: Operation = _entry(special.k1e, lambda x, y: y - k0e(x) - y / x)
+jv: Operation = _entry(special.jv, None, lambda v, x, y: (jv(v - 1, x) - jv(v + 1, x)) / 2)
+yv: Operation = _entry(special.yv, None, lambda v, x, y: (yv(v - 1, x) - yv(v + 1, x)) / 2)
+iv: Operation = _entry(special.iv, None, lambda v, x, y: (iv(v - 1, x) + iv(v + 1, x)) / 2)
+kv: Operation = _entry(special.kv, None, lambda v, x, y: -(kv(v - 1, x) + kv(v + 1, x)) / 2)
+ive: Operation = _entry(
+    special.ive, None, lambda v, x, y: (ive(v - 1, x) + ive(v + 1, x)) / 2 - sign(x) * y
+)
+kve: Operation = _entry(special.kve, None, lambda v, x, y: y - (kve(v - 1, x) + kve(v + 1, x)) / 2)
 ellipk = _entry(special.ellipk, lambda m, y: (ellipe(m) / (1 - m) - y) / (2 * m))
-ellipe = _entry(special.ellipe, lambda m, y: (y - ellipk(m)) / (2 * m))
+ellipe: Operation = _entry(special.ellipe, lambda m, y: (y - ellipk(m)) / (2 * m))
 
 
 def _gap(a: Any, b: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import sys
 from functools import cache
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 _ALWAYS_LIBRARIES = ("fejer", "numpy", "scipy", "pandas")
@@ -14,6 +14,8 @@ def package_of(thing: Any) -> str:
     if isinstance(thing, ModuleType):
         return thing.__name__.partition(".")[0]
     name = getattr(thing, "__module__", None)
+    if type(thing) is FunctionType and (name is None or is_library_module(name)):
+        name = thing.__globals__.get("__name__", "__main__")  # a decorator may have renamed it
     if not isinstance(name, str):
         owner = getattr(thing, "__self__", None)
         owner = getattr(thing, "__objclass__", type(thing if owner is None else owner))

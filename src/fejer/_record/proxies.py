@@ -60,8 +60,8 @@ class Proxy(_Holder):
         return made
 
     # `Base.__init__(self)` and `self.__class__(...)` mean the original's.
-    __init__ = property(lambda self: self.mirror_.of(self.bare_.__init__))  # type: ignore[assignment]
-    __class__ = property(lambda self: self.mirror_.of(type(self.bare_)))  # type: ignore[assignment]
+    __init__ = property(lambda self: self.mirror_.of(self.bare_.__init__))
+    __class__ = property(lambda self: self.mirror_.of(type(self.bare_)))
 
     @property
     def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
@@ -79,7 +79,7 @@ class Proxy(_Holder):
             return lift(np.array(self.bare_))
         return lift(
             self.__getattr__("__array__")() if hasattr(self.bare_, "__array__") else [*self]
-        )  # type: ignore[misc]
+        )
 
     def __getattr__(self, name: str) -> Any:
         mirror = self.mirror_

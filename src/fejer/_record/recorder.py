@@ -3,7 +3,7 @@
 import linecache
 import os
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ _LONGEST_QUOTE = 70
 
 
 def record(
-    fun: Any, x: Any, args: Sequence[Any] = (), parameters: Sequence[Any] = ()
+    fun: Any, x: Any, args: Sequence[Any] = (), parameters: Iterable[Any] = ()
 ) -> tuple[Record | None, str | None]:
     """The record of ``fun(x, *args, *parameters)``, or else what prevented it and where.
 
@@ -40,7 +40,7 @@ def record(
         if is_complex(value):
             tape.refuse("it returns complex numbers")
         results = tape.place(value.bare_)
-        caught = mirror.failure and _explain(mirror.failure, mirror.failed_call)
+        caught = None if mirror.failure is None else _explain(mirror.failure, mirror.failed_call)
     except (Refusal, Exception) as error:
         return None, _explain(tape.refusal or error, mirror.failed_call)
     finally:

@@ -9,7 +9,7 @@ from typing import Any
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import INF, NAN
-from fejer._problem.derivatives.recording import Abandoned
+from fejer._problem.derivatives.standing import Abandoned
 from fejer._problem.monitor import Halt, Monitor
 from fejer._problem.options import Options
 from fejer._problem.problem import Problem
@@ -47,6 +47,12 @@ class Driver:
         self.run = Run(self.monitor, self.policy.hand_over is not None)
         self.halted = False
         self.rebuild: Callable[[Any], Solver] | None = None
+
+    @staticmethod
+    def of(build: Callable[[Any], Solver], policy: Policy, problem: Problem) -> "Driver":
+        driver = Driver(build(problem), policy, problem)
+        driver.rebuild = build
+        return driver
 
     def drive(self, x0: Vector, earlier_value: float) -> Verdict:
         """Run to a verdict, within the monitor's present counts. A limit ends this with `Halt`.
@@ -148,7 +154,7 @@ class Driver:
 
     def _confirm(self, ending: Stop) -> None:
         for standing in self.monitor.standings:
-            standing.confirm(self.solver.x, ending.reason.status)
+            standing.confirm(self.solver.x, ending.reason)
 
     def attempt(self, x0: Vector) -> Verdict:
         """A whole run. An exception passes through, with the best result so far attached."""

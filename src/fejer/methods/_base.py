@@ -46,9 +46,7 @@ class Method(Spec):
         raise NotImplementedError
 
     def _driver(self, problem: Problem) -> Driver:
-        driver = Driver(self._solver(problem), self._policy, problem)
-        driver.rebuild = self._solver
-        return driver
+        return Driver.of(self._solver, self._policy, problem)
 
     def __call__(
         self,

@@ -116,9 +116,9 @@ class Function:
         value = self._vector(x, *columns)[0]
         return value if value.ndim else float(value)
 
-    def gradient(self, x: ArrayLike, *columns: ArrayLike) -> Any:
+    def gradient(self, x: ArrayLike, *columns: ArrayLike) -> Array:
         """Return an array ``(*shape, n)``: the gradient, or over data the Jacobian."""
-        return self._vector.jacobian(x, *columns)[0]
+        return self._vector.jacobian(x, *columns)[0, ...]
 
     def hessian(self, x: ArrayLike) -> Array:
         """For an expression with no data."""

@@ -1,7 +1,8 @@
 """The operations that a formula is made of, as real-valued NumPy functions.
 
 A condition is a number: 1 if true, 0 if false, and NaN if a side of it is undefined.
-None has a branch, so that one record of it holds everywhere. Callers silence NumPy's floating-point warnings.
+None has a branch, so that one record of it holds everywhere.
+Callers silence NumPy's floating-point warnings.
 """
 
 import operator

@@ -8,22 +8,21 @@ on with differences.
 
 import weakref
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dasum
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator
 
-from fejer._kernels.box import Box
 from fejer._kernels.call import Call
 from fejer._kernels.record import Record
 from fejer._kernels.replay import Replayer
 from fejer._kernels.returned import as_reals
 from fejer._kernels.tape import Refusal
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import EPS, NAN
-from fejer._problem.status import Status
+from fejer._problem.constants import EPS, NAN, SAME_VALUE
+from fejer._problem.derivatives.standing import Standing
 from fejer._problem.types import Array, Function
 from fejer._problem.varying import Varying
 
@@ -34,45 +33,13 @@ COST, FREE_RECORDINGS = 10, 2
 # so many more for each. That takes about a millisecond, and no result depends on a clock.
 FREE_BYTES, BYTES_TO_START = 64_000, 6_000
 KEPT_RECORDS, KEPT_BYTES = 8, 2**28
-# A record rounds differently from the function. It agrees if it is within this share of the value,
-# or else of the bound on its own rounding error.
-SAME_VALUE, SAME_ROUNDING = 1e-13, 1e4 * EPS
+# Beyond SAME_VALUE, a record agrees with its function within this many bounds on its rounding.
+SAME_ROUNDING = 1e4 * EPS
 # The relative steps along the direction; the later ones are for variables far smaller than they
 # seem. A slope must predict the change to this share, or its error must shrink with the step.
 STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.03
 LARGEST_DENSE_HESSIAN = 200
 _GOLDEN_ANGLE = 2.399963229728653  # its multiples never fall into a pattern
-# A run that ends so with differences would have been told the truth by them.
-_DOUBTFUL = (Status.BAD_GRADIENT, Status.NOT_FINITE)
-
-
-class Abandoned(BaseException):
-    """Leaves the solver for the driver. After a record that ``misled``, no iterate can be trusted."""
-
-    def __init__(self, misled: bool) -> None:
-        self.misled = misled
-
-
-class Standing:
-    """How the recording of one function, called ``name``, stands in a run."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.box: Box | None = None  # no point outside it is evaluated
-        self.refusal: str | None = None
-        self.latest: weakref.ref[Recording] | None = None
-
-    def abandon(self, cause: str, misled: bool = False) -> NoReturn:
-        self.refusal = cause
-        raise Abandoned(misled)
-
-    def confirm(self, x: Vector, status: Status) -> None:
-        """The run is about to end at ``x``."""
-        recording = None if self.latest is None or self.refusal is not None else self.latest()
-        if recording is not None:
-            recording.confirm(x)
-            if status in _DOUBTFUL:
-                self.abandon("its recorded derivative led nowhere")
 
 
 class Recording(Replayer):
@@ -88,10 +55,10 @@ class Recording(Replayer):
             self._follow(args)
 
     def _follow(self, args: Varying) -> None:
-        columns = [_numbers(column) for column in args.each]
-        if all(column is not None for column in columns):
-            self.shapes = [np.shape(column)[1:] for column in columns]
-            self.use_table(np.hstack([np.reshape(c, (len(args.each[0]), -1)) for c in columns]))
+        columns = [numbers for column in args.each if (numbers := _numbers(column)) is not None]
+        if len(columns) == len(args.each):
+            self.shapes = [column.shape[1:] for column in columns]
+            self.use_table(np.hstack([column.reshape(len(column), -1) for column in columns]))
         args.followers.append(self)
         self.select(args.row)
 
@@ -126,8 +93,6 @@ class Recording(Replayer):
         return nearby if np.isfinite(nearby).all() else jacobian
 
     def confirm(self, x: Vector) -> None:
-        if self.is_scalar and self.repeats_exactly(x, SAME_VALUE):
-            return
         record, self.last = self.find(x), None
         if record is not None and not self._agrees(record, self._plain_values(x)):
             cause = "at the answer it differs from its record, so something in it has changed"

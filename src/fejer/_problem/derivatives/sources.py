@@ -13,7 +13,8 @@ import numpy as np
 from fejer._kernels.replay import Replay
 from fejer._kernels.returned import as_pair
 from fejer._problem.derivatives.exact import complex_step, in_doubles, with_jax, with_jax_over
-from fejer._problem.derivatives.recording import Recording, Standing
+from fejer._problem.derivatives.recording import Recording
+from fejer._problem.derivatives.standing import Standing
 from fejer._problem.monitor import Monitor
 from fejer._problem.native import Native
 from fejer._problem.spec import unknown
@@ -124,10 +125,6 @@ class Recorded(Derivatives):
     def jac(self) -> Function | None:
         return self.replays[1] if self._stands() else None
 
-    def kind(self) -> str:
-        was_used = self.standing.refusal is None and self.standing.latest is not None
-        return "recorded" if was_used else "differences"
-
     def wrapped(self, wrap: Callable[[Function], Function]) -> Derivatives:
         return Recorded(wrap(self.original), "vector", self.args, self.standing)
 
@@ -135,8 +132,13 @@ class Recorded(Derivatives):
         return self.recording.hessian if self._stands() else None, None
 
 
-SOURCES = {"2-point": Derivatives, "3-point": Central, "cs": ComplexStep, "jax": Jax}
-SOURCES["auto"] = Recorded
+SOURCES: dict[str, type[Derivatives]] = {
+    "2-point": Derivatives,
+    "3-point": Central,
+    "cs": ComplexStep,
+    "jax": Jax,
+    "auto": Recorded,
+}
 
 
 def resolve(
@@ -155,7 +157,7 @@ def resolve(
             )
         source = _named(jac, argument).of(fun, form, args, monitor, name)
     if form != "constraint":
-        monitor.kind_of_derivatives = source.kind
+        monitor.kind_of_derivatives = (source.standing if type(source) is Recorded else source).kind
     return source
 
 

@@ -347,7 +347,6 @@ rules(
     cho_factor=lambda a, lower=False, **_: (cholesky(a, upper=not lower), lower),
     solve_continuous_lyapunov=lambda a, q: sylvester(a, lift(a).T, q),
     lu_factor=lambda a, **_: (lift(a).copy(), None),
-    lu_solve=lambda lu_and_piv, b, **_: _lu_solve(*lu_and_piv, b),
     eigvalsh=partial(_eigh, eigvals_only=True),
     eig=lambda a: (eig(a)[0] + 0j, eig(a)[1]),
     eigvals=lambda a: eig(a)[0] + 0j,
@@ -355,8 +354,10 @@ rules(
 )
 
 
-def _lu_solve(factors: Any, pivots: Any, b: Any) -> Any:
+@rule("scipy.linalg", "lu_solve")
+def _lu_solve(lu_and_piv: Any, b: Any, check_finite: bool = True) -> Any:
     """With no pivots, the recorded `lu_factor` has kept the matrix itself."""
+    factors, pivots = lu_and_piv
     if pivots is None:
         return solve(factors, b)
     return matmul(wrap(scipy.linalg.lu_solve(bare((factors, pivots)), np.eye(len(factors)))), b)

@@ -89,5 +89,5 @@ def _apply(rotation: Any, *args: Any, **more: Any) -> Any:
 
 
 @rule("scipy.spatial", "Rotation.__mul__")
-def _compose(rotation: Any, other: Any) -> Rotation:
+def _compose(rotation: Any, other: Any) -> Any:
     return Rotation(rotation.as_matrix()) * other

@@ -143,7 +143,7 @@ def linspace(
     start: Any, stop: Any, num: int = 50, endpoint: bool = True, retstep: bool = False
 ) -> Any:
     start, width = lift(start), lift(stop) - start
-    shares, step = np.linspace(0, 1, num, endpoint, True)
+    shares, step = np.linspace(0, 1, num, endpoint, retstep=True)
     points = start + wrap(shares.reshape(-1, *[1] * width.ndim)) * width
     return (points, step * width) if retstep else points
 

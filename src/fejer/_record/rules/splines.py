@@ -54,7 +54,8 @@ def _spline(spline: Any, x: Any, nu: int = 0) -> Any:
 def _splev(x: Any, tck: Any, der: int = 0) -> Any:
     if is_traced(tck):
         return _bspline(*tck)(x, der)
-    return _spline(lambda x, nu, tck=bare(tck): _scipy("splev")(x, tck, nu), x, der)
+    plain = bare(tck)
+    return _spline(lambda x, nu: _scipy("splev")(x, plain, nu), x, der)
 
 
 class _Curve(StandIn):
