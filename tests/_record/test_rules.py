@@ -41,7 +41,7 @@ STEP = np.vectorize(lambda t, a: math.exp(a * t) if t > 0.5 else a)
 NAMES = dict(globals())
 
 # Each line is a function of x. M is x as a 4-by-3 matrix, Q a square one, S a positive definite one,
-# and z is complex.
+# z is complex, and LONG has 300 entries.
 SHAPES = """
 np.concatenate(([0], x, [x[0]], T))
 np.concatenate([M, M**2], axis=1)
@@ -169,7 +169,11 @@ np.concatenate(signal.lfilter([x[0]], [1, -x[1]], T, zi=[x[2]]))
 abs(signal.freqz(x[:4], [1, x[5]], worN=T)[1])
 ndimage.gaussian_filter1d(x, 2) + signal.savgol_filter(x, 5, 2) + scipy.fft.dct(x)
 abs(np.fft.fft(x)) + np.fft.ifft(np.fft.fft(x) ** 2).real + np.fft.irfft(np.fft.rfft(x) ** 2)
-abs(np.fft.fftshift(np.fft.fft(x, 16)))
+abs(np.fft.fftshift(np.fft.fft(x, 16))) + abs(scipy.fft.ifft(z, 16, norm="ortho"))
+abs(np.fft.fft(LONG)) + np.fft.irfft(np.fft.rfft(LONG)[:100] ** 2, 300) / 300
+[*abs(np.fft.ifft2(np.fft.fft2(M) ** 2)).ravel(), *np.fft.irfft(z, 11), *abs(np.fft.rfft(M, axis=0))[1]]
+np.convolve(LONG, LONG[:70] ** 2, "same") + np.convolve(np.cos(LONG), x)[:300]
+signal.lfilter(x[:2], [1, -x[2], x[3] / 2, -0.1], LONG) + signal.lfilter([1], [2, x[0]], LONG)
 """
 LINALG = """
 [la.norm(x, p) for p in (None, 0, 1, 2, 3, np.inf, -np.inf)]
@@ -252,6 +256,7 @@ PREAMBLE = """
 def fun(x):
     M, Q, z = x.reshape(4, 3), x[:9].reshape(3, 3), x[:6] + 1j * x[6:]
     S = Q @ Q.T + np.diag([1.0, 2.0, 3.0])
+    LONG = np.sin(np.arange(300) / 40 * x[0]) + np.tile(x, 25)
     return """
 
 

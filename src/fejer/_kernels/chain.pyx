@@ -256,6 +256,8 @@ cdef class Sweep:
             tape.push(self.code, link)
         need(marks, Slots(View(results[0], 1), results[1]), NULL)
         write_clearing(links, marks, self.clearing)
+        if not backward:  # only adjoints are looked at later
+            self.marks = None
 
 
 cdef inline bint can_assign(Instruction* link) noexcept:

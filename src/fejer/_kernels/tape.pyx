@@ -20,6 +20,21 @@ import numpy as np
 
 cnp.import_array()
 
+cdef extern from *:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+    /* As NumPy does for its arrays: to fault in small pages takes longer than to fill them. */
+    static void fejer_ask_for_large_pages(void *memory, size_t bytes) {
+    #ifdef MADV_HUGEPAGE
+        size_t offset = (size_t) memory % 4096;
+        if (bytes >= 1 << 22) madvise((char *) memory - offset, bytes + offset, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void fejer_ask_for_large_pages(void* memory, size_t bytes)
+
 # With its derivatives. This also keeps every slot and index within 30 bits.
 MOST_BYTES = 2**30
 
@@ -74,6 +89,7 @@ cdef class Tape:
         items = realloc(items, needed * width)
         if items == NULL:
             self.refuse("there is no memory for its record")
+        fejer_ask_for_large_pages(items, needed * width)
         room[0] = needed
         return items
 

@@ -39,8 +39,9 @@ class Callee(Proxy):
         try:
             if is_traced(args) or is_traced(keywords) or self._may_reach_traced(args, keywords):
                 return self._record(args, keywords)
-            # NumPy's compiled functions keep nothing of what they return.
+            # NumPy's compiled functions keep nothing, but may return a view of another object.
             is_fresh = self.name_.startswith("numpy.") and type(original) is not FunctionType
+            is_fresh = is_fresh and Proxy not in map(type, args)
             return self.mirror_.of(original(*bare(args), **bare(keywords)), is_fresh)
         except BaseException as error:
             if is_library(original) and package_of(original) != "fejer":

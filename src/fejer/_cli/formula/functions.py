@@ -131,7 +131,8 @@ class Function:
             return slopes.jacobian() * (1.0 if is_defined else np.nan)
 
         rows = self._vector.over_rows(read, point, (), (len(point), len(point)))[0]
-        return np.where(np.tri(len(point), dtype=bool), rows, rows.T)
+        symmetric: Array = np.where(np.tri(len(point), dtype=bool), rows, rows.T)
+        return symmetric
 
 
 def _jacobian(replay: Record) -> Array:

@@ -87,7 +87,7 @@ class Recording(Replayer):
         """The derivative at a point nearby, if that is finite."""
         near = self._moved(x, STEPS[0])
         record = self.find(near)
-        if record is None and view(values := self._plain_values(near)).is_finite():
+        if record is None and view(values := self._probe(near)).is_finite():
             record = self._record(near, values)
         nearby = jacobian if record is None else self._differentiate(record)
         return nearby if np.isfinite(nearby).all() else jacobian
@@ -140,6 +140,14 @@ class Recording(Replayer):
         raw = self.last[1] if known else self.plain.raw(x)
         return np.array((raw,)) if isinstance(raw, float) else as_reals(raw, "fun").flatten()
 
+    def _probe(self, x: Vector) -> Array:
+        """At a point that no solver has asked for, and where the function need not be defined."""
+        try:
+            with np.errstate(all="ignore"):
+                return self._plain_values(x)
+        except (ArithmeticError, ValueError):
+            return np.array((NAN,))
+
     def _differentiate(self, record: Record) -> Array:
         try:
             return record.jacobian()
@@ -177,11 +185,13 @@ class Recording(Replayer):
         made, trouble = record(self.plain.function, x.array, args[: len(args) - len(rows)], rows)
         # A sum of squares that vanishes has no rounding error of the first order.
         self.floor = self.floor or SAME_ROUNDING**2 * view(values).max_abs()
-        if made is not None and made.count == len(values) and self._agrees(made, values):
+        if made is not None and self._agrees(made, values):
             return made
         return trouble or "its record gives another value, as it would for a random function"
 
     def _agrees(self, record: Record, values: Array) -> bool:
+        if record.count != len(values):
+            return False
         gaps = values - record.values()
         gap = _total(gaps)
         if gap <= SAME_VALUE * view(values).max_abs() + self.floor:
@@ -209,9 +219,9 @@ class Recording(Replayer):
         noise, rate = SAME_VALUE * _total(values), 0.0
         for step in STEPS:
             near = self._moved(x, step)
-            record, nearby = self.find(near), self._plain_values(near)
+            record, nearby = self.find(near), self._probe(near)
             if record is not None and not self._agrees(record, nearby):
-                self.standing.abandon("next to the start it differs from its record")
+                self.standing.abandon("along a direction it differs from its record")
             if nearby.shape != values.shape or not view(nearby).is_finite():
                 return True  # at the edge of its domain there is nothing to compare
             predicted = jacobian @ (near.array - x.array)
@@ -226,9 +236,8 @@ class Recording(Replayer):
 
 @lru_cache(maxsize=4)
 def _direction(size: int) -> Vector:
-    """Entries of either sign, from 1/2 to 1 in magnitude."""
-    turns = np.cos(_GOLDEN_ANGLE * np.arange(size) + 1)
-    return view((np.sign(turns) + turns) / 2)
+    """Entries from 1/3 to 1. They point the way of forward differences, which a domain expects."""
+    return view((2 + np.cos(_GOLDEN_ANGLE * np.arange(size) + 1)) / 3)
 
 
 def _total(values: Array) -> float:

@@ -3,6 +3,7 @@
 from fejer._record.rules import (
     distances,
     distributions,
+    filters,
     linalg,
     numbers,
     orders,
@@ -18,6 +19,7 @@ from fejer._record.rules import (
 __all__ = [
     "distances",
     "distributions",
+    "filters",
     "linalg",
     "numbers",
     "orders",

@@ -1,4 +1,4 @@
-"""Differences, integrals, convolutions, filters and transforms."""
+"""Differences, integrals, and other functions that are linear along an axis."""
 
 from functools import partial
 from importlib import import_module
@@ -11,7 +11,7 @@ from fejer._record import operations as op
 from fejer._record.rules.products import matmul
 from fejer._record.rules.reductions import scanned, total
 from fejer._record.rules.table import rule, rules
-from fejer._record.values import bilinearly, is_complex, refuse
+from fejer._record.values import refuse
 
 # A linear function becomes a dense matrix. Beyond this length, that is slower than differences.
 LONGEST_TRANSFORM = 512
@@ -62,56 +62,6 @@ def cumulative(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1, initial: An
     return sums if initial is None else wrap(np.insert(sums.bare_, 0, 0.0, axis))
 
 
-@rule("numpy", "convolve")
-def convolve(a: Any, v: Any, mode: str = "full") -> Any:
-    a, v = sorted((lift(a).ravel(), lift(v).ravel()), key=len, reverse=True)
-    skipped = {"full": 0, "same": (len(v) - 1) // 2, "valid": len(v) - 1}[mode]
-    count = {"full": len(a) + len(v) - 1, "same": len(a), "valid": len(a) - len(v) + 1}[mode]
-
-    def real(a: Any, v: Any) -> Any:
-        padded = np.pad(a.bare_.astype(float), len(v) - 1)
-        windows = np.lib.stride_tricks.sliding_window_view(padded, len(v))
-        return matmul(wrap(windows[skipped : skipped + count]), v[::-1])
-
-    return bilinearly(real, a, v)
-
-
-@rule("scipy.signal", "convolve fftconvolve oaconvolve")
-def _convolve(in1: Any, in2: Any, mode: str = "full", method: str = "auto") -> Any:
-    in1, in2 = lift(in1), lift(in2)
-    if in1.ndim != 1:
-        refuse("it has a recorded form only in one dimension")
-    if mode != "same":
-        return convolve(in1, in2, mode)
-    return convolve(in1, in2)[(len(in2) - 1) // 2 :][: len(in1)]
-
-
-@rule("numpy", "correlate")
-def correlate(a: Any, v: Any, mode: str = "valid") -> Any:
-    if len(a) < len(v):
-        return correlate(v, a, mode)[::-1].conj()
-    return convolve(a, lift(v)[::-1].conj(), mode)
-
-
-@rule("scipy.signal", "lfilter")
-def lfilter(b: Any, a: Any, x: Any, axis: int = -1, zi: Any = None) -> Any:
-    """The moving average at once, and then the recursion number by number."""
-    a, x = lift(a).ravel(), lift(x)
-    if x.ndim != 1:
-        refuse("it has a recorded form only in one dimension")
-    driven = convolve(x, lift(b) / a[0])
-    feedback = list(a[1:] / a[0])
-    values = [*driven, *[0.0] * max(len(x) + len(feedback) - len(driven), 0)]
-    for k, state in enumerate([] if zi is None else zi):
-        values[k] += state
-    for k in range(len(x)):
-        for lag, coefficient in enumerate(feedback, k + 1):
-            values[lag] -= coefficient * values[k]
-    return (
-        lift(values[: len(x)]) if zi is None else (lift(values[: len(x)]), lift(values[len(x) :]))
-    )
-
-
 def _linear(module: str, name: str, a: Any, *rest: Any, axis: int = -1, **more: Any) -> Any:
     """A function that is linear along an axis of its first argument, as the matrix that it is."""
     a = lift(a)
@@ -120,16 +70,12 @@ def _linear(module: str, name: str, a: Any, *rest: Any, axis: int = -1, **more: 
         refuse(f"it has a recorded form only for up to {LONGEST_TRANSFORM} values, in those alone")
     function = partial(getattr(import_module(module), name), **bare(more))
     moved = a.swapaxes(axis, -1)
-    if name == "irfft" and is_complex(a):  # linear over the reals only
-        real, imaginary = (wrap(function(np.eye(size) * unit, *bare(rest))) for unit in (1, 1j))
-        return (moved.real @ real + moved.imag @ imaginary).swapaxes(axis, -1)
     image = matmul(moved, wrap(function(np.eye(size), *bare(rest))))
     return image.swapaxes(axis, -1) if image.ndim == a.ndim else image
 
 
 for _module, _names in {
-    "numpy.fft": "fft ifft rfft irfft",
-    "scipy.fft": "fft ifft rfft irfft dct idct",
+    "scipy.fft": "dct idct dst idst",
     "scipy.ndimage": "gaussian_filter1d uniform_filter1d convolve1d correlate1d",
     "scipy.signal": "savgol_filter",
 }.items():
