@@ -316,7 +316,7 @@ class TestTraps:
         assert result.derivatives == "differences"
         assert_allclose(result.x, 1, atol=1e-2)
 
-    @pytest.mark.parametrize("limit", [{}, {"maxiter": 12}])
+    @pytest.mark.parametrize("limit", [{}, {"maxiter": 12}, {"maxfev": 12}])
     def test_state_that_changes_during_the_run(self, limit):
         state = {"a": 1.0}
 
@@ -328,6 +328,29 @@ class TestTraps:
         assert result.fun == fun(result.x)
         assert result.success == (not limit)
         assert limit or result.x == pytest.approx([2, 4], rel=1e-5)
+
+    def test_a_callback_stops_a_run_whose_record_is_stale(self):
+        state, seen = {"a": 1.0}, []
+
+        def stop(x):
+            state["a"] = 2.0
+            seen.append(x)
+            if len(seen) == 5:
+                raise StopIteration
+
+        result = auto(lambda x: valley(x, state["a"]), START, callback=stop)
+        assert (result.status, len(seen)) == (Status.STOPPED, 5)
+        assert result.fun == valley(result.x, 2.0)
+
+    def test_a_kink_on_a_bound(self):
+        def fun(x):
+            return 0.5 * (x[0] - 0.3) ** 2 + np.abs(x[0]) + (x[1] - 1) ** 2
+
+        assert_allclose(auto(fun, [1, 0], bounds=[(0, None)] * 2).jac, [0.7, 0], atol=1e-6)
+
+    def test_a_start_at_the_edge_of_the_domain(self):
+        result = auto(lambda x: (x[0] + 1) ** 2 + math.sqrt(-x[0]) ** 4, [0.0], bounds=[(None, 0)])
+        assert result.x == pytest.approx([-0.5])
 
     def test_a_penalty_that_grows_with_the_calls(self):
         calls = []

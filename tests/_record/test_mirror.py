@@ -205,6 +205,50 @@ def columns_assigned(x, table=pd.DataFrame({"t": T})):  # noqa: B008
     return (table.model - 1).to_numpy()
 
 
+class Rates(NamedTuple):
+    up: float
+
+    def growth(self, t):
+        return np.exp(self.up * t)
+
+
+class Shape(enum.Enum):
+    ROUND = 2
+
+    def area(self, r):
+        return np.pi * np.power(r, self.value)
+
+
+class Settings(dict):
+    def scaled(self, name):
+        return np.sqrt(self[name])
+
+
+FLAT = np.ones(4)
+HALF, SETTINGS = FLAT[:2], Settings(a=2.0)
+
+
+@style
+def methods_of_containers(x):
+    SETTINGS["b"] = x[2]
+    return Rates(x[0]).growth(T) + Shape.ROUND.area(x[1]) + SETTINGS.scaled("b")
+
+
+@style
+def views_of_data(x):
+    FLAT[:3] = x
+    return HALF**2
+
+
+@style
+def floats_compare_as_pythons(x):
+    y, done = float(x[0]), False
+    while done is not True:
+        y /= 2
+        done = y < 0.01
+    return y
+
+
 @style
 def complex_loop(x):
     z = 1 + 0j
@@ -259,6 +303,30 @@ def test_nothing_of_the_users_holds_a_stand_in_afterwards():
     assert (history, latest, LAST, model._rate) == ([], None, None, 0.0)
     assert not hasattr(Model, "last")
     assert all(globals()[name] is value for name, value in names.items())
+
+
+def test_no_way_round_the_mirror(tmp_path):
+    kept, log = [], np.memmap(tmp_path / "log", float, "w+", shape=3)
+
+    def receiver():
+        while True:
+            kept.append((yield))
+
+    class Noted(Exception):
+        def __init__(self, value):
+            kept.append(value)
+
+    generic, sink = functools.singledispatch(lambda value: kept.append(value)), receiver()
+    next(sink)
+    for fun in (generic, Noted, sink.send, lambda x: np.asarray(log).__iadd__(x)):
+        record(lambda x, fun=fun: [fun(x), x][1], X)
+    assert not holds_stand_in([kept, np.asarray(log)])
+
+
+def test_a_lock_is_not_left_held():
+    lock = threading.Lock()
+    assert record(lambda x: lock.acquire() and hash(x[0]), X)[0] is None
+    assert not lock.locked()
 
 
 def test_a_librarys_object_is_never_given_one():

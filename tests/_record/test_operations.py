@@ -33,7 +33,9 @@ def test_real_ufunc(name, places):
 
     def fun(x):
         operands = [x[place] + shift for place in places[: ufunc.nin]]
-        return ufunc(2, operands[1]) if fixed or name in ("jn", "yn", "kn") else ufunc(*operands)
+        if fixed or name in ("jn", "yn", "kn", "betainc") or name.startswith("eval_"):
+            return ufunc(*[3, 2][: ufunc.nin - 1], operands[-1])
+        return ufunc(*operands)
 
     assert_replays(fun, X)
 

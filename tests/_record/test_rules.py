@@ -84,6 +84,9 @@ np.gradient(x**2, T) + np.gradient(x, 0.1) + np.gradient(T**2, np.cumsum(x))
 np.gradient(M)
 np.diff(M, 2, axis=0) + np.diff(x, prepend=0)[0] + np.diff(x, append=x[0])[-1]
 np.unwrap(9 * x)
+x[np.r_[True, np.diff(x) > 0]].sum() + np.diff(x > 0.5) * x[1:] + np.append(x > 0.5, 2.0)[1:-1]
+np.delete(x, np.argmax(x)) + np.roll(T, np.argmin(x))[1:] + np.fromiter((v**2 for v in x), float)[1:]
+np.logspace(x[0], x[1], 4) + np.geomspace(x[0], x[2], 4) + np.compress([0, 2, 1, 0, 1, 1], x[:6])
 """
 REDUCTIONS = """
 [x.sum(), x.prod(), x.mean(), x.var(), x.std(ddof=1), x.max(), x.min(), np.ptp(x), np.amax(x)]
@@ -112,6 +115,8 @@ functools.reduce(operator.mul, map(math.cos, x)) + math.fsum(v**2 for v in x)
 np.corrcoef(x, T)[0, 1] + np.cov(x, T)[0, 1] + np.cov(x)
 [stats.skew(x), stats.kurtosis(x), stats.entropy(x), stats.entropy(x, T + 1), stats.gmean(x)]
 stats.zscore(x)
+[np.sum(x, initial=1.0), np.mean(x, where=T > 0.5), np.max(x, where=T < 0.5, initial=0.0), x.sum(out=None)]
+x * ((float(x[0]) > 0.2) + (float(x[1]) > 0.2) + np.dot(x > 0.5, T > 0.1) + ((x[0] > 0.2) ^ (x[1] > 0.6)))
 """
 POINTWISE = """
 np.clip(x, 0.3, 0.8) + x.clip(min=0.5) + np.clip(T, x[0], None)
@@ -194,6 +199,9 @@ la.svd(M, compute_uv=False) + linalg.svdvals(M.T)
 np.vstack(la.qr(M))
 la.pinv(M).T + la.pinv(M.T)
 [*la.lstsq(M, x[:4] ** 2, rcond=None)[0], *la.lstsq(M, T[:4])[1], *linalg.lstsq(A[:, :2], x)[0]]
+linalg.sqrtm(S) + linalg.logm(S) + linalg.qr(Q)[1] + linalg.eigh(S, subset_by_index=[0, 0])[0]
+la.inv(x.reshape(3, 2, 2)).sum(0)[0, 1] + la.eigvalsh(S + 1j * (Q - Q.T)) + la.svd(M)[2][-1] ** 2
+linalg.solve_banded((1, 1), M.T + [[0], [3], [0]], T[:4]) + linalg.lu_solve(linalg.lu_factor(S), T[:3])[0]
 linalg.expm(Q) + linalg.expm(-5 * S)
 linalg.solve_discrete_lyapunov(Q / 3, S) + linalg.solve_continuous_lyapunov(Q - 2 * S, Q)
 """
@@ -206,6 +214,7 @@ np.concatenate([z, z**2]).view(float)
 abs(la.solve(Q + 1j * S, z[:3])) + abs(la.inv(Q + 1j * np.eye(3)))
 abs(np.polyval(x[:3], 1j * T)) + abs(np.where(T > 0.5, x * 1j, 1 + x))
 abs(np.array([[z[0], 1], [1j, x[0]]]) @ np.array([1, x[1]], dtype=complex))
+np.sqrt(1 - (3 * x + 0j) ** 2).imag + np.angle(0.5 - x * (1 + 0j)) + np.arcsin(3 * x + 0j).imag
 [(x[0] * 1j + x[1]).real, abs(complex(x[0], 2)), abs(np.sqrt(x[0] - 1 + 0j) + 1), x[0].real]
 """
 DISTANCES = """
@@ -226,6 +235,7 @@ stats.expon.pdf(T, x[0]) + stats.uniform.cdf(T, x[0], x[1]) + stats.gamma.sf(T, 
 stats.t.cdf(x, 4) + stats.chi2.cdf(x, 3) + stats.poisson.cdf(INTS, x) + stats.poisson.pmf(INTS - 1, x)
 stats.multivariate_normal.logpdf(TALL, x[:3], S) + stats.multivariate_normal(x[:3], S).pdf(TALL)
 stats.multivariate_normal.pdf(x[:3], mean=T[:3], cov=x[3]) + BELL.pdf(x[:2]) + BELL.logpdf(M[:, :2])
+stats.beta.cdf(x, 2, 3) + stats.gamma(x[0], scale=x[1]).mean() + stats.norm(x[0], 2).logpdf(x=T)
 stats.dirichlet.logpdf([0.2, 0.3, 0.5], x[:3] + 1)
 stats.multinomial.logpmf([1, 2, 3], 6, special.softmax(x[:3]))
 """
@@ -248,6 +258,8 @@ TABLE.g.map({"x": x[0], "y": x[1], "z": 2.0}) * x[TABLE.n] * x[TABLE["n"].values
 pd.Series(x, index=TABLE.index) * TABLE.a + pd.DataFrame({"u": x, "v": T}).mean()["u"]
 np.where(TABLE.a > x[0], TABLE.b * x[1], 0) + np.maximum(TABLE.a - x[0], 0) + (TABLE.a > x[0]) * x[1]
 stats.norm.logpdf(TABLE.b, x[0] * TABLE.a, x[1]) + special.expit(x[0] * TABLE.a)
+(x * GAPS.b).cumsum().fillna(0) + (x * TABLE.b).where((TABLE.a > 0.5)[::-1], 1) + (x * TABLE.a).quantile()
+TABLE.assign(e=x, f=lambda t: t.e**2).apply(lambda row: row.f * row.a, axis=1) + (x * GAPS.b).corr(TABLE.a)
 TABLE[["a", "b"]].mul(x, axis=0).sub(TABLE.a, axis=0).mean()
 (x * TABLE.b).rolling(3).mean().dropna() + (x * TABLE.b).ewm(alpha=x[0], adjust=False).mean()[2:]
 """

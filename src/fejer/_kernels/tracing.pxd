@@ -18,6 +18,7 @@ cdef class Scalar:
     cdef Tape tape
     cdef int slot
     cdef readonly bint is_truth
+    cdef bint is_builtin
 
 
 @cython.final

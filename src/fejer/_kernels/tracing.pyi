@@ -27,6 +27,7 @@ class Boxes(StandIn):
 
 class Scalar:
     is_truth: bool
+    def as_builtin(self) -> Scalar: ...
     def stays_finite(self) -> bool: ...
 
 class Operation:

@@ -290,7 +290,19 @@ cdef object combine(int op, a, b, bint gives_truth):
 cdef object arithmetic(int op, general, a, b):
     # NumPy's sum of two booleans is a boolean, so those go the general way too.
     made = None if is_boolean(a) and is_boolean(b) else combine(op, a, b, False)
-    return widened(general, a, b) if made is None else made
+    return widened(general, a, b) if made is None else typed(made, a, b)
+
+
+cdef inline bint is_builtin(value) noexcept:
+    if type(value) is Scalar:
+        return (<Scalar> value).is_builtin
+    return type(value) is float or PyLong_Check(value)
+
+
+cdef inline object typed(result, a, b):
+    """Python's own numbers make one of their kind; with one of NumPy's, the result is NumPy's."""
+    (<Scalar> result).is_builtin = is_builtin(a) and is_builtin(b)
+    return result
 
 
 cdef inline bint is_boolean(value) except -1:
@@ -334,7 +346,11 @@ def raised(base, exponent):
 @cython.no_gc
 @cython.freelist(64)
 cdef class Scalar:
-    """A traced real number, or with ``is_truth`` a traced boolean."""
+    """A traced real number, or with ``is_truth`` a traced boolean.
+
+    With ``is_builtin`` it stands for Python's float and not NumPy's. Its comparisons are then
+    branches at once, since nothing but True and False can act as those do.
+    """
 
     __array_ufunc__ = None
 
@@ -366,12 +382,12 @@ cdef class Scalar:
         if not (PyFloat_Check(other) or PyLong_Check(other) or type(other) is Scalar):
             return widened(operator.pow, self, other)
         if type(other) is not Scalar and other == 2:
-            return scalar(self.tape, self.tape.emit_one(OP_square, self.slot, ZERO), False)
-        return raised(self, other)
+            return typed(combine(OP_square, self, self, False), self, other)
+        return typed(raised(self, other), self, other)
 
     def __rpow__(self, other, modulus):
         if PyFloat_Check(other) or PyLong_Check(other):
-            return raised(other, self)
+            return typed(raised(other, self), other, self)
         return widened(operator.pow, other, self)
 
     def __floordiv__(self, other):
@@ -398,17 +414,23 @@ cdef class Scalar:
     def __ror__(self, other):
         return lift(self) | other
 
+    def __xor__(self, other):
+        return lift(self) ^ other
+
+    def __divmod__(self, other):
+        return self // other, self % other
+
     def __invert__(self):
         return ~lift(self)
 
     def __neg__(self):
-        return scalar(self.tape, self.tape.emit_one(OP_negative, self.slot, ZERO), False)
+        return typed(combine(OP_negative, self, self, False), self, self)
 
     def __pos__(self):
         return self
 
     def __abs__(self):
-        return scalar(self.tape, self.tape.emit_one(OP_absolute, self.slot, ZERO), False)
+        return typed(combine(OP_absolute, self, self, False), self, self)
 
     def __richcmp__(self, other, int sign):
         if sign == Py_LT:
@@ -423,7 +445,13 @@ cdef class Scalar:
             made, general = combine(OP_equal, self, other, True), operator.eq
         else:
             made, general = combine(OP_not_equal, self, other, True), operator.ne
-        return general(lift(self), other) if made is None else made
+        if made is None:
+            return general(lift(self), other)
+        return bool(made) if self.is_builtin and is_builtin(other) else made
+
+    def as_builtin(self):
+        """``float(self)``."""
+        return typed(scalar(self.tape, self.slot, False), 0, 0)
 
     def __bool__(self):
         """A branch: the record holds only while it goes the same way."""

@@ -16,13 +16,14 @@ cdef class Monitor:
     cdef public Vector best
     cdef public list standings, watchers
     cdef public object kind_of_derivatives
-    cdef public long long nit, nfev, njev, nhev, maxiter
+    cdef public long long maxiter, nit, nfev, njev, nhev
+    cdef double deadline
     cdef long long difference_calls
     cdef public bint is_differencing
     cdef public double difference_seconds, best_value
-    cdef double deadline
 
     cpdef object start(self, Vector x, long long maxiter)
+    cpdef object forget(self, Vector x)
     cpdef object count_call(self)
     cpdef Py_ssize_t limited_calls(self) except? -1
     cdef object _check_calls(self)

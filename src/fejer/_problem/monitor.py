@@ -44,12 +44,16 @@ class Monitor:
 
     def start(self, x: Vector, maxiter: int) -> None:
         """Begin a run from ``x``; ``maxiter`` applies unless the options set it."""
+        self.maxiter = self.options.maxiter if self.options.maxiter >= 0 else maxiter
+        self.deadline = monotonic() + self.options.maxtime if self.options.maxtime < INF else INF
+        self.forget(x)
+
+    def forget(self, x: Vector) -> None:
+        """Count from zero, with ``x`` as the best point. Only the clock runs on."""
         self.nit = self.nfev = self.njev = self.nhev = 0
         self.difference_calls = 0  # those of nfev that went into differences
         self.is_differencing = False
         self.difference_seconds = 0.0
-        self.maxiter = self.options.maxiter if self.options.maxiter >= 0 else maxiter
-        self.deadline = monotonic() + self.options.maxtime if self.options.maxtime < INF else INF
         self.best.assign(x)
         self.best_value = INF
 

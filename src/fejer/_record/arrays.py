@@ -19,7 +19,7 @@ from fejer._record.complex_scalar import Complex
 from fejer._record.elementwise import apply
 from fejer._record.rules.products import matmul
 from fejer._record.rules.shapes import converted, get_item, set_item
-from fejer._record.rules.table import RULES
+from fejer._record.rules.table import RULES, follow
 from fejer._record.values import is_complex, present, refuse, wrapped
 
 ARITHMETIC: dict[str, Any] = {
@@ -73,12 +73,19 @@ class Array(Boxes):
 
     get_, set_ = get_item, set_item
 
-    shape = property(lambda self: self.bare_.shape)
+    shape = property(
+        lambda self: self.bare_.shape, lambda self, shape: setattr(self.bare_, "shape", shape)
+    )
     ndim = property(lambda self: self.bare_.ndim)
     size = property(lambda self: self.bare_.size)
     dtype = property(lambda self: np.dtype(bool) if self.is_truth else self.bare_.dtype)
     T = property(lambda self: wrap(self.bare_.T, self.is_truth))
-    flat = property(lambda self: self.ravel())
+    flat = property(
+        lambda self: self.ravel(),
+        lambda self, values: self.set_(
+            ..., lift(values).reshape(self.shape) if lift(values).ndim else values
+        ),
+    )
     real = property(
         lambda self: wrap(self.bare_.real), lambda self, part: self.real.set_(..., part)
     )
@@ -95,7 +102,7 @@ class Array(Boxes):
     def __deepcopy__(self, memo: Any) -> Any:
         return self.copy()
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: Any, *, copy: bool = True, **_: Any) -> Any:
         if not is_traced(self):
             return wrap(bare(self).astype(bare(dtype), copy=copy))
         return converted(self, dtype).copy() if copy else converted(self, dtype)
@@ -115,22 +122,28 @@ class Array(Boxes):
     conjugate = conj
 
     def item(self, *place: Any) -> Any:
-        entry = self.bare_.item(*place)
-        return wrap(entry, self.is_truth)
+        return _as_builtin(wrap(self.bare_.item(*place), self.is_truth))
 
     def tolist(self) -> Any:
-        return wrapped(self.bare_.tolist(), self.is_truth)
+        return _as_builtin(wrapped(self.bare_.tolist(), self.is_truth))
 
     def fill(self, value: Any) -> None:
         self[...] = value
 
-    def sort(self, axis: int = -1) -> None:
+    def sort(self, axis: int = -1, **_: Any) -> None:
         self[...] = (
             RULES["numpy.sort"](self, axis) if is_traced(self) else np.sort(bare(self), axis)
         )
 
     def __matmul__(self, other: Any) -> Any:
         return matmul(self, other) if isinstance(other, _OPERANDS) else NotImplemented
+
+    def __imatmul__(self, other: Any) -> Any:
+        self[...] = self @ other
+        return self
+
+    def __divmod__(self, other: Any) -> Any:
+        return apply(np.divmod, self, other)
 
     def __rmatmul__(self, other: Any) -> Any:
         return matmul(other, self) if isinstance(other, _OPERANDS) else NotImplemented
@@ -193,6 +206,12 @@ class Array(Boxes):
         return call
 
 
+def _as_builtin(value: Any) -> Any:
+    if isinstance(value, Scalar):
+        return bool(value) if value.is_truth else value.as_builtin()
+    return [_as_builtin(entry) for entry in value] if isinstance(value, list) else value
+
+
 def _operator(ufunc: Any, reflected: bool) -> Callable[[Any, Any], Any]:
     def method(self: Any, other: Any) -> Any:
         if not isinstance(other, _OPERANDS):
@@ -205,10 +224,10 @@ def _operator(ufunc: Any, reflected: bool) -> Callable[[Any, Any], Any]:
 def _in_place(ufunc: Any) -> Callable[[Any, Any], Any]:
     def method(self: Any, other: Any) -> Any:
         result = apply(ufunc, self, lift(other) if isinstance(other, StandIn) else other)
-        # An array of no axes stands for a number, and one of booleans has no room for boxes.
-        if self.ndim == 0 or (self.bare_.dtype.char not in "dD" and is_traced(result)):
-            return result
-        self.bare_[...] = bare(result)
+        if self.bare_.dtype.char in "dD" or not is_traced(result) or self.bare_.base is not None:
+            self.set_(..., result)
+        else:  # booleans and integers have no room for boxes
+            self.bare_, self.is_truth = lift(result).bare_, result.is_truth
         return self
 
     return method
@@ -224,7 +243,7 @@ def _moving(name: str) -> Callable[..., Any]:
 def _as_function(name: str) -> Callable[..., Any]:
     def method(*args: Any, **keywords: Any) -> Any:
         if is_traced((args, keywords)):
-            return RULES[f"numpy.{name}"](*args, **keywords)
+            return follow(RULES[f"numpy.{name}"], args, keywords)
         return wrapped(getattr(np.ndarray, name)(*bare(args), **bare(keywords)))
 
     return method

@@ -10,7 +10,7 @@ from typing import Any
 from fejer._kernels.tracing import bare, is_traced
 from fejer._record.origins import is_library, is_standard, package_of
 from fejer._record.proxies import Proxy, Reflection, put
-from fejer._record.rules.table import RULES, name_of
+from fejer._record.rules.table import RULES, follow, name_of
 from fejer._record.values import refuse
 
 # SciPy's helpers that look at an array's type and shape alone.
@@ -19,6 +19,8 @@ _TABLE_MAKERS = ("Series", "DataFrame", "concat")  # of pandas; they only move t
 # Traced values may reach these through a function, so their rules always run.
 _CALLING_BACK = {"numpy.lib.vectorize.__call__", "numpy.apply_along_axis", "numpy.piecewise"}
 _CALLING_BACK |= {"scipy.apply_where"}
+# A refusal between such a call and the one that undoes it would leave it done.
+_TO_BE_UNDONE = ("acquire", "chdir")
 _SILENT = ("logging", "warnings", "pprint")  # the plain call at the same point has said it all
 
 
@@ -37,6 +39,8 @@ class Callee(Proxy):
         if args and type(args[0]) in (GeneratorType, map) and self.name_ in RULES:
             args = (list(args[0]), *args[1:])  # so that it shows whether the terms are traced
         try:
+            if self.name_.endswith(_TO_BE_UNDONE):
+                refuse("a later call must undo it")
             if is_traced(args) or is_traced(keywords) or self._may_reach_traced(args, keywords):
                 return self._record(args, keywords)
             # NumPy's compiled functions keep nothing, but may return a view of another object.
@@ -62,11 +66,7 @@ class Callee(Proxy):
         if args and name in getattr(type(args[0]), "overrides_", ()):
             return args[0].override_(name, *args[1:], **keywords)
         if name in RULES:
-            return (
-                _with_out(RULES[name], args, keywords)
-                if "out" in keywords
-                else RULES[name](*args, **keywords)
-            )
+            return follow(RULES[name], args, keywords)
         if name in _INSPECTING or (name.startswith("pandas") and name.endswith(_TABLE_MAKERS)):
             return mirror.of(original(*bare(args), **bare(keywords)), True)
         if package_of(original) in _SILENT:
@@ -98,11 +98,3 @@ def _source_of(original: Any) -> FunctionType | None:
     if original is None or type(original) is FunctionType:
         return original
     return _source_of(getattr(original, "__wrapped__", None))
-
-
-def _with_out(rule: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-    out = keywords.pop("out")
-    result = rule(*args, **keywords)
-    if out is not None:
-        out[...] = result
-    return result if out is None else out

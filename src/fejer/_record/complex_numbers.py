@@ -12,9 +12,16 @@ _LARGEST_MULTIPLIED = 16  # whole powers up to this are products, as in NumPy
 _SATURATED = 300.0  # tanh is 1 to the last digit long before, and cosh of twice this still finite
 
 
-def _add(a: Any, b: Any) -> Any:
-    imaginary = a.imag if not is_complex(b) else b.imag if not is_complex(a) else a.imag + b.imag
-    return joined(a.real + b.real, imaginary)
+def _multiply(a: Any, b: Any) -> Any:
+    product = bilinearly(op.multiply, a, b)
+    return product if is_complex(a) and is_complex(b) else joined(product.real, product.imag + 0.0)
+
+
+def _arcsin(z: Any) -> Any:
+    """Kahan's form, which keeps to the right side of the branch cuts."""
+    left, right = _sqrt(joined(1 - z.real, -z.imag)), _sqrt(joined(1 + z.real, z.imag))
+    real = op.arctan2(z.real, left.real * right.real - left.imag * right.imag)
+    return joined(real, op.OPERATIONS["arcsinh"](left.real * right.imag - left.imag * right.real))
 
 
 def _divide(a: Any, b: Any) -> Any:
@@ -79,9 +86,10 @@ def _turned(z: Any) -> Any:
 
 
 COMPLEX: dict[str, Callable[..., Any]] = {
-    "add": _add,
-    "subtract": lambda a, b: _add(a, -b),
-    "multiply": lambda a, b: bilinearly(op.multiply, a, b),
+    # A real operand's zero takes part, since the sign of a zero picks the side of a branch cut.
+    "add": lambda a, b: joined(a.real + b.real, a.imag + b.imag),
+    "subtract": lambda a, b: joined(a.real - b.real, a.imag - b.imag),
+    "multiply": _multiply,
     "divide": _divide,
     "power": _power,
     "negative": lambda z: linearly(op.negative, z),
@@ -94,14 +102,18 @@ COMPLEX: dict[str, Callable[..., Any]] = {
     "exp": _exp,
     "log": _log,
     "log10": lambda z: _log(z) / math.log(10),
+    "log1p": lambda z: _log(1 + z),
+    "expm1": lambda z: 2 * _exp(z / 2) * _sinh(z / 2),
+    "arcsinh": lambda z: _turned(_arcsin(-_turned(z))),
+    "arctanh": lambda z: (_log(1 + z) - _log(1 - z)) / 2,
     "sinh": _sinh,
     "cosh": _cosh,
     "tanh": _tanh,
     "sin": lambda z: -_turned(_sinh(_turned(z))),
     "cos": lambda z: _cosh(_turned(z)),
     "tan": lambda z: -_turned(_tanh(_turned(z))),
-    "arcsin": lambda z: -_turned(_log(_turned(z) + _sqrt(1 - z * z))),
-    "arccos": lambda z: math.pi / 2 - COMPLEX["arcsin"](z),
+    "arcsin": _arcsin,
+    "arccos": lambda z: math.pi / 2 - _arcsin(z),
     "arctan": lambda z: _turned(_log(1 - _turned(z)) - _log(1 + _turned(z))) / 2,
     "equal": lambda a, b: (a.real == b.real) & (a.imag == b.imag),
     "not_equal": lambda a, b: (a.real != b.real) | (a.imag != b.imag),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fejer._kernels.tracing import Scalar, StandIn, bare, lift, use_complex_type, wrap
+from fejer._kernels.tracing import Scalar, StandIn, bare, use_complex_type, wrap
 from fejer._record.operations import hypot
 
 _AS_ARRAY = "array bool complex eq format getitem ne pos pow repr rpow"
@@ -36,15 +36,13 @@ class Complex(StandIn):
         return hypot(self.real, self.imag)
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, _REAL):
-            return Complex(self.real + other, self.imag)
-        if isinstance(other, Complex | complex):
+        if isinstance(other, (*_REAL, Complex, complex)):
             return Complex(self.real + other.real, self.imag + other.imag)
         return self.lift_() + other
 
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, _REAL):
-            return Complex(self.real * other, self.imag * other)
+            return Complex(self.real * other, self.imag * other + 0.0)
         if isinstance(other, Complex | complex):
             a, b, c, d = self.real, self.imag, other.real, other.imag
             return Complex(a * c - b * d, a * d + b * c)
@@ -53,10 +51,14 @@ class Complex(StandIn):
     __radd__, __rmul__ = __add__, __mul__
 
     def __sub__(self, other: Any) -> Any:
-        return self + -(lift(other) if isinstance(other, list | tuple) else other)
+        if isinstance(other, (*_REAL, Complex, complex)):
+            return Complex(self.real - other.real, self.imag - other.imag)
+        return self.lift_() - other
 
     def __rsub__(self, other: Any) -> Any:
-        return -self + other
+        if isinstance(other, (*_REAL, complex)):
+            return Complex(other.real - self.real, other.imag - self.imag)
+        return other - self.lift_()
 
     def __truediv__(self, other: Any) -> Any:
         if isinstance(other, _REAL):

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from fejer._kernels.tracing import (
     Boxes,
@@ -19,10 +18,10 @@ from fejer._kernels.tracing import (
     wrap,
 )
 from fejer._record import operations as op
-from fejer._record.blocks import holomorphic
 from fejer._record.complex_numbers import COMPLEX
 from fejer._record.complex_scalar import Complex
-from fejer._record.values import is_complex, joined, linearly, refuse, wrapped
+from fejer._record.special_functions import SPECIAL
+from fejer._record.values import is_complex, linearly, refuse, wrapped
 
 _READY = (Boxes, Scalar, Complex, float, int, complex, np.generic)
 
@@ -74,23 +73,6 @@ def _as_number(a: Any) -> Any:
     return op.keep(a, 1.0)
 
 
-def _huber(delta: Any, r: Any) -> Any:
-    inner = op.minimum(abs(r), delta)
-    return op.select(abs(r) <= delta, r * r / 2, inner * (abs(r) - inner / 2))
-
-
-def _wofz(z: Any) -> Any:
-    return holomorphic(special.wofz, lambda z, w: 2j / math.sqrt(math.pi) - 2 * z * w, z)
-
-
-def _voigt(x: Any, sigma: Any, gamma: Any) -> Any:
-    return _wofz(joined(x, gamma) / (sigma * math.sqrt(2))).real / (sigma * math.sqrt(2 * math.pi))
-
-
-def _box_cox(logarithm: Any, exponent: Any) -> Any:
-    return logarithm * op.exprel(exponent * logarithm)
-
-
 _REAL: dict[str, Callable[..., Any]] = {
     **op.OPERATIONS,
     "power": raised,
@@ -117,21 +99,9 @@ _REAL: dict[str, Callable[..., Any]] = {
     "logical_or": _either,
     "logical_not": lambda x: x == 0,
     "logical_xor": lambda a, b: _as_number(a) != _as_number(b),
-    "exp10": lambda x: op.power(10.0, x),
-    "cosm1": lambda x: -2 * op.sin(x / 2) ** 2,
-    "xlogy": lambda a, b: op.times(a, op.log(b)),
-    "xlog1py": lambda a, b: op.times(a, op.log1p(b)),
-    "huber": _huber,
-    "pseudo_huber": lambda delta, r: r * r / (1 + op.hypot(1.0, r / delta)),
-    "boxcox": lambda x, exponent: _box_cox(op.log(x), exponent),
-    "boxcox1p": lambda x, exponent: _box_cox(op.log1p(x), exponent),
-    "jn": op.jv,
-    "yn": op.yv,
-    "kn": op.kv,
-    "wofz": _wofz,
-    "voigt_profile": _voigt,
+    **SPECIAL,
 }
-_COMPLEX = COMPLEX | {"wofz": _wofz}
+_COMPLEX = COMPLEX | {"wofz": SPECIAL["wofz"]}
 # NumPy's arithmetic on booleans alone is logic.
 _LOGICAL: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("add", "maximum", "bitwise_or"), _either),

@@ -14,20 +14,26 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.tracing import Scalar, StandIn, bare, holds_boxes, is_traced, lift, wrap
+from fejer._record import operations as op
 from fejer._record.arrays import ARITHMETIC, COMPARISONS, SIGNS
 from fejer._record.elementwise import apply, where
 from fejer._record.proxies import Reflection
-from fejer._record.rules.reductions import summed_into
+from fejer._record.rules.reductions import scanned, summed_into
 from fejer._record.rules.table import RULES
-from fejer._record.values import pinned, refuse
+from fejer._record.values import pinned, refuse, require
 
-_MOVING = """T assign copy drop get head items iterrows itertuples keys melt reindex rename
+_MOVING = """T copy drop get head items iterrows itertuples keys melt reindex rename
 reset_index set_index shift sort_index squeeze tail to_dict to_frame transpose"""
 _INDEXERS = ("loc", "iloc", "at", "iat")
 _REDUCTIONS = {name: f"numpy.{name}" for name in ("any", "all", "median", "quantile")}
 _SKIPPING = ("sum", "mean", "prod", "max", "min", "var", "std")
 _NAMED = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "pow": np.power}
-_NAMED |= {"subtract": np.subtract, "multiply": np.multiply, "divide": np.divide}
+_NAMED |= COMPARISONS | {
+    "subtract": np.subtract,
+    "multiply": np.multiply,
+    "divide": np.divide,
+    "truediv": np.divide,
+}
 
 
 def labelled(value: Any, mirror: Reflection, is_fresh: bool) -> "Labelled | None":
@@ -57,6 +63,8 @@ class Labelled(StandIn):
         name = function.removeprefix("numpy.")
         if name in ("var", "std"):
             keywords.setdefault("ddof", 0)
+        if name in ("mean", "max", "min") and not args:
+            keywords.setdefault("axis", None)
         return getattr(self, name)(*args, **keywords)
 
     def lift_(self) -> Any:
@@ -76,7 +84,14 @@ class Labelled(StandIn):
         result = function(*bare(args), **bare(keywords))
         if hasattr(result, "__next__"):
             return (self.mirror_.of(entry, True) for entry in result)
-        return self.mirror_.of(result, True)
+        return self.part_(result)
+
+    def part_(self, part: Any) -> Any:
+        if self.is_truth_ and isinstance(part, float):
+            return wrap(part, True)
+        if self.is_truth_ and type(part) is type(self.bare_):
+            return Labelled(part, self.mirror_, True)
+        return self.mirror_.of(part, True)
 
     def apply_(self, ufunc: Any, operands: tuple[Any, ...], axis: Any = 1) -> Any:
         if not is_traced(operands):
@@ -100,7 +115,14 @@ class Labelled(StandIn):
         return self._run(operator.getitem, self, pinned(key))
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        self.bare_[pinned(key)] = bare(value)
+        is_mask = isinstance(value, Labelled) and value.is_truth_  # a column has no such mark
+        self.bare_[pinned(key)] = value.like_(pinned(value)).bare_ if is_mask else bare(value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.endswith("_"):
+            object.__setattr__(self, name, value)
+        else:
+            setattr(self.bare_, name, bare(value))
 
     def __len__(self) -> int:
         return len(self.bare_)
@@ -144,6 +166,11 @@ class Labelled(StandIn):
 
     def _call(self, name: str, member: Any, *args: Any, **keywords: Any) -> Any:
         is_lookup = name == "map" and isinstance(args[0], dict | Labelled) and not is_traced(self)
+        if name == "assign":  # a function among its values must not see the boxes
+            table = self._run(self.bare_.copy)
+            for column, value in keywords.items():
+                table[column] = value(table) if callable(value) else value
+            return table
         if is_lookup or name in _MOVING.split() or not is_traced((self, args, keywords)):
             return self._run(member, *args, **keywords)
         if name in _NAMED:
@@ -159,11 +186,16 @@ class Labelled(StandIn):
         """pandas skips NaN, and takes the variance of a sample."""
         if args and name != "quantile":
             axis, args = args[0], ()
+        args = args or ((keywords.pop("q", 0.5),) if name == "quantile" else ())
         axis = {"index": 0, "columns": 1}.get(axis, axis)
         if name in ("var", "std"):
             keywords.setdefault("ddof", 1)
         values = self.lift_()
         has_gaps = keywords.pop("skipna", True) and (values != values).any()
+        if has_gaps and name not in _SKIPPING:
+            return (
+                getattr(_dropna(self), name)(*args) if values.ndim == 1 else refuse("it has gaps")
+            )
         result = RULES[f"numpy.{'nan' if has_gaps else ''}{name}"](values, *args, axis, **keywords)
         if isinstance(result, Scalar) or values.ndim == 1:
             return result
@@ -183,10 +215,13 @@ class _Indexer:
         self.table, self.indexer = table, indexer
 
     def __getitem__(self, key: Any) -> Any:
-        return self.table.mirror_.of(self.indexer[pinned(key)], True)
+        return self.table.part_(self.indexer[pinned(key)])
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        self.indexer[pinned(key)] = bare(value)
+        key = pinned(key)
+        # pandas would take a single box for any NaN, and assign its own.
+        shape = np.shape(self.indexer[key]) if isinstance(value, Scalar) else ()
+        self.indexer[key] = np.full(shape, bare(value)) if shape else bare(value)
 
 
 class _Groups:
@@ -232,6 +267,36 @@ def _on_values(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda self, *args, **more: self.like_(function(self.lift_(), *args, **more))
 
 
+def _running(operation: Any, neutral: float) -> Callable[..., Any]:
+    """A gap stays one, and the running result passes over it."""
+    return _on_values(
+        lambda a, axis=0: where(a == a, scanned(operation, where(a == a, a, neutral), axis), np.nan)
+    )
+
+
+def _each(self: Labelled, function: Callable[..., Any], axis: Any = None) -> Any:
+    """Of each entry of a column, or each row of a table."""
+    if self.bare_.ndim == 2 and axis not in (1, "columns"):
+        refuse("it has a recorded form only along rows")
+    entries = self if self.bare_.ndim == 1 else (row for _, row in self.iterrows())
+    values = bare([function(entry) for entry in entries])
+    return Labelled(sys.modules["pandas"].Series(values, self.bare_.index), self.mirror_)
+
+
+def _by_label(value: Any, model: Labelled) -> Any:
+    return (
+        value.loc[model.bare_.index]
+        if isinstance(value, Labelled) and not value.bare_.index.equals(model.bare_.index)
+        else value
+    )
+
+
+def _paired(first: Labelled, second: Labelled) -> tuple[Any, Any]:
+    """Where both are known."""
+    a, b = first + 0 * second, second + 0 * first
+    return _dropna(a).lift_(), _dropna(b).lift_()
+
+
 def _rolling(values: Any, window: int, name: str) -> Any:
     windows = np.lib.stride_tricks.sliding_window_view(values.bare_, window, axis=0)
     full = getattr(wrap(windows), name)(axis=-1).bare_
@@ -241,6 +306,9 @@ def _rolling(values: Any, window: int, name: str) -> Any:
 def _weighted(values: Any, alpha: Any = None, span: Any = None, adjust: bool = True) -> Any:
     """The exponentially weighted mean."""
     alpha = 2 / (span + 1) if alpha is None else alpha
+    require(
+        (alpha > 0) & (alpha <= 1) & (values == values), "it has gaps, or alpha is out of range"
+    )
     means, weight = [values[0]], 1.0
     for value in values[1:]:
         weight = 1 + (1 - alpha) * weight
@@ -262,15 +330,27 @@ _METHODS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "astype": _on_values(lambda a, dtype: a.astype(dtype)),
     "clip": _on_values(lambda a, lower=None, upper=None: a.clip(lower, upper)),
-    "cumsum": _on_values(lambda a, axis=0: a.cumsum(axis)),
-    "cumprod": _on_values(lambda a, axis=0: a.cumprod(axis)),
+    "cumsum": _running(op.add, 0.0),
+    "cumprod": _running(op.multiply, 1.0),
+    "cummax": _running(op.maximum, -np.inf),
+    "cummin": _running(op.minimum, np.inf),
+    "round": _on_values(lambda a, decimals=0: a.round(decimals)),
+    "count": lambda self: self.notna().sum(),
+    "cov": lambda self, other: RULES["numpy.cov"](*_paired(self, other))[0, 1],
+    "corr": lambda self, other: RULES["numpy.corrcoef"](*_paired(self, other))[0, 1],
+    "between": lambda self, left, right: (self >= left) & (self <= right),
+    "pipe": lambda self, function, *args, **more: function(self, *args, **more),
+    "isnull": _on_values(lambda a: a != a),
     "isna": _on_values(lambda a: a != a),
     "notna": _on_values(lambda a: a == a),
     "fillna": _on_values(lambda a, value: where(a == a, a, value)),
-    "where": _on_values(lambda a, cond, other=np.nan: where(cond, a, other)),
-    "mask": _on_values(lambda a, cond, other=np.nan: where(cond, other, a)),
-    "apply": _on_values(lambda a, function: [function(entry) for entry in a]),
-    "map": _on_values(lambda a, function: [function(entry) for entry in a]),
+    "where": lambda self, cond, other=np.nan: self.like_(
+        where(_by_label(cond, self), self, _by_label(other, self))
+    ),
+    "mask": lambda self, cond, other=np.nan: self.where(~cond, other),
+    "apply": _each,
+    "map": _each,
+    "agg": lambda self, name: getattr(self, name)(),
     "diff": lambda self, periods=1: self - self.shift(periods),
     "pct_change": lambda self, periods=1: self / self.shift(periods) - 1,
     "dropna": _dropna,
@@ -282,6 +362,18 @@ _METHODS: dict[str, Callable[..., Any]] = {
 }
 
 
+def _in_place(ufunc: Any) -> Callable[..., Any]:
+    def method(self: Labelled, other: Any) -> Labelled:
+        result = self.apply_(ufunc, (self, other))
+        self.bare_, self.is_truth_ = (
+            result.bare_.reindex(self.bare_.index) if len(result) != len(self) else result.bare_,
+            result.is_truth_,
+        )
+        return self
+
+    return method
+
+
 def _operator(ufunc: Any, reflected: bool) -> Callable[..., Any]:
     return lambda self, *other: self.apply_(ufunc, (*other, self) if reflected else (self, *other))
 
@@ -290,3 +382,4 @@ for _name, _ufunc in (ARITHMETIC | COMPARISONS | SIGNS).items():
     setattr(Labelled, f"__{_name}__", _operator(_ufunc, False))
 for _name, _ufunc in ARITHMETIC.items():
     setattr(Labelled, f"__r{_name}__", _operator(_ufunc, True))
+    setattr(Labelled, f"__i{_name}__", _in_place(_ufunc))

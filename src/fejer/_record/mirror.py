@@ -11,12 +11,14 @@ import decimal
 import enum
 import fractions
 from functools import partial
+from itertools import chain
 from types import (
     BuiltinFunctionType,
     CellType,
     FunctionType,
     MethodType,
     ModuleType,
+    NoneType,
     SimpleNamespace,
 )
 from typing import Any
@@ -39,7 +41,7 @@ _PLAIN |= {np.float64, np.int64, np.bool_, type(NotImplemented)}
 _IMMUTABLE = (
     np.generic,
     np.dtype,
-    enum.Enum,
+    int,
     str,
     BaseException,
     StandIn,
@@ -75,6 +77,7 @@ class Mirror:
     def __init__(self) -> None:
         self.copies: dict[int, tuple[Any, Any]] = {}  # an original is kept, so that its id is too
         self.functions: dict[FunctionType, FunctionType] = {}
+        self.classes: dict[type, type] = {list: list, tuple: tuple, dict: dict}
         self.modules: dict[int, Globals] = {}
         self.failure: BaseException | None = None
         self.failed_call: str | None = None
@@ -98,7 +101,7 @@ class Mirror:
     def _copy(self, value: Any, is_fresh: bool) -> Any:
         kind = type(value)
         if kind is np.ndarray and value.dtype.kind in "biufc":
-            return wrap(_private(value))
+            return wrap(self._array(value))
         if kind in (list, tuple) and _PLAIN.issuperset(map(type, value)):
             return value[:]
         if kind is np.ufunc:
@@ -117,44 +120,88 @@ class Mirror:
             return self._container(value, is_fresh)
         return self._object(value, is_fresh)
 
+    def _array(self, array: Any) -> Any:
+        """A view stays one of its base's copy, unless that would be a far larger copy."""
+        base = array.base
+        is_near = type(base) is np.ndarray and base.size <= min(
+            _LONGEST_COPIED, 8 * array.size + 4096
+        )
+        if not (
+            is_near
+            and base.dtype == array.dtype
+            and base.dtype.isnative
+            and base.flags.c_contiguous
+            and array.size
+        ):
+            return _private(array)
+        offset = array.ctypes.data - base.ctypes.data
+        return np.ndarray(array.shape, array.dtype, self.of(base).bare_, offset, array.strides)
+
     def _container(self, value: Any, is_fresh: bool) -> Any:
-        kind, of = type(value), partial(self.of, is_fresh=is_fresh)
+        kind, of = self._class(type(value)), partial(self.of, is_fresh=is_fresh)
         if isinstance(value, tuple):
             entries = [of(entry) for entry in value]
-            return kind._make(entries) if hasattr(kind, "_make") else tuple(entries)
+            return tuple.__new__(kind, entries) if hasattr(kind, "_make") else tuple(entries)
+        if isinstance(value, set | frozenset):
+            return kind(map(of, value))
         if kind is list:
             twin = self._keep(value, [])
             twin += map(of, value)
             return twin
-        if kind in (set, frozenset):
-            return kind(map(of, value))
-        if package_of(kind) not in ("builtins", "collections") and not _is_record(value):
-            return Proxy.for_(value, self, not is_library(kind))
-        twin = self._keep(value, value.copy() if type(value.copy()) is kind else kind(value))
-        if isinstance(value, dict):
-            twin.clear()
-            twin.update({of(key): of(entry) for key, entry in value.items()})
+        if kind is dict and _PLAIN.issuperset(map(type, chain(value, value.values()))):
+            return value.copy()
+        base = next(each for each in _MUTABLE if isinstance(value, each))
+        twin = self._keep(value, base.__new__(kind))
+        if isinstance(value, collections.deque):
+            base.__init__(twin, map(of, value), value.maxlen)
+        elif isinstance(value, list):
+            base.extend(twin, map(of, value))
         else:
-            twin.clear()
-            twin.extend(map(of, value))
+            for key, entry in base.items(value):
+                base.__setitem__(twin, of(key), of(entry))
+        if isinstance(value, collections.defaultdict):
+            twin.default_factory = of(value.default_factory)
+        getattr(twin, "__dict__", {}).update(self._attributes(value))
         return twin
 
+    def _attributes(self, value: Any) -> dict[str, Any]:
+        return {name: self.of(entry) for name, entry in getattr(value, "__dict__", {}).items()}
+
+    def _class(self, kind: type) -> Any:
+        """For a class whose instances are real ones: a subclass with copies of the user's methods."""
+        if kind not in self.classes:
+            own = [vars(base) for base in kind.__mro__[::-1] if not is_library(base)]
+            methods = {
+                name: property(self.of(each.fget), self.of(each.fset))
+                if type(each) is property
+                else self.of(each)
+                for members in own
+                for name, each in members.items()
+                if type(each) is property
+                or (type(each) is FunctionType and name != "__new__" and not is_library(each))
+            }
+            self.classes[kind] = type(kind)(kind.__name__, (kind,), methods) if methods else kind
+        return self.classes[kind]
+
     def _object(self, value: Any, is_fresh: bool) -> Any:
-        if isinstance(value, _IMMUTABLE):
+        if isinstance(value, _IMMUTABLE) or (
+            isinstance(value, enum.Enum) and is_library(type(value))
+        ):
             return value
         if isinstance(value, type) and issubclass(value, _HOLDERS):
-            return value
+            return self._class(value)
         if type(value) is SimpleNamespace:
             twin = self._keep(value, SimpleNamespace())
-            vars(twin).update({name: self.of(entry) for name, entry in vars(value).items()})
+            vars(twin).update(self._attributes(value))
             return twin
         if type(value) is BuiltinFunctionType and isinstance(value.__self__, _OWNERS):
             return getattr(self.of(value.__self__), value.__name__)
         if (table := labelled(value, self, is_fresh)) is not None:
             return table
         is_function = isinstance(value, type | FunctionType | BuiltinFunctionType)
-        if is_function and package_of(value) in _NEUTRAL:
-            return value
+        is_unbound = isinstance(getattr(value, "__self__", None), NoneType | ModuleType | type)
+        if is_function and is_unbound and package_of(value) in _NEUTRAL:
+            return self.function(value) if getattr(value, "__closure__", None) else value
         if type(value) is np.ndarray and is_fresh and is_traced(value.tolist()):
             return lift(value.tolist())
         if callable(value) and (is_function or type(type(value).__call__) is not FunctionType):
@@ -197,7 +244,7 @@ class Mirror:
                 attributes_of(twin).clear()
         for names in self.modules.values():
             names.clear()
-        self.copies, self.functions, self.modules = {}, {}, {}
+        self.copies, self.functions, self.classes, self.modules = {}, {}, {}, {}
         self.failure = None
 
 
@@ -210,11 +257,6 @@ def _private(array: Any) -> Any:
     shared = array.view()
     shared.flags.writeable = False
     return shared
-
-
-def _is_record(value: Any) -> bool:
-    """A library's dictionary, such as SciPy's results, whose entries are its attributes too."""
-    return isinstance(value, dict) and package_of(type(value)) in ("scipy", "fejer")
 
 
 def _example(value: Any) -> Any:
@@ -249,7 +291,15 @@ class _Builtin(StandIn):
 
 # Stand-ins with no state serve every recording.
 _SHARED: dict[int, tuple[Any, Any]] = {id(each.bare_): (each.bare_, each) for each in STRICT}
-_HOLDERS = (BaseException, tuple, enum.Enum, SimpleNamespace)  # classes that need no stand-in
+# Instances of these can hold stand-ins as they are.
+_HOLDERS = (BaseException, tuple, list, dict, SimpleNamespace)
+_MUTABLE: tuple[Any, ...] = (
+    collections.OrderedDict,
+    collections.defaultdict,
+    dict,
+    list,
+    collections.deque,
+)
 _OWNERS = (list, dict, set, collections.deque, np.ndarray)
 _BUILTINS = vars(builtins) | {"__import__": _import}
 _REPLACED: dict[int, Any] = {

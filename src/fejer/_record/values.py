@@ -16,6 +16,12 @@ def refuse(cause: str) -> NoReturn:
     recording().refuse(cause)
 
 
+def require(holds: Any, cause: str) -> None:
+    """The record holds only while this is true of every entry."""
+    if not (holds if isinstance(holds, Scalar | bool | np.bool_) else lift(holds).all()):
+        refuse(cause)
+
+
 def is_complex(value: Any) -> bool:
     if isinstance(value, Boxes):
         return bool(value.bare_.dtype.kind == "c")

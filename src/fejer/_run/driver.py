@@ -127,19 +127,20 @@ class Driver:
 
     def _drive_recorded(self, x0: Vector) -> Verdict:
         """`drive`, and go on with differences for each function whose recording is abandoned."""
-        monitor, start = self.monitor, x0
+        start = x0
         while True:
             try:
                 return self._drive_and_confirm(start)
             except Abandoned as abandoned:
-                start = x0 if abandoned.misled or monitor.nit == 0 else self.solver.x.copy()
-            if monitor.nit == 0:
-                monitor.start(x0, self.first.maxiter)
-            elif start is x0:
-                monitor.best_value = INF
-            if self.rebuild is not None:
-                self.first = self.rebuild(self.problem)
-            self.solver = self.first
+                start = x0 if abandoned.misled or self.monitor.nit == 0 else self.solver.x.copy()
+            if start is x0:
+                self.monitor.forget(x0)
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        if self.rebuild is not None:
+            self.first = self.rebuild(self.problem)
+        self.solver = self.first
 
     def _drive_and_confirm(self, x0: Vector) -> Verdict:
         for standing in self.monitor.standings:
@@ -147,10 +148,21 @@ class Driver:
         try:
             verdict = self.drive(x0, -INF)
         except Halt as halt:
-            self._confirm(halt.stop)
+            self._confirm_halt(halt.stop)
             raise
         self._confirm(verdict)
         return verdict
+
+    def _confirm_halt(self, stop: Stop) -> None:
+        """A limit or a target holds for the run that follows too. A callback's stop is final."""
+        try:
+            self._confirm(stop)
+        except Abandoned:
+            if stop.reason is not reasons.CALLBACK:
+                raise
+            x, self.monitor.best_value = self.solver.x.copy(), INF
+            self._rebuild()
+            self._start(self.first, x)  # so that the result has the function's own value
 
     def _confirm(self, ending: Stop) -> None:
         for standing in self.monitor.standings:

@@ -37,7 +37,7 @@ KEPT_RECORDS, KEPT_BYTES = 8, 2**28
 SAME_ROUNDING = 1e4 * EPS
 # The relative steps along the direction; the later ones are for variables far smaller than they
 # seem. A slope must predict the change to this share, or its error must shrink with the step.
-STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.03
+STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.1
 LARGEST_DENSE_HESSIAN = 200
 _GOLDEN_ANGLE = 2.399963229728653  # its multiples never fall into a pattern
 
@@ -97,6 +97,16 @@ class Recording(Replayer):
         if record is not None and not self._agrees(record, self._plain_values(x)):
             cause = "at the answer it differs from its record, so something in it has changed"
             self.standing.abandon(cause, misled=True)
+
+    def confirm_at_bounds(self, x: Vector) -> None:
+        """Iterates land exactly on bounds, which is where kinks and special cases lie."""
+        record, box = self.find(x), self.standing.box
+        if record is None or box is None:
+            return
+        values, jacobian = record.values(), self._differentiate(record)
+        held = (x.array == box.lower.array) | (x.array == box.upper.array)
+        if np.isfinite(jacobian).all() and not self._slope_holds(x, values, jacobian, held):
+            self.standing.abandon("it has a kink or a special case on a bound")
 
     def hessian(self, x: Array, *_: Any) -> Any:
         """A dense matrix, or for many variables a sparse one or else its products."""
@@ -201,10 +211,10 @@ class Recording(Replayer):
         except (Refusal, np.linalg.LinAlgError):
             return False
 
-    def _moved(self, x: Vector, step: float) -> Vector:
+    def _moved(self, x: Vector, step: float, chosen: Any = True) -> Vector:
         move = Vector(x.size)
         move.assign_scaled(step, _direction(x.size))
-        move.multiply(view(np.abs(x.array) + (x.array == 0)))
+        move.multiply(view((np.abs(x.array) + (x.array == 0)) * chosen))
         ahead, box = x.array + move.array, self.standing.box
         if box is None:
             return view(ahead)
@@ -212,13 +222,13 @@ class Recording(Replayer):
         fits = (lower <= ahead) & (ahead <= upper)
         return view(np.clip(np.where(fits, ahead, x.array - move.array), lower, upper))
 
-    def _slope_holds(self, x: Vector, values: Array, jacobian: Array) -> bool:
-        """Whether the plain function changes as the Jacobian says. Its record must agree there."""
+    def _slope_holds(self, x: Vector, values: Array, jacobian: Array, chosen: Any = True) -> bool:
+        """Whether the function changes as the Jacobian says, when the chosen variables move."""
         if not view(jacobian.ravel()).is_finite():
             return False
         noise, rate = SAME_VALUE * _total(values), 0.0
         for step in STEPS:
-            near = self._moved(x, step)
+            near = self._moved(x, step, chosen)
             record, nearby = self.find(near), self._probe(near)
             if record is not None and not self._agrees(record, nearby):
                 self.standing.abandon("along a direction it differs from its record")

@@ -18,4 +18,5 @@ cdef class Standing:
     cpdef object confirm(self, Vector x, Reason reason)
 
 
+cdef bint _touches(Box box, Vector x) except -1
 cdef bint _repeats(Replayer replayer, Vector x) except -1

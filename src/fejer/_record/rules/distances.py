@@ -22,6 +22,10 @@ def _cosine(u: Any, v: Any) -> Any:
     return 1 - total(u * v, -1) / (norm(u, axis=-1) * norm(v, axis=-1))
 
 
+def _minkowski(u: Any, v: Any, p: float = 2, w: Any = None) -> Any:
+    return norm(u - v, p, axis=-1) if w is None else _weighted(abs(u - v) ** p, w) ** (1 / p)
+
+
 def _centred(u: Any) -> Any:
     return u - mean(u, -1, keepdims=True)
 
@@ -32,7 +36,7 @@ _METRICS: dict[str, Callable[..., Any]] = {
     "sqeuclidean": lambda u, v, w=None: _weighted((u - v) ** 2, w),
     "cityblock": lambda u, v, w=None: _weighted(abs(u - v), w),
     "chebyshev": lambda u, v: largest(abs(u - v), -1),
-    "minkowski": lambda u, v, p=2, w=None: _weighted(abs(u - v) ** p, w) ** (1 / p),
+    "minkowski": _minkowski,
     "seuclidean": lambda u, v, V: op.sqrt(total((u - v) ** 2 / V, -1)),
     "mahalanobis": lambda u, v, VI: op.sqrt(total(((u - v) @ VI) * (u - v), -1)),
     "cosine": _cosine,

@@ -16,7 +16,7 @@ from fejer._record.elementwise import where
 from fejer._record.rules.linalg import cholesky, solve_triangular
 from fejer._record.rules.reductions import total
 from fejer._record.rules.table import rule
-from fejer._record.values import refuse
+from fejer._record.values import require
 
 # What each method gives below the support and above it.
 _OUTSIDE = {
@@ -37,10 +37,6 @@ def _operand(value: Any) -> Any:
     return value if isinstance(value, Scalar | float | int) else lift(value)
 
 
-def _everywhere(holds: Any) -> bool:
-    return bool(holds if isinstance(holds, Scalar | bool | np.bool_) else lift(holds).all())
-
-
 def _is_exactly(value: Any, number: float) -> bool:
     return isinstance(value, float | int) and value == number
 
@@ -49,9 +45,8 @@ def _parameters(distribution: Any, args: Any, keywords: Any) -> tuple[list[Any],
     """The shapes, the location and the scale."""
     shapes, location, scale = _standard(bare(distribution), "parse_args")(*args, **keywords)
     shapes, (location, scale) = [lift(each) for each in shapes], map(_operand, (location, scale))
-    is_valid = not shapes or _everywhere(_standard(distribution, "argcheck")(*shapes))
-    if not (is_valid and _everywhere(scale > 0)):
-        refuse("a parameter of the distribution is out of its range")
+    require(not shapes or _standard(distribution, "argcheck")(*shapes), "a shape is out of range")
+    require(scale > 0, "the scale is not positive")
     return shapes, location, scale
 
 
@@ -85,9 +80,20 @@ def _evaluate(name: str, distribution: Any, x: Any, *args: Any, **keywords: Any)
 
 def _quantile(name: str, distribution: Any, q: Any, *args: Any, **keywords: Any) -> Any:
     shapes, location, scale = _parameters(distribution, args, keywords)
+    require((lift(q) >= 0) & (lift(q) <= 1), "a probability is out of range")
     return _standard(distribution, name)(lift(q), *shapes) * scale + location
 
 
+def _moment(name: str, distribution: Any, *args: Any, **keywords: Any) -> Any:
+    shapes, location, scale = _parameters(distribution, args, keywords)
+    mean, variance = _standard(distribution, "stats")(*shapes)[:2]
+    if name == "mean":
+        return mean * scale + location
+    return variance * scale**2 if name == "var" else op.sqrt(variance) * scale
+
+
+for _name in ("mean", "var", "std"):
+    rule("scipy.stats", f"rv_generic.{_name}")(partial(_moment, _name))
 for _name in _OUTSIDE:
     rule("scipy.stats", f"rv_continuous.{_name} rv_discrete.{_name}")(partial(_evaluate, _name))
 for _name in ("ppf", "isf"):
@@ -103,7 +109,7 @@ class Frozen(StandIn):
 
     def __getattr__(self, name: str) -> Any:
         method = getattr(self.dist, name)
-        return lambda *first: method(*first, *self.args, **self.kwds)
+        return lambda *first, **named: method(*first, *named.values(), *self.args, **self.kwds)
 
     def is_traced_(self) -> bool:
         return True

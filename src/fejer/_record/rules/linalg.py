@@ -15,9 +15,11 @@ from fejer._record.blocks import Tangent, block
 from fejer._record.rules.products import cross, einsum, matmul
 from fejer._record.rules.reductions import largest, smallest, squared, total
 from fejer._record.rules.table import rule, rules
-from fejer._record.values import is_complex, joined, present, refuse
+from fejer._record.values import is_complex, joined, present, refuse, require
 
 _TAYLOR_DEGREE = 14  # of the exponential: for a norm up to 1/2, the rest is below rounding
+# Beyond these, the recorded form is slower than differences: a loop, and a system of all entries.
+_LONGEST_STACK, _MOST_UNKNOWNS = 200, 150
 
 SlogdetResult = namedtuple("SlogdetResult", "sign logabsdet")
 EighResult = namedtuple("EighResult", "eigenvalues eigenvectors")
@@ -33,6 +35,10 @@ def _stacked(function: Callable[..., Any]) -> Callable[..., Any]:
         a = lift(a)
         if a.ndim <= 2:
             return function(a, *rest, **more)
+        require(
+            a.size <= _LONGEST_STACK * a.shape[-1] * a.shape[-2],
+            "the stack of matrices is too long",
+        )
         results = [each(matrix, *rest, **more) for matrix in a]
         if isinstance(results[0], tuple):
             return results[0]._make(lift(part) for part in zip(*results, strict=True))  # type: ignore[attr-defined]
@@ -66,7 +72,7 @@ def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False, **_:
     if ord in (None, "fro") or (ord == 2 and not is_matrix):
         return op.sqrt(total(squared(x), axis, keepdims=keepdims))
     if is_matrix:
-        if keepdims or x.ndim > 2:
+        if keepdims or x.ndim > 2 or axis not in (None, (0, 1), (-2, -1)):
             refuse("this norm of several matrices has no recorded form")
         if ord in (2, -2, "nuc"):
             values = svd(x, compute_uv=False)
@@ -81,8 +87,19 @@ def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False, **_:
 
 @rule("numpy.linalg", "inv")
 @rule("scipy.linalg", "inv")
+def inv(a: Any) -> Any:
+    a = lift(a)
+    if a.ndim == 2 or a.shape[-1] not in (2, 3):
+        return _inverse(a)
+    if a.shape[-1] == 2:  # many small matrices at once, by cofactors
+        adjugate = a[..., ::-1, ::-1].swapaxes(-1, -2) * wrap(np.array([[1.0, -1], [-1, 1]]))
+    else:
+        adjugate = cross(a[..., [1, 2, 0], :], a[..., [2, 0, 1], :]).swapaxes(-1, -2)
+    return adjugate / det(a)[..., np.newaxis, np.newaxis]
+
+
 @_stacked
-def inv(a: Any, **_: Any) -> Any:
+def _inverse(a: Any) -> Any:
     if is_complex(a):
         real = inv(_as_real(a))[:, : len(a)]
         return joined(real[: len(a)], real[len(a) :])
@@ -97,8 +114,10 @@ def _solved(function: Callable[[Any, Any], Any], rule: Callable[..., Any], a: An
 
 @rule("numpy.linalg", "solve")
 @rule("scipy.linalg", "solve")
-def solve(a: Any, b: Any, *, assume_a: Any = None, check_finite: bool = True) -> Any:
-    a, b = lift(a), lift(b)
+def solve(
+    a: Any, b: Any, *, assume_a: Any = None, lower: bool = False, transposed: bool = False
+) -> Any:
+    a, b = lift(a).T if transposed else lift(a), lift(b)
     if a.ndim > 2 or b.ndim > 2:
         return matmul(inv(a), b)
     if is_complex(a) or is_complex(b):
@@ -158,13 +177,13 @@ def slogdet(a: Any) -> Any:
 
 @rule("numpy.linalg", "det")
 @rule("scipy.linalg", "det")
-@_stacked
-def det(a: Any, **_: Any) -> Any:
+def det(a: Any) -> Any:
     """Small matrices go by cofactors, which have a derivative where they are singular too."""
-    if len(a) == 2:
-        return cross(a[0], a[1])
-    if len(a) == 3:
-        return matmul(a[0], cross(a[1], a[2]))
+    a = lift(a)
+    if a.shape[-1] == 2:
+        return cross(a[..., 0, :], a[..., 1, :])
+    if a.shape[-1] == 3:
+        return total(a[..., 0, :] * cross(a[..., 1, :], a[..., 2, :]), -1)
     sign, logarithm = slogdet(a)
     return sign * op.exp(logarithm)
 
@@ -176,17 +195,37 @@ def eigh(a: Any, UPLO: str = "L") -> Any:
         inner = vectors.T @ _symmetric(da, len(a)) @ vectors
         return inner.diagonal(), vectors @ (inner * _off_diagonal_reciprocals(values))
 
-    return EighResult(*block(np.linalg.eigh, rule, a if UPLO == "L" else a.T))
+    return EighResult(*block(np.linalg.eigh, rule, a if UPLO.upper() == "L" else a.T))
+
+
+def _eigenvalues(a: Any, UPLO: str = "L") -> Any:
+    """The real form of a Hermitian matrix has each of its eigenvalues twice."""
+    a = lift(a)
+    if not is_complex(a):
+        return eigh(a, UPLO).eigenvalues
+    values = eigh(_as_real(a)).eigenvalues
+    return (values[::2] + values[1::2]) / 2
 
 
 @rule("scipy.linalg", "eigh")
-def _eigh(a: Any, b: Any = None, *, eigvals_only: bool = False, check_finite: bool = True) -> Any:
+def _eigh(
+    a: Any,
+    b: Any = None,
+    *,
+    lower: bool = True,
+    eigvals_only: bool = False,
+    subset_by_index: Any = None,
+) -> Any:
+    a = lift(a) if lower else lift(a).T
     if b is None:
-        values, vectors = eigh(lift(a))
+        values, vectors = eigh(a)
     else:
         inverse = _lower_inverse(cholesky(b))
-        values, vectors = eigh(inverse @ lift(a) @ inverse.T)
+        values, vectors = eigh(inverse @ a @ inverse.T)
         vectors = inverse.T @ vectors
+    if subset_by_index is not None:
+        chosen = slice(subset_by_index[0], subset_by_index[1] + 1)
+        values, vectors = values[chosen], vectors[:, chosen]
     return values if eigvals_only else (values, vectors)
 
 
@@ -226,6 +265,14 @@ def _complex_eigenvalues(a: Any) -> Any:
     return joined(*block(function, rule, a)[:2])
 
 
+def _of_eigenvalues(function: Any, a: Any) -> Any:
+    values, vectors = eig(a)
+    require(
+        vectors is not None and values > 0, "it has a recorded form only for positive eigenvalues"
+    )
+    return (vectors * function(values)) @ inv(vectors)
+
+
 @rule("numpy.linalg", "matrix_power")
 def matrix_power(a: Any, n: int) -> Any:
     a = lift(a)
@@ -250,15 +297,16 @@ def svd(a: Any, full_matrices: bool = True, compute_uv: bool = True) -> Any:
         dv = dv + (left - inner @ vt).T * (1 / s) if vt.shape[1] > len(s) else dv
         return du, inner.diagonal(), dv.T
 
-    if compute_uv and full_matrices and a.shape[0] != a.shape[1]:
-        refuse("the full factors of a matrix that is not square have no derivative")
-    factors = SVDResult(*block(partial(np.linalg.svd, full_matrices=False), rule, a))
+    u, s, vt = block(partial(np.linalg.svd, full_matrices=False), rule, a)
+    if full_matrices:  # a basis of the rest of the longer side has no derivative, and is left out
+        u, vt = u if len(u) == len(s) else None, vt if vt.shape[1] == len(s) else None
+    factors = SVDResult(u, s, vt)
     return factors if compute_uv else factors.S
 
 
 @rule("numpy.linalg", "qr")
 @_stacked
-def qr(a: Any) -> Any:
+def qr(a: Any, mode: str = "reduced") -> Any:
     def rule(da: Tangent, a: Any, q: Any, r: Any) -> tuple[Tangent, Tangent]:
         scaled = da @ _lower_inverse(r.T).T
         inner = q.T @ scaled
@@ -266,29 +314,33 @@ def qr(a: Any) -> Any:
         upper = inner - below + below.T
         return scaled - q @ upper, upper @ r
 
-    if len(a) < a.shape[1]:
-        refuse("the factors of a wide matrix have no recorded form")
+    if (
+        len(a) < a.shape[1]
+        or (len(a) > a.shape[1] and mode not in ("reduced", "economic"))
+        or mode == "r"
+    ):
+        refuse("only the thin factors of a tall matrix have a recorded form")
     return QRResult(*block(np.linalg.qr, rule, a))
 
 
 @rule("numpy.linalg", "pinv")
 @rule("scipy.linalg", "pinv")
 @_stacked
-def pinv(a: Any, rcond: Any = None) -> Any:
+def pinv(a: Any, rcond: Any = None, hermitian: bool = False, *, rtol: Any = None) -> Any:
     """The derivative holds while the rank stays the same."""
 
     def rule(da: Tangent, a: Any, y: Any) -> tuple[Tangent]:
         tall, wide = (y @ y.T) @ da.T, (da.T @ y.T) @ y
         return (tall - (tall @ a) @ y + wide - (y @ a) @ wide - (y @ da) @ y,)
 
-    return block(lambda a: (np.linalg.pinv(a, rcond),), rule, a)[0]
+    return block(lambda a: (np.linalg.pinv(a, rcond or rtol),), rule, a)[0]
 
 
 @rule("numpy.linalg", "lstsq")
 @rule("scipy.linalg", "lstsq")
-def lstsq(a: Any, b: Any, rcond: Any = None, **_: Any) -> Any:
+def lstsq(a: Any, b: Any, rcond: Any = None, *, cond: Any = None) -> Any:
     """It gives no singular values. The derivative holds while the rank stays the same."""
-    a, b, rcond = lift(a), lift(b), None if rcond == -1 else rcond
+    a, b, rcond = lift(a), lift(b), None if rcond == -1 else rcond or cond
 
     def rule(
         da: Tangent, db: Tangent, a: Any, b: Any, x: Any, rank: Any
@@ -309,10 +361,21 @@ def lstsq(a: Any, b: Any, rcond: Any = None, **_: Any) -> Any:
     )
 
 
+@rule("scipy.linalg", "solve_banded")
+def solve_banded(l_and_u: tuple[int, int], ab: Any, b: Any) -> Any:
+    ab = lift(ab)
+    size = ab.shape[1]
+    require(size <= _MOST_UNKNOWNS, "the system is too large")
+    bands = l_and_u[1] + np.arange(size)[:, np.newaxis] - np.arange(size)
+    inside = (bands >= 0) & (bands < len(ab))
+    return solve(wrap(np.where(inside, ab.bare_[bands * inside, np.arange(size)], 0.0)), b)
+
+
 @rule("scipy.linalg", "solve_sylvester")
 def sylvester(a: Any, b: Any, q: Any) -> Any:
     """``a x + x b = q`` as one linear system, which suits the small matrices of control."""
     a, b, q = lift(a), lift(b), lift(q)
+    require(q.size <= _MOST_UNKNOWNS, "the matrices are too large")
     system = einsum("ik,jl->ijkl", a, np.eye(len(b))) + einsum("ik,lj->ijkl", np.eye(len(a)), b)
     return solve(system.reshape(q.size, q.size), q.ravel()).reshape(q.shape)
 
@@ -336,18 +399,23 @@ def expm(a: Any) -> Any:
 
 rules(
     "numpy.linalg",
-    eigvalsh=lambda a, UPLO="L": eigh(a, UPLO).eigenvalues,
+    eigvalsh=_eigenvalues,
     svdvals=partial(svd, compute_uv=False),
     eigvals=lambda a: eig(a).eigenvalues,
-    cond=lambda x: norm(x, 2) / norm(x, -2),
+    cond=lambda x, p=2: (
+        norm(x, 2) / norm(x, -2) if p in (None, 2) else norm(x, p) * norm(inv(x), p)
+    ),
 )
 rules(
     "scipy.linalg",
     cholesky=lambda a, lower=False, **_: cholesky(a, upper=not lower),
     cho_factor=lambda a, lower=False, **_: (cholesky(a, upper=not lower), lower),
     solve_continuous_lyapunov=lambda a, q: sylvester(a, lift(a).T, q),
-    lu_factor=lambda a, **_: (lift(a).copy(), None),
-    eigvalsh=partial(_eigh, eigvals_only=True),
+    sqrtm=partial(_of_eigenvalues, op.sqrt),
+    logm=partial(_of_eigenvalues, op.log),
+    lu_factor=lambda a, **_: ((lift(a).copy(),), None),
+    eigvalsh=lambda a, b=None: _eigenvalues(a) if b is None else _eigh(a, b)[0],
+    qr=lambda a, mode="full": tuple(qr(a, mode)),
     eig=lambda a: (eig(a)[0] + 0j, eig(a)[1]),
     eigvals=lambda a: eig(a)[0] + 0j,
     svdvals=partial(svd, compute_uv=False),
@@ -355,9 +423,9 @@ rules(
 
 
 @rule("scipy.linalg", "lu_solve")
-def _lu_solve(lu_and_piv: Any, b: Any, check_finite: bool = True) -> Any:
-    """With no pivots, the recorded `lu_factor` has kept the matrix itself."""
+def _lu_solve(lu_and_piv: Any, b: Any) -> Any:
+    """With no pivots, the recorded `lu_factor` has kept the matrix itself, in a tuple."""
     factors, pivots = lu_and_piv
     if pivots is None:
-        return solve(factors, b)
+        return solve(factors[0], b)
     return matmul(wrap(scipy.linalg.lu_solve(bare((factors, pivots)), np.eye(len(factors)))), b)

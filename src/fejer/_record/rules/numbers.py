@@ -25,7 +25,7 @@ _NEVER_RAISE = ("atan", "atan2", "asinh", "cbrt", "copysign", "cos", "erf", "erf
 @rule("builtins", "float")
 def number(value: Any) -> Any:
     if isinstance(value, Scalar):
-        return op.copy(value) if value.is_truth else value
+        return value.as_builtin()
     return number(lift(value).item()) if is_traced(value) else float(value)
 
 
@@ -47,7 +47,7 @@ class Strict(StandIn):
         value = self.operation(*operands)
         if self.may_raise and not value.stays_finite():
             self.bare_(*(float(present(each)) for each in operands))
-        return value
+        return value.as_builtin()
 
 
 STRICT = [Strict(name) for name in _RENAMED]
@@ -76,6 +76,10 @@ rules(
 rules(
     "cmath",
     **{name: partial(lambda f, z: f(z + 0j), f) for name, f in COMPLEX.items()},
+    **{
+        f"a{name}": partial(lambda f, z: f(z + 0j), COMPLEX[f"arc{name}"])
+        for name in ("sin", "cos", "tan", "sinh", "tanh")
+    },
     phase=angle,
     polar=lambda z: (abs(z), angle(z)),
     rect=lambda r, phi: joined(r * op.cos(phi), r * op.sin(phi)),

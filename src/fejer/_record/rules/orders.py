@@ -8,6 +8,7 @@ import numpy as np
 from fejer._kernels.tracing import bare, is_traced, lift, wrap
 from fejer._record.blocks import block
 from fejer._record.rules.table import rule, rules
+from fejer._record.values import require
 
 
 def places(function: Any, *args: Any, **keywords: Any) -> Any:
@@ -27,6 +28,8 @@ def places(function: Any, *args: Any, **keywords: Any) -> Any:
 _SEARCHES = "argmax argmin argpartition argsort digitize nanargmax nanargmin searchsorted"
 rules("numpy", **{name: partial(places, getattr(np, name)) for name in _SEARCHES.split()})
 
+rules("numpy.linalg", matrix_rank=partial(places, np.linalg.matrix_rank))
+
 
 @rule("numpy", "sort")
 def sort(a: Any, axis: int | None = -1, **_: Any) -> Any:
@@ -37,7 +40,14 @@ def sort(a: Any, axis: int | None = -1, **_: Any) -> Any:
 
 
 @rule("numpy", "quantile")
-def quantile(a: Any, q: Any, axis: int | None = None, *, keepdims: bool = False) -> Any:
+def quantile(
+    a: Any, q: Any, axis: int | None = None, *, method: str = "linear", keepdims: bool = False
+) -> Any:
+    require(
+        method == "linear" and not is_traced(q),
+        "it has a recorded form only if linear, at a constant level",
+    )
+    require(lift(a) == a, "it has no recorded form for NaN")
     ordered = wrap(np.moveaxis(sort(a, axis).bare_, axis or 0, 0))
     place = np.asarray(bare(q)) * (len(ordered) - 1)
     low, high = ordered[np.floor(place).astype(int)], ordered[np.ceil(place).astype(int)]

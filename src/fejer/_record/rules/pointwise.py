@@ -71,9 +71,10 @@ def nan_to_num(
 
 
 @rule("numpy", "isclose")
-def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8, equal_nan: bool = False) -> Any:
     a, b = lift(a), lift(b)
-    return (abs(a - b) <= atol + rtol * abs(b)) & (abs(b) < math.inf) | (a == b)
+    close = (abs(a - b) <= atol + rtol * abs(b)) & (abs(b) < math.inf) | (a == b)
+    return close | (a != a) & (b != b) if equal_nan else close
 
 
 @rule("numpy", "sinc")
@@ -104,7 +105,10 @@ def vander(x: Any, N: int | None = None, increasing: bool = False) -> Any:
 def vectorized(self: Any, *args: Any, **keywords: Any) -> Any:
     arrays = wrapped(np.broadcast_arrays(*bare(args)))
     entries = zip(*(lift(each).ravel() for each in arrays), strict=True)
-    return lift([self.pyfunc(*row, **keywords) for row in entries]).reshape(lift(arrays[0]).shape)
+    results, shape = [self.pyfunc(*row, **keywords) for row in entries], lift(arrays[0]).shape
+    if type(results[0]) is tuple:
+        return tuple(lift(part).reshape(shape) for part in zip(*results, strict=True))
+    return lift(results).reshape(shape)
 
 
 @rule("numpy", "apply_along_axis")
@@ -152,6 +156,7 @@ rules(
     zeta=lambda x, q=1.0: op.zeta(x, q),
     lambertw=_lambertw,
     softplus=lambda x: op.logaddexp(0.0, x),
-    factorial=lambda n: apply(special.gamma, lift(n) + 1),
-    comb=lambda N, k: apply(special.binom, N, k),
+    factorial=lambda n: where(lift(n) < 0, 0.0, apply(special.gamma, lift(n) + 1)),
+    comb=lambda N, k: where((lift(k) < 0) | (lift(k) > N), 0.0, apply(special.binom, N, k)),
+    spherical_jn=lambda n, z: op.sqrt(math.pi / 2 / lift(z)) * op.jv(lift(n) + 0.5, z),
 )

@@ -2,11 +2,12 @@
 
 import math
 import string
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fejer._kernels.tracing import bare, is_traced, lift, recording, wrap
+from fejer._kernels.tracing import bare, is_traced, is_truth, lift, recording, wrap
 from fejer._record.rules.reductions import mean, summed_into, total
 from fejer._record.rules.table import rule, rules
 from fejer._record.values import bilinearly, is_complex, refuse
@@ -20,6 +21,8 @@ def matmul(a: Any, b: Any) -> Any:
     a, b = lift(a), lift(b)
     if not is_traced((a, b)):
         return wrap(bare(a) @ bare(b))
+    if is_truth((a, b)):
+        return matmul(a * 1.0, b) != 0
     if is_complex(a) or is_complex(b):
         return bilinearly(matmul, a, b)
     tape, left, right = recording(), a.bare_, b.bare_
@@ -55,7 +58,7 @@ def tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
 
 
 @rule("numpy", "einsum")
-def einsum(subscripts: str, *operands: Any, optimize: Any = False) -> Any:
+def einsum(subscripts: str, *operands: Any) -> Any:
     """The operands are contracted in pairs, first the pair that leaves the least."""
     terms, output = _parsed(subscripts, [lift(each) for each in operands])
     while len(terms) > 1:
@@ -128,8 +131,11 @@ def _contracted(first: _Term, second: _Term, needed: str) -> _Term:
 
 
 @rule("numpy", "cross")
-def cross(a: Any, b: Any) -> Any:
+def cross(a: Any, b: Any, *, axis: int = -1) -> Any:
     a, b = lift(a), lift(b)
+    if axis != -1:
+        product = cross(a.swapaxes(axis, -1), b.swapaxes(axis, -1))
+        return product.swapaxes(axis, -1) if a.shape[axis] == 3 else product
     if a.shape[-1] == b.shape[-1] == 2:
         return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
     following, preceding = [1, 2, 0], [2, 0, 1]
@@ -163,7 +169,9 @@ rules(
     outer=outer,
     inner=lambda a, b: tensordot(a, b, (-1, -1)),
     vdot=lambda a, b: matmul(lift(a).ravel().conj(), lift(b).ravel()),
-    vecdot=lambda a, b, axis=-1: total(lift(a).conj() * b, axis),
+    matvec=partial(einsum, "...ij,...j->...i"),
+    vecmat=lambda a, b: einsum("...i,...ij->...j", lift(a).conj(), b),
+    vecdot=lambda a, b: total(lift(a).conj() * b, -1),
 )
 
 

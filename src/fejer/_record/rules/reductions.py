@@ -31,8 +31,16 @@ def _count(a: Any, axis: Any) -> int:
 
 @rule("numpy", "sum")
 def total(
-    a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, where: Any = True
+    a: Any,
+    axis: Any = None,
+    dtype: Any = None,
+    *,
+    keepdims: bool = False,
+    where: Any = True,
+    initial: Any = None,
 ) -> Any:
+    if initial is not None:
+        return initial + total(a, axis, keepdims=keepdims, where=where)
     a = lift(a) if where is True else elementwise.where(where, a, 0.0)
     if not is_traced(a):
         return wrap(np.sum(bare(a), axis, keepdims=keepdims))
@@ -52,13 +60,20 @@ def folded(
     *,
     keepdims: bool = False,
     initial: Any = None,
+    where: Any = True,
 ) -> Any:
     """``ufunc.reduce`` for an operation whose order is free: the halves are joined in turn."""
-    a = lift(a)
+    neutral = initial if ufunc.identity is None else ufunc.identity
+    a = lift(a if where is True else elementwise.where(where, a, neutral))
     axes = _axes(a, axis)
     others = [k for k in range(a.ndim) if k not in axes]
     shape = _shape(a, axes, keepdims)
     rows = wrap(a.bare_.transpose(*axes, *others).reshape(_count(a, axis), *shape), a.is_truth)
+    if len(rows) == 0:
+        return wrap(
+            ufunc.reduce(rows.bare_) if initial is None else np.full(shape, bare(initial), float)
+        )
+    rows = rows.copy() if len(rows) == 1 else rows
     while len(rows) > 1:
         half = len(rows) // 2
         pairs = elementwise.apply(ufunc, rows[:half], rows[half : 2 * half])
@@ -101,9 +116,14 @@ def bincount(x: Any, weights: Any = 1.0, minlength: int = 0) -> Any:
 
 
 @rule("numpy", "mean")
-def mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+def mean(
+    a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, where: Any = True
+) -> Any:
     a = lift(a)
-    return total(a, axis, keepdims=keepdims) / _count(a, axis)
+    if where is True:
+        return total(a, axis, keepdims=keepdims) / _count(a, axis)
+    count = total(wrap(np.ones(a.shape)), axis, keepdims=keepdims, where=where)
+    return total(a, axis, keepdims=keepdims, where=where) / count
 
 
 @rule("numpy", "average")

@@ -1,5 +1,6 @@
 """Functions that make arrays or only move their entries. NumPy itself runs these on the boxes."""
 
+import copy
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,8 +15,8 @@ from fejer._record.rules.table import RULES, name_of, rule, rules
 from fejer._record.values import is_complex, linearly, pinned, refuse, wrapped
 
 _MOVING = """append array_split atleast_1d atleast_2d atleast_3d block broadcast_arrays broadcast_to
-column_stack concatenate copy delete diag diagflat diagonal dsplit dstack expand_dims flip fliplr
-flipud full hsplit hstack insert matrix_transpose meshgrid moveaxis ravel repeat reshape resize roll
+column_stack concatenate copy diag diagflat diagonal dsplit dstack expand_dims flip fliplr
+flipud full hsplit hstack insert matrix_transpose meshgrid moveaxis ravel repeat reshape resize
 rollaxis rot90 split squeeze stack swapaxes tile transpose tril triu vsplit vstack"""
 _INSPECTING = """diag_indices_from iscomplexobj isrealobj isscalar may_share_memory ndim result_type
 shape size tril_indices_from triu_indices_from"""
@@ -27,7 +28,13 @@ def moved(function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
     for part in result if isinstance(result, tuple | list) else (result,):
         if part.dtype.char not in "dD":
             refuse(f"it converts to {part.dtype}")
-    return wrapped(result, is_truth(args[:1]))
+    others = [each for each in args[1:] if is_traced(each) or isinstance(each, Boxes | float)]
+    return wrapped(result, is_truth((*args[:1], *others)))
+
+
+def _moved_by(function: Callable[..., Any], a: Any, places: Any, axis: Any) -> Any:
+    """For a function whose second argument says where."""
+    return wrap(function(bare(a), pinned(places), axis), is_truth(a) and is_traced(a))
 
 
 def inspected(function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
@@ -41,8 +48,13 @@ for _function in (
     *(getattr(scipy.linalg, name) for name in ("block_diag", "circulant", "hankel", "toeplitz")),
 ):
     RULES[name_of(_function)] = partial(moved, _function)
+rules(
+    "numpy",
+    delete=lambda arr, obj, axis=None: _moved_by(np.delete, arr, obj, axis),
+    roll=lambda a, shift, axis=None: _moved_by(np.roll, a, shift, axis),
+)
 rules("numpy", **{name: partial(inspected, getattr(np, name)) for name in _INSPECTING.split()})
-RULES[name_of(type(np.r_).__getitem__)] = partial(moved, type(np.r_).__getitem__)
+RULES[name_of(type(np.r_).__getitem__)] = lambda joiner, key: moved(bare(joiner).__getitem__, key)
 
 
 def converted(a: Any, dtype: Any) -> Any:
@@ -59,7 +71,7 @@ def converted(a: Any, dtype: Any) -> Any:
     return lift(a.bare_.astype(kind, copy=False))
 
 
-@rule("numpy", "asarray asanyarray ascontiguousarray asarray_chkfinite")
+@rule("numpy", "asarray asanyarray asarray_chkfinite")
 def asarray(a: Any, dtype: Any = None, order: Any = None, *, copy: Any = None, **_: Any) -> Any:
     array = converted(lift(a), dtype)
     return array.copy() if copy is True else array
@@ -106,10 +118,15 @@ rules(
     empty_like=partial(_like, 0),
     ones_like=partial(_like, 1),
     full_like=lambda a, fill_value, *rest, **more: _like(fill_value, a, *rest, **more),
+    ascontiguousarray=lambda a, dtype=None: wrap(np.ascontiguousarray(asarray(a, dtype).bare_)),
+    asfortranarray=lambda a, dtype=None: wrap(np.asfortranarray(asarray(a, dtype).bare_)),
+    fromiter=lambda terms, dtype, count=-1: array(
+        list(terms)[: None if count < 0 else count], dtype
+    ),
     astype=lambda a, dtype, **_: lift(a).astype(dtype),
-    take=lambda a, indices, axis=None: _along(lift(a), axis, indices),
-    compress=lambda condition, a, axis=None: _along(lift(a), axis, lift(condition)),
-    extract=lambda condition, a: lift(a)[lift(condition)],
+    take=lambda a, indices, axis=None: copy.copy(_along(lift(a), axis, indices)),
+    compress=lambda condition, a, axis=None: _along(lift(a), axis, lift(condition) != 0),
+    extract=lambda condition, a: lift(a)[lift(condition) != 0],
     take_along_axis=lambda a, indices, axis=-1: moved(np.take_along_axis, a, pinned(indices), axis),
     nonzero=lambda a: wrapped(np.nonzero(pinned(lift(a) != 0))),
     flatnonzero=lambda a: wrap(np.flatnonzero(pinned(lift(a) != 0))),
@@ -118,7 +135,7 @@ rules(
     copyto=_copy_to,
     putmask=lambda a, mask, values: _copy_to(a, values, where=mask),
     place=lambda a, mask, values: a.set_(lift(mask) != 0, values),
-    put=lambda a, indices, values: a.reshape(-1).set_(indices, values),
+    put=lambda a, indices, values: a.set_(np.unravel_index(pinned(indices), a.shape), values),
 )
 
 
@@ -140,12 +157,30 @@ def pad(array: Any, pad_width: Any, mode: str = "constant", **keywords: Any) -> 
 
 @rule("numpy", "linspace")
 def linspace(
-    start: Any, stop: Any, num: int = 50, endpoint: bool = True, retstep: bool = False
+    start: Any,
+    stop: Any,
+    num: int = 50,
+    endpoint: bool = True,
+    retstep: bool = False,
+    dtype: Any = None,
+    axis: int = 0,
 ) -> Any:
     start, width = lift(start), lift(stop) - start
     shares, step = np.linspace(0, 1, num, endpoint, retstep=True)
     points = start + wrap(shares.reshape(-1, *[1] * width.ndim)) * width
+    points = converted(points, dtype).swapaxes(0, axis)
     return (points, step * width) if retstep else points
+
+
+rules(
+    "numpy",
+    logspace=lambda start, stop, num=50, endpoint=True, base=10.0: (
+        base ** linspace(start, stop, num, endpoint)
+    ),
+    geomspace=lambda start, stop, num=50, endpoint=True: (
+        start * (stop / start) ** linspace(0.0, 1.0, num, endpoint)
+    ),
+)
 
 
 def get_item(a: Any, key: Any) -> Any:

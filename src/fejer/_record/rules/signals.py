@@ -37,7 +37,7 @@ def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = 
 
 def _difference(a: Any, axis: int) -> Any:
     later, earlier = _shifted(a, axis)
-    return later - earlier
+    return later != earlier if a.is_truth else later - earlier
 
 
 def _trapezoids(y: Any, x: Any, dx: Any, axis: int) -> Any:

@@ -11,6 +11,7 @@ Rule = Callable[..., Any]
 _R = TypeVar("_R", bound=Rule)
 
 RULES: dict[str, Rule] = {}
+_HINTS = ("out", "check_finite", "optimize", "lapack_driver", "subok", "like", "workers")
 
 
 def rule(package: str, names: str) -> Callable[[_R], _R]:
@@ -25,6 +26,17 @@ def rule(package: str, names: str) -> Callable[[_R], _R]:
 
 def rules(package: str, **functions: Rule) -> None:
     RULES.update({f"{package}.{name}": function for name, function in functions.items()})
+
+
+def follow(rule: Rule, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    """Call a rule, which need not know of ``out`` or of the keywords that only save time."""
+    if not keywords:
+        return rule(*args)
+    kept = {k: v for k, v in keywords.items() if k not in _HINTS and not k.startswith("overwrite_")}
+    result, out = rule(*args, **kept), keywords.get("out")
+    if out is not None:
+        out[...] = result
+    return result if out is None else out
 
 
 def name_of(function: Any) -> str:
