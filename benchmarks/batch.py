@@ -2,7 +2,7 @@
 
 Every solver gets the function alone and must put 99% of its answers within `ACCURACY` of the
 minimizer; a peer runs at the loosest of `TOLERANCES` that does. Times are by the wall clock,
-after compiling and after starting the workers.
+after compiling unless a row says so, and after starting the workers. Recording is always included.
 """
 
 import math
@@ -36,8 +36,8 @@ def error(x, a):
     return np.quantile(np.abs(x - np.c_[a, a * a]).max(axis=1), 0.99)
 
 
-def ours(fun, workers=None):
-    return lambda starts, a: fejer.minimize_many(fun, starts, each=(a,), workers=workers).x
+def ours(fun, workers=None, jac=None):
+    return lambda starts, a: fejer.minimize_many(fun, starts, each=(a,), workers=workers, jac=jac).x
 
 
 def scipy_loop(tol):
@@ -62,11 +62,14 @@ def optimistix_batch(tol):
 
 
 def loosest(peer):
+    return peer(loosest_tolerance(peer))
+
+
+def loosest_tolerance(peer):
     starts, a = problems(SCIPY_COUNT)
     for tol in TOLERANCES:
-        solve = peer(tol)
-        if error(solve(starts, a), a) <= ACCURACY / 2:  # a margin for the larger sample
-            return solve
+        if error(peer(tol)(starts, a), a) <= ACCURACY / 2:  # a margin for the larger sample
+            return tol
     raise RuntimeError(f"{peer.__name__} reaches {ACCURACY} at no tolerance")
 
 
@@ -109,6 +112,11 @@ def main():
     peer = measure(loosest(optimistix_batch), COUNT)
     show("`native`", native, f"Optimistix BFGS, `jit(vmap)`, {os.cpu_count()} cores", peer)
     show("`native`, `workers=2`", measure(ours(compiled, 2), COUNT), "one core", native)
+    auto = measure(ours(rosenbrock, jac="auto"), COUNT)
+    show('`jac="auto"`', auto, "the same Optimistix", peer)
+    tol = loosest_tolerance(optimistix_batch)
+    anew = measure(lambda starts, a: optimistix_batch(tol)(starts, a), COUNT)
+    show('`jac="auto"`', auto, "the same, with its compiling", anew)
     plain = measure(ours(rosenbrock), COUNT)
     peer = measure(loosest(scipy_loop), SCIPY_COUNT)
     show("Python function", plain, "a loop over SciPy L-BFGS-B", peer)

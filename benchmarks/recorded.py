@@ -48,7 +48,14 @@ def compare(name, fun, x0, args, kind):
 
 def main():
     warnings.simplefilter("ignore")
-    header("Functions", "Recorded", "Scalar, over SciPy", f"From {MANY} variables", "Fits, over SciPy", "All, over differences")
+    header(
+        "Functions",
+        "Recorded",
+        "Scalar, over SciPy",
+        f"From {MANY} variables",
+        "Fits, over SciPy",
+        "All, over differences",
+    )
     losses = []
     for title, module in SETS.items():
         problems = module.PROBLEMS
@@ -56,7 +63,9 @@ def main():
         is_scalar = np.array([kind == "scalar" for *_, kind in problems.values()])
         is_large = is_scalar & [len(x0) >= MANY for _, x0, *_ in problems.values()]
         gains = [(scipy / auto)[chosen] for chosen in (is_scalar, is_large, ~is_scalar)]
-        medians = [f"{np.median(each):.1f}x" if len(each) else "" for each in (*gains, plain / auto)]
+        medians = [
+            f"{np.median(each):.1f}x" if len(each) else "" for each in (*gains, plain / auto)
+        ]
         row(title, f"{was_recorded.sum():.0f} of {len(problems)}", *medians)
         losses += [
             (name, duration(a), duration(b), f"{b / a:.2f}x")

@@ -129,6 +129,11 @@ class TestEntryPoints:
     def test_prox_and_the_drop_in(self):
         assert fejer.prox(lambda x: x @ x, [3.0], 2.0, jac="auto").derivatives == "recorded"
         assert_allclose(optimize.minimize(valley, START, jac="auto").x, 1, atol=1e-4)
+        assert_allclose(optimize.root(lambda x: x**3 - 8, [1.0], jac="auto").x, 2)
+        calls = []
+        model = lambda t, a, b: calls.append(1) or a * np.exp(-b * t)  # noqa: E731
+        assert_allclose(optimize.curve_fit(model, T, Y, jac="auto")[0], [3, 0.7], rtol=1e-2)
+        assert len(calls) <= 4
 
     def test_other_sources_are_named(self):
         kinds = [
@@ -346,7 +351,18 @@ class TestTraps:
         def fun(x):
             return 0.5 * (x[0] - 0.3) ** 2 + np.abs(x[0]) + (x[1] - 1) ** 2
 
-        assert_allclose(auto(fun, [1, 0], bounds=[(0, None)] * 2).jac, [0.7, 0], atol=1e-6)
+        result = auto(fun, [1, 0.5], bounds=[(0, None)] * 2)
+        assert result.derivatives == "recorded"
+        assert_allclose(result.jac, [0.7, 0], atol=1e-6)
+
+    def test_a_special_case_on_a_bound(self):
+        def errors(x):
+            with np.errstate(all="ignore"):
+                rate = np.where(x[0] == 0, 0, np.expm1(x[0]) ** 2 / x[0])
+            return [rate - 0.01 + (x[1] - 1) / 2, np.exp(x[1] - 1) - 1]
+
+        bounds = [(0, None), (None, None)]
+        assert fejer.minimax(errors, [0.5, 3], bounds=bounds, absolute=True, jac="auto").fun < 1e-9
 
     def test_a_start_at_the_edge_of_the_domain(self):
         result = auto(lambda x: (x[0] + 1) ** 2 + math.sqrt(-x[0]) ** 4, [0.0], bounds=[(None, 0)])

@@ -1,5 +1,6 @@
 cimport cython
 
+from fejer._kernels.box cimport Box
 from fejer._kernels.call cimport Call
 from fejer._kernels.record cimport Record
 from fejer._kernels.vector cimport Vector
@@ -12,11 +13,14 @@ cdef class Replayer:
     cdef readonly Call plain
     cdef readonly bint is_scalar
     cdef public object last
+    cdef public Box box
+    cdef public Vector trusted
     cdef const double[:, ::1] table
     cdef Py_ssize_t row
     cdef Py_ssize_t worked
 
     cpdef int select(self, Py_ssize_t row) except -1
+    cdef bint is_on_bound(self, Vector x) except -1
     cdef int pause(self) except -1
     @cython.final
     cdef Record search(self, Vector x)

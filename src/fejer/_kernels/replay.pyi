@@ -1,5 +1,6 @@
 from typing import Any
 
+from fejer._kernels.box import Box
 from fejer._kernels.call import Call
 from fejer._kernels.record import Record
 from fejer._kernels.vector import Vector
@@ -12,6 +13,8 @@ class Replayer:
     plain: Call
     is_scalar: bool
     last: Any
+    box: Box | None
+    trusted: Vector
     def __init__(self, plain: Call, is_scalar: bool) -> None: ...
     def use_table(self, table: Array | None) -> None: ...
     def select(self, row: int) -> None: ...

@@ -15,14 +15,15 @@ cdef enum:
 cdef class Replayer:
     """The ``records`` of the function that ``plain`` calls, the last one used first.
 
-    ``spared`` counts the calls of it that differences would have made, and ``last`` is the
-    latest plain call's point and result. A subclass answers where
-    no record does, with ``unrecorded_values(x)`` and ``unrecorded_jacobian(x)``, and where a
-    derivative is not finite, with ``mended(x, jacobian)``.
+    ``spared`` counts the calls of it that differences would have made, and ``last`` is the latest
+    plain call's point and result. A subclass answers where no record does, with
+    ``unrecorded_values(x)`` and ``unrecorded_jacobian(x)``; and where a record's derivative is in
+    doubt, with ``mended(x, jacobian)`` and ``jacobian_on_bounds(x, record)``.
     """
 
     def __init__(self, Call plain, bint is_scalar):
         self.plain, self.is_scalar = plain, is_scalar
+        self.trusted = Vector(0)
         self.use_table(None)
 
     def use_table(self, table):
@@ -41,6 +42,18 @@ cdef class Replayer:
         for i in range(self.parameters.size):
             self.parameters.data[i] = self.table[row, i]
         return 0
+
+    cdef bint is_on_bound(self, Vector x) except -1:
+        """Whether a variable that is not ``trusted`` lies on a bound of ``box``."""
+        if self.box is None:
+            return False
+        if not x.size == self.trusted.size == self.box.lower.size:
+            raise ValueError("x has another size than the bounds")
+        for i in range(x.size):
+            if x.data[i] == self.box.lower.data[i] or x.data[i] == self.box.upper.data[i]:
+                if not self.trusted.data[i]:
+                    return True
+        return False
 
     cdef int pause(self) except -1:
         self.worked = 0
@@ -103,6 +116,8 @@ cdef class Replay(Call):
         replayer.spared += x.size
         if record is None:
             return replayer.unrecorded_jacobian(x)
+        if replayer.is_on_bound(x):
+            return replayer.jacobian_on_bounds(x, record)
         jacobian = record.jacobian()
         return jacobian if view(jacobian.ravel()).is_finite() else replayer.mended(x, jacobian)
 
@@ -119,5 +134,7 @@ cdef class Replay(Call):
         self.replayer.spared += x.size
         if record is None:
             return out.load(self.replayer.unrecorded_jacobian(x)[0])
+        if self.replayer.is_on_bound(x):
+            return out.load(self.replayer.jacobian_on_bounds(x, record)[0])
         record.fill_gradient(out.data)
         return 0 if out.is_finite() else out.load(self.replayer.mended(x, record.jacobian())[0])

@@ -69,7 +69,7 @@ def root(
     given = known_options(options or {}, _OPTIONS[name].split())
     if tol is not None:
         given.setdefault("xtol", tol)
-    if jac is not None and not callable(jac):
+    if jac is not None and not callable(jac) and not (isinstance(jac, str) and jac == "auto"):
         halves = Halves(fun)
         fun, jac = (halves.value, halves.gradient) if jac else (fun, None)
     if name not in ("hybr", "lm"):

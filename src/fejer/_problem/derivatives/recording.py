@@ -38,6 +38,7 @@ SAME_ROUNDING = 1e4 * EPS
 # The relative steps along the direction; the later ones are for variables far smaller than they
 # seem. A slope must predict the change to this share, or its error must shrink with the step.
 STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.1
+MOST_BOUND_CHECKS = 8  # each costs a call, and in many variables most iterations meet a new bound
 LARGEST_DENSE_HESSIAN = 200
 _GOLDEN_ANGLE = 2.399963229728653  # its multiples never fall into a pattern
 
@@ -50,6 +51,7 @@ class Recording(Replayer):
         self.standing = standing
         self.recordings = self.recorded_bytes = 0
         self.floor = 0.0
+        self.bound_checks, self.steps_inside = 0, False
         self.shapes: list[tuple[int, ...]] = []
         if isinstance(args, Varying):
             self._follow(args)
@@ -84,8 +86,11 @@ class Recording(Replayer):
         return self.mended(x, jacobian)
 
     def mended(self, x: Vector, jacobian: Array) -> Array:
-        """The derivative at a point nearby, if that is finite."""
-        near = self._moved(x, STEPS[0])
+        """The derivative at a point nearby, for one that is not finite or not the function's."""
+        return self._jacobian_at(self._moved(x, STEPS[0]), jacobian)
+
+    def _jacobian_at(self, near: Vector, jacobian: Array) -> Array:
+        """If there is no finite one, ``jacobian``."""
         record = self.find(near)
         if record is None and view(values := self._probe(near)).is_finite():
             record = self._record(near, values)
@@ -98,15 +103,22 @@ class Recording(Replayer):
             cause = "at the answer it differs from its record, so something in it has changed"
             self.standing.abandon(cause, misled=True)
 
-    def confirm_at_bounds(self, x: Vector) -> None:
-        """Iterates land exactly on bounds, which is where kinks and special cases lie."""
-        record, box = self.find(x), self.standing.box
-        if record is None or box is None:
-            return
+    def jacobian_on_bounds(self, x: Vector, record: Record) -> Array:
+        """Iterates land exactly on bounds, which is where kinks and special cases lie.
+
+        Once a slope there has failed, each is taken just inside.
+        """
+        assert self.box is not None
+        held = (x.array == self.box.lower.array) | (x.array == self.box.upper.array)
         values, jacobian = record.values(), self._differentiate(record)
-        held = (x.array == box.lower.array) | (x.array == box.upper.array)
-        if np.isfinite(jacobian).all() and not self._slope_holds(x, values, jacobian, held):
-            self.standing.abandon("it has a kink or a special case on a bound")
+        if not self.steps_inside and self._slope_holds(x, values, jacobian, held):
+            self.trusted.array[held] = 1.0
+            self.bound_checks += 1
+            self.box = self.box if self.bound_checks < MOST_BOUND_CHECKS else None
+            return jacobian
+        self.steps_inside = True
+        self.trusted.fill(0.0)
+        return self._jacobian_at(self._moved(x, STEPS[1], held), jacobian)
 
     def hessian(self, x: Array, *_: Any) -> Any:
         """A dense matrix, or for many variables a sparse one or else its products."""
@@ -180,6 +192,8 @@ class Recording(Replayer):
         self.recorded_bytes += outcome.tape.size + BYTES_TO_START
         del self.records[max(min(KEPT_RECORDS, KEPT_BYTES // outcome.tape.size), 1) :]
         self.standing.latest = weakref.ref(self)
+        if self.recordings == 1:
+            self.box, self.trusted = self.standing.box, Vector(x.size)
         return outcome
 
     def _attempt(self, x: Vector, values: Array) -> Record | str:

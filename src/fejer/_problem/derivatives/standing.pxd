@@ -18,5 +18,4 @@ cdef class Standing:
     cpdef object confirm(self, Vector x, Reason reason)
 
 
-cdef bint _touches(Box box, Vector x) except -1
 cdef bint _repeats(Replayer replayer, Vector x) except -1

@@ -46,17 +46,8 @@ class Standing:
         recording = self.latest()
         if recording is not None and not _repeats(recording, x):
             recording.confirm(x)
-        if recording is not None and self.box is not None and _touches(self.box, x):
-            recording.confirm_at_bounds(x)
         if not reason.success and reason.status in _DOUBTFUL:
             self.abandon("its recorded derivative led nowhere")
-
-
-def _touches(box: Box, x: Vector) -> bool:
-    for i in range(x.size):  # noqa: SIM110 - a generator would not be compiled
-        if x.get(i) == box.lower.get(i) or x.get(i) == box.upper.get(i):
-            return True
-    return False
 
 
 def _repeats(replayer: Replayer, x: Vector) -> bool:
