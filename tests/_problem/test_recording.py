@@ -126,6 +126,11 @@ class TestEntryPoints:
             assert_allclose(result.x, math.sqrt(0.5), rtol=1e-7)
             assert len(calls) <= 4
 
+    def test_a_constraint_with_no_values_or_constant_ones(self):
+        limits = [{"type": "ineq", "fun": lambda x: x[:0]}, {"type": "ineq", "fun": lambda x: 1}]
+        result = auto(valley, START, constraints=limits)
+        assert (result.success, result.derivatives) == (True, "recorded")
+
     def test_prox_and_the_drop_in(self):
         assert fejer.prox(lambda x: x @ x, [3.0], 2.0, jac="auto").derivatives == "recorded"
         assert_allclose(optimize.minimize(valley, START, jac="auto").x, 1, atol=1e-4)

@@ -6,12 +6,12 @@ other threads notice nothing. Names and attributes are copied when they are firs
 
 import builtins
 import collections
+import copy
 import datetime
 import decimal
 import enum
 import fractions
 from functools import partial
-from itertools import chain
 from types import (
     BuiltinFunctionType,
     CellType,
@@ -25,19 +25,24 @@ from typing import Any
 
 import numpy as np
 
-from fejer._kernels.tracing import Scalar, StandIn, bare, holds_boxes, is_traced, lift, wrap
+from fejer._kernels.tracing import StandIn, is_traced, lift, wrap
+from fejer._record.built_ins import REPLACED
 from fejer._record.callees import Callee
+from fejer._record.containers import (
+    CONTAINERS,
+    PLAIN,
+    copied,
+    holds_only_plain,
+    private,
+    with_attributes,
+    with_copied_methods,
+)
 from fejer._record.labels import labelled
 from fejer._record.origins import is_library, package_of
-from fejer._record.proxies import Proxy, UserModule, attributes_of, parent
-from fejer._record.rules.numbers import STRICT, extreme, summed
+from fejer._record.proxies import Proxy, UserModule, attributes_of
+from fejer._record.rules.numbers import STRICT
 from fejer._record.ufuncs import Ufunc
 
-# A longer array is shared and made read-only, since a copy would cost more than the recording.
-_LONGEST_COPIED = 2**20
-
-_PLAIN = {int, float, bool, complex, str, bytes, type(None), range, slice, type(...), Scalar}
-_PLAIN |= {np.float64, np.int64, np.bool_, type(NotImplemented)}
 _IMMUTABLE = (
     np.generic,
     np.dtype,
@@ -85,7 +90,7 @@ class Mirror:
     def of(self, value: Any, is_fresh: bool = False) -> Any:
         """``is_fresh`` says that nothing but the mirror holds this value's arrays."""
         kind = type(value)
-        if kind in _PLAIN:
+        if kind in PLAIN:
             return wrap(value) if is_fresh else value
         if is_fresh and kind is np.ndarray and value.dtype.kind != "O":
             return wrap(value) if value.dtype.kind in "biufc" else Proxy.for_(value, self)
@@ -94,93 +99,36 @@ class Mirror:
             known = self.copies[id(value)] = value, self._copy(value, is_fresh)
         return known[1]
 
-    def _keep(self, value: Any, copy: Any) -> Any:
-        self.copies[id(value)] = value, copy
-        return copy
+    def _keep(self, value: Any, twin: Any) -> Any:
+        self.copies[id(value)] = value, twin
+        return twin
 
     def _copy(self, value: Any, is_fresh: bool) -> Any:
         kind = type(value)
         if kind is np.ndarray and value.dtype.kind in "biufc":
-            return wrap(self._array(value))
-        if kind in (list, tuple) and _PLAIN.issuperset(map(type, value)):
-            return value[:]
+            return wrap(private(value, self.of))
         if kind is np.ufunc:
             return Ufunc(value)
         if kind is ModuleType:
             return (Proxy if is_library(value) else UserModule).for_(value, self)
-        if id(value) in _REPLACED:
-            return _REPLACED[id(value)](self, value)
+        if id(value) in REPLACED:
+            return REPLACED[id(value)](self, value)
         if kind is FunctionType and not is_library(value):
             return value if isinstance(value.__globals__, Globals) else self.function(value)
         if kind is MethodType:
             return MethodType(self.of(value.__func__), self.of(value.__self__))
         if kind is partial:
             return partial(self.of(value.func), *self.of(value.args), **self.of(value.keywords))
-        if isinstance(value, list | tuple | dict | set | frozenset | collections.deque):
-            return self._container(value, is_fresh)
+        if isinstance(value, CONTAINERS):
+            if holds_only_plain(value) and not is_fresh:
+                return copy.copy(value)
+            of = partial(self.of, is_fresh=is_fresh)
+            return copied(value, self._class(kind), of, partial(self._keep, value))
         return self._object(value, is_fresh)
 
-    def _array(self, array: Any) -> Any:
-        """A view stays one of its base's copy, unless that would be a far larger copy."""
-        base = array.base
-        is_near = type(base) is np.ndarray and base.size <= min(
-            _LONGEST_COPIED, 8 * array.size + 4096
-        )
-        if not (
-            is_near
-            and base.dtype == array.dtype
-            and base.dtype.isnative
-            and base.flags.c_contiguous
-            and array.size
-        ):
-            return _private(array)
-        offset = array.ctypes.data - base.ctypes.data
-        return np.ndarray(array.shape, array.dtype, self.of(base).bare_, offset, array.strides)
-
-    def _container(self, value: Any, is_fresh: bool) -> Any:
-        kind, of = self._class(type(value)), partial(self.of, is_fresh=is_fresh)
-        if isinstance(value, tuple):
-            entries = [of(entry) for entry in value]
-            return tuple.__new__(kind, entries) if hasattr(kind, "_make") else tuple(entries)
-        if isinstance(value, set | frozenset):
-            return kind(map(of, value))
-        if kind is list:
-            twin = self._keep(value, [])
-            twin += map(of, value)
-            return twin
-        if kind is dict and _PLAIN.issuperset(map(type, chain(value, value.values()))):
-            return value.copy()
-        base = next(each for each in _MUTABLE if isinstance(value, each))
-        twin = self._keep(value, base.__new__(kind))
-        if isinstance(value, collections.deque):
-            base.__init__(twin, map(of, value), value.maxlen)
-        elif isinstance(value, list):
-            base.extend(twin, map(of, value))
-        else:
-            for key, entry in base.items(value):
-                base.__setitem__(twin, of(key), of(entry))
-        if isinstance(value, collections.defaultdict):
-            twin.default_factory = of(value.default_factory)
-        getattr(twin, "__dict__", {}).update(self._attributes(value))
-        return twin
-
-    def _attributes(self, value: Any) -> dict[str, Any]:
-        return {name: self.of(entry) for name, entry in getattr(value, "__dict__", {}).items()}
-
     def _class(self, kind: type) -> Any:
-        """For a class whose instances are real ones: a subclass with copies of the user's methods."""
         if kind not in self.classes:
-            own = [vars(base) for base in kind.__mro__[::-1] if not is_library(base)]
-            methods = {
-                name: property(self.of(each.fget), self.of(each.fset))
-                if type(each) is property
-                else self.of(each)
-                for members in own
-                for name, each in members.items()
-                if type(each) is property
-                or (type(each) is FunctionType and name != "__new__" and not is_library(each))
-            }
-            self.classes[kind] = type(kind)(kind.__name__, (kind,), methods) if methods else kind
+            self.classes[kind] = with_copied_methods(kind, self.of)
         return self.classes[kind]
 
     def _object(self, value: Any, is_fresh: bool) -> Any:
@@ -191,9 +139,7 @@ class Mirror:
         if isinstance(value, type) and issubclass(value, _HOLDERS):
             return self._class(value)
         if type(value) is SimpleNamespace:
-            twin = self._keep(value, SimpleNamespace())
-            vars(twin).update(self._attributes(value))
-            return twin
+            return with_attributes(self._keep(value, SimpleNamespace()), value, self.of)
         if type(value) is BuiltinFunctionType and isinstance(value.__self__, _OWNERS):
             return getattr(self.of(value.__self__), value.__name__)
         if (table := labelled(value, self, is_fresh)) is not None:
@@ -248,24 +194,6 @@ class Mirror:
         self.failure = None
 
 
-def _private(array: Any) -> Any:
-    if array.size <= _LONGEST_COPIED:
-        twin = array.astype(array.dtype.newbyteorder("="))
-        if holds_boxes(twin):  # uninitialised memory that held boxes before
-            twin[twin != twin] = np.nan
-        return twin
-    shared = array.view()
-    shared.flags.writeable = False
-    return shared
-
-
-def _example(value: Any) -> Any:
-    """An object of the type that a stand-in stands for."""
-    if isinstance(value, Scalar):
-        return np.True_ if value.is_truth else np.float64(0)
-    return value.bare_ if isinstance(value, StandIn) else value
-
-
 def _import(
     name: str, names: Any = None, local: Any = None, wanted: Any = None, level: int = 0
 ) -> Any:
@@ -275,47 +203,9 @@ def _import(
     return names.mirror.of(__import__(name, names.names, None, wanted, level))
 
 
-def _type(mirror: Mirror, value: Any, *rest: Any) -> Any:
-    return type(value, *rest) if rest else mirror.of(type(_example(value)))
-
-
-class _Builtin(StandIn):
-    """A built-in function or class that must see through stand-ins."""
-
-    def __init__(self, original: Any, function: Any) -> None:
-        self.bare_, self.function = original, function
-
-    def __call__(self, *args: Any, **keywords: Any) -> Any:
-        return self.function(*args, **keywords)
-
-
 # Stand-ins with no state serve every recording.
 _SHARED: dict[int, tuple[Any, Any]] = {id(each.bare_): (each.bare_, each) for each in STRICT}
 # Instances of these can hold stand-ins as they are.
 _HOLDERS = (BaseException, tuple, list, dict, SimpleNamespace)
-_MUTABLE: tuple[Any, ...] = (
-    collections.OrderedDict,
-    collections.defaultdict,
-    dict,
-    list,
-    collections.deque,
-)
 _OWNERS = (list, dict, set, collections.deque, np.ndarray)
 _BUILTINS = vars(builtins) | {"__import__": _import}
-_REPLACED: dict[int, Any] = {
-    id(float): lambda mirror, value: Callee.for_(value, mirror),
-    id(complex): lambda mirror, value: Callee.for_(value, mirror),
-    id(type): lambda mirror, value: _Builtin(type, partial(_type, mirror)),
-    id(super): lambda mirror, value: partial(parent, mirror),
-    id(isinstance): lambda *_: lambda value, kinds: isinstance(_example(value), bare(kinds)),
-    id(issubclass): lambda *_: lambda kind, kinds: issubclass(bare(kind), bare(kinds)),
-    id(callable): lambda *_: (
-        lambda value: callable(value.bare_ if isinstance(value, Proxy) else value)
-    ),
-    id(print): lambda *_: lambda *args, **keywords: None,  # the plain call has printed it
-    id(max): lambda *_: partial(extreme, max, np.maximum),
-    id(min): lambda *_: partial(extreme, min, np.minimum),
-    id(sum): lambda *_: summed,
-    id(np.empty): lambda mirror, _: mirror.of(np.zeros),  # old memory may hold old boxes
-    id(np.empty_like): lambda mirror, _: mirror.of(np.zeros_like),
-}

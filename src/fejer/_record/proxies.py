@@ -14,13 +14,14 @@ import numpy as np
 
 from fejer._kernels.tracing import StandIn, bare, lift, wrap
 
-_FORWARDED = """abs add and call contains enter exit float ge getitem gt iadd imul isub iter le len lt
-matmul mod mul neg next or pow radd rand rmatmul rmul ror rpow rsub rtruediv setitem sub truediv"""
+_FORWARDED = """abs add and call contains enter exit float ge getitem gt iadd imul isub iter le len
+lt matmul mod mul neg next or pow radd rand rmatmul rmul ror rpow rsub rtruediv setitem sub
+truediv"""
 _NO_OPERATORS = ("__getitem__", "__contains__", "__call__")
 _EXPOSING = (
     "__array_interface__",
     "__array_struct__",
-)  # they would give away the original's memory
+)  # they expose the original's memory
 
 put = object.__setattr__
 

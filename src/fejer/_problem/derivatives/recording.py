@@ -6,22 +6,20 @@ and the last one again at the answer. Whatever fails ends in `Abandoned`, on whi
 on with differences.
 """
 
+import math
 import weakref
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg.blas import dasum
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator
 
 from fejer._kernels.call import Call
 from fejer._kernels.record import Record
-from fejer._kernels.replay import Replayer
-from fejer._kernels.returned import as_reals
 from fejer._kernels.tape import Refusal
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import EPS, NAN, SAME_VALUE
+from fejer._problem.constants import NAN
+from fejer._problem.derivatives.comparison import SAME_ROUNDING, STEPS, Comparing
 from fejer._problem.derivatives.standing import Standing
 from fejer._problem.types import Array, Function
 from fejer._problem.varying import Varying
@@ -33,24 +31,16 @@ COST, FREE_RECORDINGS = 10, 2
 # so many more for each. That takes about a millisecond, and no result depends on a clock.
 FREE_BYTES, BYTES_TO_START = 64_000, 6_000
 KEPT_RECORDS, KEPT_BYTES = 8, 2**28
-# Beyond SAME_VALUE, a record agrees with its function within this many bounds on its rounding.
-SAME_ROUNDING = 1e4 * EPS
-# The relative steps along the direction; the later ones are for variables far smaller than they
-# seem. A slope must predict the change to this share, or its error must shrink with the step.
-STEPS, SAME_CHANGE, SHRINKING = (1e-5, 1e-8, 1e-11, 1e-14), 1e-3, 0.1
 MOST_BOUND_CHECKS = 8  # each costs a call, and in many variables most iterations meet a new bound
 LARGEST_DENSE_HESSIAN = 200
-_GOLDEN_ANGLE = 2.399963229728653  # its multiples never fall into a pattern
 
 
-class Recording(Replayer):
+class Recording(Comparing):
     """The records of ``fun(x, *args)``. In a batch, the problems' own numbers are parameters."""
 
     def __init__(self, fun: Function, args: Any, is_scalar: bool, standing: Standing) -> None:
-        super().__init__(Call(fun, args, "fun"), is_scalar)
-        self.standing = standing
+        super().__init__(Call(fun, args, "fun"), is_scalar, standing)
         self.recordings = self.recorded_bytes = 0
-        self.floor = 0.0
         self.bound_checks, self.steps_inside = 0, False
         self.shapes: list[tuple[int, ...]] = []
         if isinstance(args, Varying):
@@ -97,12 +87,6 @@ class Recording(Replayer):
         nearby = jacobian if record is None else self._differentiate(record)
         return nearby if np.isfinite(nearby).all() else jacobian
 
-    def confirm(self, x: Vector) -> None:
-        record, self.last = self.find(x), None
-        if record is not None and not self._agrees(record, self._plain_values(x)):
-            cause = "at the answer it differs from its record, so something in it has changed"
-            self.standing.abandon(cause, misled=True)
-
     def jacobian_on_bounds(self, x: Vector, record: Record) -> Array:
         """Iterates land exactly on bounds, which is where kinks and special cases lie.
 
@@ -134,7 +118,7 @@ class Recording(Replayer):
                 return self._large_hessian(second, at)
             if np.isfinite(hessian := self._differentiate(second)).all():
                 return hessian
-        return np.full((size, size), NAN) if size <= LARGEST_DENSE_HESSIAN else _nowhere(size)
+        return csc_array(([NAN], ([0], [0])), (size, size))  # there is none
 
     def _large_hessian(self, second: Record, x: Vector) -> Any:
         def product(direction: Array) -> Array:
@@ -148,27 +132,12 @@ class Recording(Replayer):
         except Refusal as refusal:
             self.standing.abandon(str(refusal))
         shape = x.size, x.size
-        return (
-            LinearOperator(shape, product, dtype=float)
-            if entries is None
-            else csc_array(entries, shape)
-        )
+        if entries is None:
+            return LinearOperator(shape, product, dtype=float)
+        return csc_array(entries, shape)
 
     def _holds(self, record: Record, x: Vector) -> bool:
         return record.holds(x.array, self.parameters.array)
-
-    def _plain_values(self, x: Vector) -> Array:
-        known = self.last is not None and x.equals(self.last[0])
-        raw = self.last[1] if known else self.plain.raw(x)
-        return np.array((raw,)) if isinstance(raw, float) else as_reals(raw, "fun").flatten()
-
-    def _probe(self, x: Vector) -> Array:
-        """At a point that no solver has asked for, and where the function need not be defined."""
-        try:
-            with np.errstate(all="ignore"):
-                return self._plain_values(x)
-        except (ArithmeticError, ValueError):
-            return np.array((NAN,))
 
     def _differentiate(self, record: Record) -> Array:
         try:
@@ -202,70 +171,15 @@ class Recording(Replayer):
 
         args, rows, first = self.plain.args, [], 0
         for shape in self.shapes:
-            rows.append(
-                self.parameters.array[first : first + np.prod(shape, dtype=int)].reshape(shape)
-            )
-            first += rows[-1].size
+            count = math.prod(shape)
+            rows.append(self.parameters.array[first : first + count].reshape(shape))
+            first += count
         made, trouble = record(self.plain.function, x.array, args[: len(args) - len(rows)], rows)
         # A sum of squares that vanishes has no rounding error of the first order.
         self.floor = self.floor or SAME_ROUNDING**2 * view(values).max_abs()
         if made is not None and self._agrees(made, values):
             return made
         return trouble or "its record gives another value, as it would for a random function"
-
-    def _agrees(self, record: Record, values: Array) -> bool:
-        if record.count != len(values):
-            return False
-        gaps = values - record.values()
-        gap = _total(gaps)
-        if gap <= SAME_VALUE * view(values).max_abs() + self.floor:
-            return True
-        try:
-            return bool(gap <= SAME_ROUNDING * record.sensitivity(np.sign(gaps)))
-        except (Refusal, np.linalg.LinAlgError):
-            return False
-
-    def _moved(self, x: Vector, step: float, chosen: Any = True) -> Vector:
-        move = Vector(x.size)
-        move.assign_scaled(step, _direction(x.size))
-        move.multiply(view((np.abs(x.array) + (x.array == 0)) * chosen))
-        ahead, box = x.array + move.array, self.standing.box
-        if box is None:
-            return view(ahead)
-        lower, upper = box.lower.array, box.upper.array
-        fits = (lower <= ahead) & (ahead <= upper)
-        return view(np.clip(np.where(fits, ahead, x.array - move.array), lower, upper))
-
-    def _slope_holds(self, x: Vector, values: Array, jacobian: Array, chosen: Any = True) -> bool:
-        """Whether the function changes as the Jacobian says, when the chosen variables move."""
-        if not view(jacobian.ravel()).is_finite():
-            return False
-        noise, rate = SAME_VALUE * _total(values), 0.0
-        for step in STEPS:
-            near = self._moved(x, step, chosen)
-            record, nearby = self.find(near), self._probe(near)
-            if record is not None and not self._agrees(record, nearby):
-                self.standing.abandon("along a direction it differs from its record")
-            if nearby.shape != values.shape or not view(nearby).is_finite():
-                return True  # at the edge of its domain there is nothing to compare
-            predicted = jacobian @ (near.array - x.array)
-            size, miss = _total(predicted), _total(nearby - values - predicted)
-            if miss <= SAME_CHANGE * size + noise:
-                return bool(step >= STEPS[1] or size > noise)
-            if miss / step < SHRINKING * rate:
-                return True
-            rate = miss / step
-        return False
-
-
-@lru_cache(maxsize=4)
-def _direction(size: int) -> Vector:
-    """Entries from 1/3 to 1. They point the way of forward differences, which a domain expects."""
-    return view((2 + np.cos(_GOLDEN_ANGLE * np.arange(size) + 1)) / 3)
-
-
-def _total(values: Array) -> float:
-    return float(dasum(values))
 
 
 def _numbers(column: Any) -> Array | None:
@@ -277,7 +191,3 @@ def _numbers(column: Any) -> Array | None:
             return None
     array = np.asarray(column)
     return array.astype(float, copy=False) if array.dtype.kind in "fiu" else None
-
-
-def _nowhere(size: int) -> Any:
-    return csc_array(([NAN], ([0], [0])), (size, size))

@@ -13,6 +13,7 @@ from fejer._record.rules import (
     rotations,
     shapes,
     signals,
+    spectra,
     splines,
 )
 
@@ -29,5 +30,6 @@ __all__ = [
     "rotations",
     "shapes",
     "signals",
+    "spectra",
     "splines",
 ]

@@ -8,8 +8,8 @@ import numpy as np
 
 from fejer._kernels.tracing import bare, lift, wrap
 from fejer._record import operations as op
-from fejer._record.rules.linalg import norm
 from fejer._record.rules.reductions import largest, mean, total
+from fejer._record.rules.spectra import norm
 from fejer._record.rules.table import rule, rules
 from fejer._record.values import refuse
 
