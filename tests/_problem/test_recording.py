@@ -151,11 +151,16 @@ class TestEntryPoints:
         assert pickle.loads(pickle.dumps(auto(valley, START))).derivatives == "recorded"
 
     def test_no_python_runs_in_the_loop(self):
+        def softness(x):
+            matrix = np.eye(6) + np.outer(x, x)
+            solved = np.linalg.solve(matrix, x) @ np.linalg.cholesky(matrix) @ np.exp(-(x**2))
+            return (solved + np.linalg.slogdet(matrix)[1]) / 9
+
         def python_calls(start):
             calls = []
             sys.setprofile(lambda frame, event, _: calls.append(event == "call"))
             try:
-                result = auto(lambda x: rosen(x) + np.log(np.exp(x).sum()) / 9, start)
+                result = auto(lambda x: rosen(x) + softness(x), start)
             finally:
                 sys.setprofile(None)
             return sum(calls), result.nit

@@ -4,6 +4,7 @@ cimport numpy as cnp
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm, dgemv
 
+from fejer._kernels.lapack cimport Factorization
 from fejer._kernels.vector cimport LONG
 
 cnp.import_array()
@@ -70,6 +71,9 @@ cdef int execute(const Instruction* code, Py_ssize_t count, double* memory, cons
 
 
 cdef bint run_block(block, double* memory) except -1:
+    native = block.native
+    if type(native) is Factorization:
+        return (<Factorization> native).run(memory)
     cdef cnp.npy_intp size = block.end
     return block.run(cnp.PyArray_SimpleNewFromData(1, &size, cnp.NPY_DOUBLE, memory))
 

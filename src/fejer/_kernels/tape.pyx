@@ -329,7 +329,8 @@ cdef class Tape:
         return now
 
     def add_block(self, block):
-        """A replay calls ``block.run(memory)`` here, with the slots before ``block.end``."""
+        """A replay runs ``block.native`` here, or else calls ``block.run(memory)`` with the slots
+        before ``block.end``."""
         cdef View none = View(ZERO, 0)
         if not 0 <= block.end <= self.used:
             raise ValueError("the block reaches beyond the tape")

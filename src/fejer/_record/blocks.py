@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fejer._kernels.chain import Links
+from fejer._kernels.lapack import Factorization
 from fejer._kernels.tracing import bare, is_traced, lift, recording, wrap
 from fejer._record.values import is_complex, joined, present, refuse
 
@@ -95,6 +96,7 @@ class Block:
         self.inputs = [(recording().place(each.bare_), each.shape) for each in operands]
         self.outputs: list[Place] = []
         self.end = 0
+        self.native: Factorization | None = None  # which then runs in place of the function
         self.is_exhausted = False
 
     def run(self, memory: Any) -> bool:
@@ -129,8 +131,13 @@ def _at(memory: Any, place: Place) -> Any:
     return memory[first : first + math.prod(shape)].reshape(shape)
 
 
-def block(function: Callable[..., Any], rule: Callable[..., Any] | None, *operands: Any) -> Any:
-    """Record a `Block`, and return its results."""
+def block(
+    function: Callable[..., Any],
+    rule: Callable[..., Any] | None,
+    *operands: Any,
+    native: str | None = None,
+) -> Any:
+    """Record a `Block`, and return its results. ``native`` names an equal `Factorization`."""
     arrays = [lift(each) for each in operands]
     if any(map(is_complex, arrays)):
         refuse("it has no recorded form for complex numbers")
@@ -148,6 +155,8 @@ def block(function: Callable[..., Any], rule: Callable[..., Any] | None, *operan
         step.outputs.append((tape.used, np.shape(result)))
         boxes.append(tape.inputs(result))
     step.end = tape.used
+    if native is not None:
+        step.native = Factorization(native, step.inputs, step.outputs, step.end)
     tape.add_block(step)
     return [wrap(each) for each in boxes]
 

@@ -113,6 +113,8 @@ class Mirror:
             return (Proxy if is_library(value) else UserModule).for_(value, self)
         if id(value) in REPLACED:
             return REPLACED[id(value)](self, value)
+        if kind in _FUNCTIONS and value.__module__ in _NUMERICAL:  # what is met most often
+            return Callee.for_(value, self)
         if kind is FunctionType and not is_library(value):
             return value if isinstance(value.__globals__, Globals) else self.function(value)
         if kind is MethodType:
@@ -132,9 +134,8 @@ class Mirror:
         return self.classes[kind]
 
     def _object(self, value: Any, is_fresh: bool) -> Any:
-        if isinstance(value, _IMMUTABLE) or (
-            isinstance(value, enum.Enum) and is_library(type(value))
-        ):
+        is_constant = isinstance(value, enum.Enum) and is_library(type(value))
+        if is_constant or isinstance(value, _IMMUTABLE):
             return value
         if isinstance(value, type) and issubclass(value, _HOLDERS):
             return self._class(value)
@@ -207,5 +208,6 @@ def _import(
 _SHARED: dict[int, tuple[Any, Any]] = {id(each.bare_): (each.bare_, each) for each in STRICT}
 # Instances of these can hold stand-ins as they are.
 _HOLDERS = (BaseException, tuple, list, dict, SimpleNamespace)
+_FUNCTIONS, _NUMERICAL = (type(np.sum), BuiltinFunctionType), ("numpy", "numpy.linalg", "math")
 _OWNERS = (list, dict, set, collections.deque, np.ndarray)
 _BUILTINS = vars(builtins) | {"__import__": _import}

@@ -65,14 +65,16 @@ class Comparing(Replayer):
 
     def _moved(self, x: Vector, step: float, chosen: Any = True) -> Vector:
         move = Vector(x.size)
-        move.assign_scaled(step, _direction(x.size))
-        move.multiply(view((np.abs(x.array) + (x.array == 0)) * chosen))
-        ahead, box = x.array + move.array, self.standing.box
+        move.assign_magnitudes(x)
+        move.array[move.array == 0] = 1.0
+        move.multiply(_direction(x.size))
+        shift = move.array * (step * chosen)
+        ahead, box = x.array + shift, self.standing.box
         if box is None:
             return view(ahead)
         lower, upper = box.lower.array, box.upper.array
         fits = (lower <= ahead) & (ahead <= upper)
-        return view(np.clip(np.where(fits, ahead, x.array - move.array), lower, upper))
+        return view(np.clip(np.where(fits, ahead, x.array - shift), lower, upper))
 
     def _slope_holds(self, x: Vector, values: Array, jacobian: Array, chosen: Any = True) -> bool:
         """Whether the function changes as the Jacobian says, when the chosen variables move."""

@@ -27,9 +27,9 @@ from fejer._problem.varying import Varying
 # A recording with its comparisons costs about as much as this many plain calls. Beyond the first
 # few, the calls that replays have spared must pay for it.
 COST, FREE_RECORDINGS = 10, 2
-# A small function may be recorded more often: until its records have this many bytes in all, with
-# so many more for each. That takes about a millisecond, and no result depends on a clock.
-FREE_BYTES, BYTES_TO_START = 64_000, 6_000
+# A small function may be recorded more often, until that has taken about a millisecond. The time
+# is estimated, in seconds, so that no result depends on a clock.
+FREE_TIME, TO_START, PER_INSTRUCTION, PER_BYTE = 1e-3, 1e-4, 5e-7, 2e-9
 KEPT_RECORDS, KEPT_BYTES = 8, 2**28
 MOST_BOUND_CHECKS = 8  # each costs a call, and in many variables most iterations meet a new bound
 LARGEST_DENSE_HESSIAN = 200
@@ -40,7 +40,7 @@ class Recording(Comparing):
 
     def __init__(self, fun: Function, args: Any, is_scalar: bool, standing: Standing) -> None:
         super().__init__(Call(fun, args, "fun"), is_scalar, standing)
-        self.recordings = self.recorded_bytes = 0
+        self.recordings, self.time = 0, 0.0
         self.bound_checks, self.steps_inside = 0, False
         self.shapes: list[tuple[int, ...]] = []
         if isinstance(args, Varying):
@@ -147,7 +147,7 @@ class Recording(Comparing):
 
     def _record(self, x: Vector, values: Array) -> Record:
         self.recordings += 1
-        is_free = self.recordings <= FREE_RECORDINGS or self.recorded_bytes < FREE_BYTES
+        is_free = self.recordings <= FREE_RECORDINGS or self.time < FREE_TIME
         if not is_free and COST * (self.recordings - FREE_RECORDINGS) > self.spared:
             self.standing.abandon("it keeps changing its branches")
         outcome = self._attempt(x, values)
@@ -158,8 +158,9 @@ class Recording(Comparing):
         if isinstance(outcome, str):
             self.standing.abandon(outcome)
         self.records.insert(0, outcome)
-        self.recorded_bytes += outcome.tape.size + BYTES_TO_START
-        del self.records[max(min(KEPT_RECORDS, KEPT_BYTES // outcome.tape.size), 1) :]
+        tape = outcome.tape
+        self.time += TO_START + PER_INSTRUCTION * tape.code.count + PER_BYTE * tape.size
+        del self.records[max(min(KEPT_RECORDS, KEPT_BYTES // tape.size), 1) :]
         self.standing.latest = weakref.ref(self)
         if self.recordings == 1:
             self.box, self.trusted = self.standing.box, Vector(x.size)

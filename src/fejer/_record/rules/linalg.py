@@ -72,12 +72,16 @@ def _inverse(a: Any) -> Any:
     if is_complex(a):
         real = inv(as_real(a))[:, : len(a)]
         return joined(real[: len(a)], real[len(a) :])
-    return block(lambda a: (np.linalg.inv(a),), lambda da, a, y: (-(y @ da @ y),), a)[0]
+    return _solved(
+        np.linalg.solve, lambda da, db, a, b, y: (-(y @ da @ y),), a, wrap(np.eye(len(a))), "solve"
+    )
 
 
-def _solved(function: Callable[[Any, Any], Any], rule: Callable[..., Any], a: Any, b: Any) -> Any:
+def _solved(
+    function: Callable[[Any, Any], Any], rule: Callable[..., Any], a: Any, b: Any, native: str
+) -> Any:
     """The rule sees the right side as a matrix."""
-    (x,) = block(lambda a, b: (function(a, b),), rule, a, b.reshape(len(b), -1))
+    (x,) = block(lambda a, b: (function(a, b),), rule, a, b.reshape(len(b), -1), native=native)
     return x.reshape(b.shape)
 
 
@@ -92,14 +96,21 @@ def solve(
     if is_complex(a) or is_complex(b):
         real = solve(as_real(a), wrap(np.concatenate(bare([b.real, b.imag]))))
         return joined(real[: len(a)], real[len(a) :])
-    return _solved(np.linalg.solve, lambda da, db, a, b, x: (inv(a) @ (db - da @ x),), a, b)
+    return _solved(
+        np.linalg.solve, lambda da, db, a, b, x: (inv(a) @ (db - da @ x),), a, b, "solve"
+    )
 
 
 def lower_inverse(a: Any) -> Any:
     def rule(da: Tangent, a: Any, y: Any) -> tuple[Tangent]:
         return (-(y @ (da * np.tri(len(a))) @ y),)
 
-    return block(lambda a: (np.tril(scipy.linalg.lapack.dtrtri(a, lower=1)[0]),), rule, a)[0]
+    return block(
+        lambda a: (np.tril(scipy.linalg.lapack.dtrtri(a, lower=1)[0]),),
+        rule,
+        a,
+        native="lower inverse",
+    )[0]
 
 
 @rule("scipy.linalg", "solve_triangular")
@@ -114,7 +125,7 @@ def solve_triangular(a: Any, b: Any, trans: Any = 0, lower: bool = False, **more
         da, inverse = da * np.tri(len(a)), lower_inverse(a)
         return (inverse.T @ (db - da.T @ x) if turned else inverse @ (db - da @ x),)
 
-    return _solved(function, rule, a, lift(b))
+    return _solved(function, rule, a, lift(b), "upper solve" if turned else "lower solve")
 
 
 @rule("numpy.linalg", "cholesky")
@@ -125,7 +136,9 @@ def cholesky(a: Any, *, upper: bool = False) -> Any:
         inner = inverse @ symmetric(da, size) @ inverse.T
         return (factor @ (inner * (np.tri(size) - np.eye(size) / 2)),)
 
-    (factor,) = block(lambda a: (np.linalg.cholesky(a),), rule, a.T if upper else a)
+    (factor,) = block(
+        lambda a: (np.linalg.cholesky(a),), rule, a.T if upper else a, native="cholesky"
+    )
     return factor.T if upper else factor
 
 
@@ -141,7 +154,9 @@ def slogdet(a: Any) -> Any:
     def rule(da: Tangent, a: Any, logarithm: Any, sign: Any) -> tuple[Tangent, Tangent]:
         return (da * inv(a).T).sum(), Tangent(da.links, None)
 
-    return SlogdetResult(*block(lambda a: np.linalg.slogdet(a)[::-1], rule, a)[::-1])
+    return SlogdetResult(
+        *block(lambda a: np.linalg.slogdet(a)[::-1], rule, a, native="log determinant")[::-1]
+    )
 
 
 @rule("numpy.linalg", "det")

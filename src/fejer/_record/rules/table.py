@@ -5,6 +5,7 @@ be imported for the table's sake. A rule is called only if one of its arguments 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 Rule = Callable[..., Any]
@@ -40,7 +41,12 @@ def follow(rule: Rule, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
 
 
 def name_of(function: Any) -> str:
-    package, _, rest = (getattr(function, "__module__", None) or "").partition(".")
-    part = rest.partition(".")[0]
     name = getattr(function, "__qualname__", None) or getattr(function, "__name__", "")
+    return _public(getattr(function, "__module__", None) or "", name)
+
+
+@lru_cache(maxsize=1024)
+def _public(module: str, name: str) -> str:
+    package, _, rest = module.partition(".")
+    part = rest.partition(".")[0]
     return f"{package}.{part}.{name}" if part and part[0] != "_" else f"{package}.{name}"
