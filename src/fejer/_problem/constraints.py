@@ -12,7 +12,7 @@ from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.rows import Rows
 from fejer._problem.constants import INF, NEAR_UNDERFLOW
-from fejer._problem.derivatives.sources import Derivatives, Recorded, resolve
+from fejer._problem.derivatives.sources import Derivatives, resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
@@ -192,10 +192,9 @@ def _resolved(
     if not callable(fun):
         raise TypeError(f"the 'fun' of {label} must be callable, not {fun!r}")
     jac = objective.companion(jac) if callable(jac) else jac
-    if isinstance(objective, Recorded) and (
-        jac is None or (isinstance(jac, str) and jac == "2-point")
-    ):
-        jac = "auto"  # these are the defaults of a dict and of a NonlinearConstraint
+    # These are the defaults of a dict and of a NonlinearConstraint.
+    if jac is None or (isinstance(jac, str) and jac == "2-point"):
+        jac = objective.for_constraints or jac
     return resolve(objective.companion(fun), jac, "constraint", args, monitor, label)
 
 

@@ -36,7 +36,7 @@ class Complex(StandIn):
         return hypot(self.real, self.imag)
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, (*_REAL, Complex, complex)):
+        if isinstance(other, _NUMBER):
             return Complex(self.real + other.real, self.imag + other.imag)
         return self.lift_() + other
 
@@ -51,12 +51,12 @@ class Complex(StandIn):
     __radd__, __rmul__ = __add__, __mul__
 
     def __sub__(self, other: Any) -> Any:
-        if isinstance(other, (*_REAL, Complex, complex)):
+        if isinstance(other, _NUMBER):
             return Complex(self.real - other.real, self.imag - other.imag)
         return self.lift_() - other
 
     def __rsub__(self, other: Any) -> Any:
-        if isinstance(other, (*_REAL, complex)):
+        if isinstance(other, _NUMBER):
             return Complex(other.real - self.real, other.imag - self.imag)
         return other - self.lift_()
 
@@ -73,6 +73,9 @@ class Complex(StandIn):
         if name.startswith("__"):
             raise AttributeError(name)
         return getattr(self.lift_(), name)
+
+
+_NUMBER = (*_REAL, Complex, complex)
 
 
 def _as_array(name: str) -> Any:

@@ -19,8 +19,9 @@ from fejer._record.labelled_methods import METHODS, SKIPPING
 from fejer._record.proxies import Reflection
 from fejer._record.values import pinned, refuse
 
-_MOVING = """T copy drop get head items iterrows itertuples keys melt reindex rename
+_MOVING_NAMES = """copy drop get head items iterrows itertuples keys melt reindex rename
 reset_index set_index shift sort_index squeeze tail to_dict to_frame transpose"""
+_MOVING = frozenset(_MOVING_NAMES.split())
 _INDEXERS = ("loc", "iloc", "at", "iat")
 _NAMED = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "pow": np.power}
 _NAMED |= COMPARISONS | {
@@ -169,7 +170,7 @@ class Labelled(StandIn):
             for column, value in keywords.items():
                 table[column] = value(table) if callable(value) else value
             return table
-        if is_lookup or name in _MOVING.split() or not is_traced((self, args, keywords)):
+        if is_lookup or name in _MOVING or not is_traced((self, args, keywords)):
             return self._run(member, *args, **keywords)
         if name in _NAMED:
             return self.apply_(_NAMED[name], (self, args[0]), *args[1:], **keywords)

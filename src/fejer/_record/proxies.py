@@ -18,10 +18,8 @@ _FORWARDED = """abs add and call contains enter exit float ge getitem gt iadd im
 lt matmul mod mul neg next or pow radd rand rmatmul rmul ror rpow rsub rtruediv setitem sub
 truediv"""
 _NO_OPERATORS = ("__getitem__", "__contains__", "__call__")
-_EXPOSING = (
-    "__array_interface__",
-    "__array_struct__",
-)  # they expose the original's memory
+# These would expose the original's memory.
+_EXPOSING = ("__array_interface__", "__array_struct__")
 
 put = object.__setattr__
 

@@ -33,6 +33,7 @@ class Derivatives:
     for differences, which are ``central`` from the start or else forward at first."""
 
     central = False
+    for_constraints: str | None = None  # the source of constraints that leave jac at its default
     for_hessian: "Derivatives | None" = None  # the source that hess names
 
     def __init__(self, fun: Function, jac: Any = None) -> None:
@@ -102,6 +103,8 @@ class Jax(Derivatives):
 class Recorded(Derivatives):
     """Replays of a recording while that stands, and then the function itself with differences."""
 
+    for_constraints = "auto"
+
     def __init__(self, fun: Function, form: Form, args: Any, standing: Standing) -> None:
         self.original, self.form, self.args, self.standing = fun, form, args, standing
         self.recording = Recording(fun, args, form == "scalar", standing)
@@ -112,6 +115,9 @@ class Recorded(Derivatives):
         standing = Standing(name)
         monitor.standings.append(standing)
         return cls(fun, form, args, standing)
+
+    def kind(self) -> str:
+        return self.standing.kind()
 
     def _stands(self) -> bool:
         """A function of ``t`` is recorded only once `wrapped` has fixed the points."""
@@ -157,7 +163,7 @@ def resolve(
             )
         source = _named(jac, argument).of(fun, form, args, monitor, name)
     if form != "constraint":
-        monitor.kind_of_derivatives = (source.standing if type(source) is Recorded else source).kind
+        monitor.kind_of_derivatives = source.kind
     return source
 
 

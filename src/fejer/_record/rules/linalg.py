@@ -208,8 +208,7 @@ def expm(a: Any) -> Any:
     """By scaling and squaring. The record holds while the norm grows less than twofold."""
     size = largest(total(abs(a), 0))
     squarings = max(math.frexp(present(size))[1] + 2, 0)
-    if not size <= 2.0 ** (squarings - 1):
-        refuse("the matrix is not finite")
+    require(size <= 2.0 ** (squarings - 1), "the matrix is not finite")
     identity = wrap(np.eye(len(a)))
     result = identity
     for k in range(_TAYLOR_DEGREE, 0, -1):

@@ -13,12 +13,11 @@ from fejer._record.rules.reductions import mean, total, variance
 from fejer._record.rules.table import rule, rules
 from fejer._record.values import joined, present
 
-_SAME_NAME = (
-    "cbrt cos cosh erf erfc exp exp2 expm1 fmod gamma log log10 log1p log2 sin sinh sqrt tan"
-)
+_SAME_NAME = """cbrt copysign cos cosh erf erfc exp exp2 expm1 fmod gamma log log10 log1p log2 sin
+sinh sqrt tan tanh"""
 _RENAMED = {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
 _RENAMED |= {"atan2": "arctan2", "lgamma": "gammaln", "pow": "power", "fabs": "absolute"}
-_RENAMED |= {name: name for name in (*_SAME_NAME.split(), "tanh", "copysign")}
+_RENAMED |= {name: name for name in _SAME_NAME.split()}
 _NEVER_RAISE = ("atan", "atan2", "asinh", "cbrt", "copysign", "cos", "erf", "erfc", "fabs", "sin")
 
 
@@ -57,6 +56,11 @@ def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> 
     return abs(a - b) <= op.maximum(rel_tol * op.maximum(abs(a), abs(b)), abs_tol)
 
 
+def _on_complex(name: str, z: Any) -> Any:
+    """The functions of ``cmath`` take a real number as a complex one."""
+    return COMPLEX[name](z + 0j)
+
+
 rules(
     "math",
     hypot=lambda *sides: reduce(op.hypot, sides, 0.0) if len(sides) != 2 else op.hypot(*sides),
@@ -75,9 +79,9 @@ rules(
 )
 rules(
     "cmath",
-    **{name: partial(lambda f, z: f(z + 0j), f) for name, f in COMPLEX.items()},
+    **{name: partial(_on_complex, name) for name in COMPLEX},
     **{
-        f"a{name}": partial(lambda f, z: f(z + 0j), COMPLEX[f"arc{name}"])
+        f"a{name}": partial(_on_complex, f"arc{name}")
         for name in ("sin", "cos", "tan", "sinh", "tanh")
     },
     phase=angle,
