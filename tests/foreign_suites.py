@@ -55,7 +55,6 @@ PINNED = {
     },
 }
 OTHER = {
-    "Robust losses are not offered": {".*": "does not offer the loss"},
     "It asks for more digits than its tolerance, which SciPy's last step happens to give": {
         "test_minimize_automethod|test_minimize_unbounded_approximated": "assert_allclose",
         "test_nested_minimization|test_bounds_shape|test_with_bounds": "assert_allclose",

@@ -83,7 +83,9 @@ def test_the_callback_of_least_squares_sees_residuals_and_cost():
     [
         ({"diff_step": 1e-3}, ValueError, "does not take diff_step: difference steps follow"),
         ({"jac_sparsity": np.ones((20, 2))}, ValueError, "the Jacobian is dense"),
-        ({"loss": "soft_l1"}, ValueError, "For a robust fit, give minimize"),
+        ({"loss": "soft_l2"}, ValueError, "nearest known one is 'soft_l1'"),
+        ({"loss": "huber", "f_scale": 0}, ValueError, "f_scale must be positive"),
+        ({"loss": np.sqrt}, ValueError, "loss must return the shape"),
         ({"tr_solver": "lsmr"}, ValueError, "does not take tr_solver"),
         ({"maxnfev": 3}, TypeError, "nearest known one is 'max_nfev'"),
         ({"bound": (0, 1)}, TypeError, "nearest known one is 'bounds'"),

@@ -247,11 +247,6 @@ def test_failures_warn():
         assert np.isinf(optimize.curve_fit(lambda t, a, b: a * t, T, Y)[1]).all()
 
 
-def test_robust_loss_is_refused_with_advice():
-    with pytest.raises(ValueError, match="sum of the losses"):
-        optimize.least_squares(residuals, [1, 1, 1], loss="huber")
-
-
 def test_max_nfev_leaves_out_differences():
     calls = []
     result = optimize.least_squares(lambda p: calls.append(p) or residuals(p), X0, max_nfev=4)

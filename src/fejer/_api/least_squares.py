@@ -18,7 +18,8 @@ from fejer._problem.result import Result
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback
-from fejer._residuals.fit import Fit
+from fejer._residuals.fit import Fit, warning
+from fejer._residuals.losses import read_loss
 from fejer._run.driver import Driver
 from fejer._run.model_loop import check_size
 from fejer.methods._hand_overs import ADAPTIVE
@@ -31,6 +32,8 @@ def least_squares(
     args: Any = (),
     jac: Function | bool | str | None = None,
     bounds: Any = None,
+    loss: Function | str = "linear",
+    f_scale: float = 1.0,
     tol: float | None = None,
     callback: Function | None = None,
     options: Mapping[str, Any] | None = None,
@@ -47,6 +50,10 @@ def least_squares(
         The Jacobian, with a row for each residual.
     bounds : (lower, upper) or Bounds, optional
         Each side is a number or an array, as in SciPy's ``least_squares``.
+    loss : "linear", "huber", "soft_l1", "cauchy", "arctan" or function
+    f_scale : float
+        As in SciPy, the cost is ``f_scale**2 * sum(loss((fun / f_scale)**2)) / 2``. The robust
+        losses give less weight to residuals beyond ``f_scale``.
     x0, args, tol, callback, options, trace
         As in `minimize`. The target and the trace see the cost.
     **keywords
@@ -86,12 +93,14 @@ def least_squares(
     # SciPy unpacks a list here, though not in minimize.
     args = tuple(args) if isinstance(args, list) else read_args(args)
     derivatives = resolve(fun, jac, "vector", args, monitor)
-    fit = Fit(VectorFunction(monitor, box, derivatives, args), Region(box))
+    fit = Fit(
+        VectorFunction(monitor, box, derivatives, args), Region(box), read_loss(loss, f_scale)
+    )
     if watcher is not None:
         watcher.fit = fit
     result = Driver(fit, ADAPTIVE, None).solve(start)
     if result.success and len(result.get("undetermined", ())):
-        warnings.warn(Fit.warning(result.undetermined), OptimizeWarning, stacklevel=2)
+        warnings.warn(warning(result.undetermined), OptimizeWarning, stacklevel=2)
     return result
 
 

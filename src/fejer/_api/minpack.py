@@ -14,10 +14,6 @@ from fejer._problem.spec import flag, unknown
 _DEFAULT_TOLERANCE = 1e-9
 _STEPS = "difference steps follow each variable's scale and the measured noise"
 _DENSE = "the Jacobian is dense, and each step is solved exactly"
-_ROBUST = (
-    "its cost and standard errors are those of plain squares. For a robust fit, give minimize "
-    "the sum of the losses, such as numpy.hypot(r, f_scale).sum() for 'soft_l1'"
-)
 _REFUSED_OPTIONS = {
     "eps": _STEPS,
     "band": _DENSE,
@@ -30,21 +26,18 @@ _REFUSED_KEYWORDS: dict[str, tuple[str, tuple[object, ...]]] = {
     "jac_sparsity": (_DENSE, ()),
     "tr_solver": (_DENSE, ("exact",)),
     "tr_options": (_DENSE, ({},)),
-    "loss": (_ROBUST, ("linear",)),
 }
-# As in SciPy, "f_scale" has no effect on plain squares.
 _KEYWORDS = (
     "method",
     "xtol",
     "ftol",
     "gtol",
     "x_scale",
-    "f_scale",
     "max_nfev",
     "verbose",
     "workers",
 )
-_OWN = ("args", "kwargs", "jac", "bounds", "tol", "callback", "options", "trace")
+_OWN = ("args", "kwargs", "jac", "bounds", "loss", "f_scale", "tol", "callback", "options", "trace")
 _FIT_METHODS = ("trf", "dogbox", "lm")
 
 

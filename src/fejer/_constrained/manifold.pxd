@@ -16,7 +16,8 @@ cdef long long _CORRECTIONS
 
 @cython.final
 cdef class Normals:
-    cdef public list basis, rows
+    cdef readonly list basis
+    cdef public list rows
 
     cpdef object remove(self, Vector vector)
     cpdef object solve(self, Vector changes, Vector step)

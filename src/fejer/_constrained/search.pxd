@@ -21,7 +21,7 @@ cdef class MeritSearch:
     cdef public ExactPenalty penalty
     cdef public double merit, predicted, noise, length, change
     cdef bint hidden
-    cdef public long long rejections
+    cdef readonly long long rejections
     cdef object correction
     cdef readonly double attainable
     cdef public Vector trial

@@ -9,7 +9,8 @@ cdef double INF
 
 @cython.final
 cdef class UserCriteria:
-    cdef public double gtol, ftol, norm, last_value
+    cdef readonly double gtol, ftol
+    cdef public double norm, last_value
 
     cpdef Stop conclude(self, Direction direction)
 

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.vector cimport Vector
 
 ctypedef double (*with_gradient)(int, double*, double*, void*) noexcept nogil
@@ -18,6 +19,8 @@ cdef class Call:
     cpdef double value(self, Vector x) except? -1
     cpdef double value_and_gradient(self, Vector x, Vector gradient) except? -1
     cpdef int fill(self, Vector x, Vector out) except -1
+    cpdef bint writes_values(self, Vector x, Vector out) except -1
+    cpdef bint writes_jacobian(self, Vector x, Matrix out) except -1
 
 
 @cython.final

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fejer._kernels.matrix import Matrix
 from fejer._kernels.vector import Vector
 from fejer._problem.types import Function
 
@@ -17,6 +18,8 @@ class Call:
     def value(self, x: Vector) -> float: ...
     def value_and_gradient(self, x: Vector, gradient: Vector | None) -> float: ...
     def fill(self, x: Vector, out: Vector) -> int: ...
+    def writes_values(self, x: Vector, out: Vector) -> bool: ...
+    def writes_jacobian(self, x: Vector, out: Matrix) -> bool: ...
 
 class NativeCall(Call):
     def __init__(

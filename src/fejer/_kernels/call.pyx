@@ -9,6 +9,7 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.vector cimport Vector, copy_floats, is_plain
 
 from fejer._kernels.returned import as_array, as_pair, as_value
@@ -103,6 +104,14 @@ cdef class Call:
     cpdef int fill(self, Vector x, Vector out) except -1:
         """For a function that returns an array."""
         return read_array(self.raw(x), out, self.name)
+
+    cpdef bint writes_values(self, Vector x, Vector out) except -1:
+        """Write a vector of values with no array between; False if it takes `raw`."""
+        return False
+
+    cpdef bint writes_jacobian(self, Vector x, Matrix out) except -1:
+        """The same for their derivative."""
+        return False
 
 
 @cython.final

@@ -1,6 +1,7 @@
 cimport cython
 
 from fejer._kernels.box cimport Box
+from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.vector cimport Vector
 
 
@@ -12,6 +13,7 @@ cdef class Factor:
     cdef double* work
     cdef Vector memory
 
+    cpdef int load_gram(self, Matrix matrix, Vector ridge) except -1
     cpdef void reset(self, Vector lengths, double factor) noexcept
     cpdef void scale(self, double factor) noexcept
     cpdef double curvature(self, Vector s) noexcept

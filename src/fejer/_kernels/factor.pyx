@@ -12,6 +12,8 @@ from libc.math cimport hypot, sqrt
 from libc.string cimport memset
 
 from fejer._kernels.box cimport Box
+from fejer._kernels.damped cimport room_for, triangulate
+from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.scalars cimport scatter
 from fejer._kernels.vector cimport Vector, fejer_dot, fejer_move
 
@@ -52,6 +54,25 @@ cdef class Factor:
         for i in range(self.size):
             self.order[i] = i
         self.triangle()[:] = upper
+
+    cpdef int load_gram(self, Matrix matrix, Vector ridge) except -1:
+        """Become ``A'A + diag(ridge**2)``, for a positive ``ridge``, without forming that."""
+        assert matrix.columns == ridge.size == self.size
+        cdef Py_ssize_t n = self.size, m = matrix.rows + n, i, j
+        cdef Vector stacked = Vector.__new__(Vector, room_for(m, n))
+        cdef double share
+        for j in range(n):
+            share = 1.0 / ridge.data[j]
+            for i in range(matrix.rows):
+                stacked.data[j * m + i] = share * matrix.data[j * matrix.rows + i]
+            stacked.data[j * m + matrix.rows + j] = 1.0
+        triangulate(stacked.data, m, n, n)
+        self.free = n
+        for j in range(n):
+            self.order[j] = j
+            for i in range(n):
+                self.r[i * n + j] = stacked.data[j * m + i] * ridge.data[j] if i <= j else 0.0
+        return 0
 
     def triangle(self):
         return self.memory.array[: self.size * self.size].reshape(self.size, self.size)

@@ -38,6 +38,22 @@ static inline double fejer_dot(ptrdiff_t n, const double *a, const double *b) {
     return sum;
 }
 
+WIDE double fejer_long_abs_dot(ptrdiff_t n, const double *a, const double *b) {
+    double sum[LANES] = {0}, rest = 0;
+    ptrdiff_t i = 0;
+    for (; i + LANES <= n; i += LANES)
+        for (int k = 0; k < LANES; k++) sum[k] += fabs(a[i + k] * b[i + k]);
+    for (; i < n; i++) rest += fabs(a[i] * b[i]);
+    return fejer_total(sum) + rest;
+}
+
+static inline double fejer_abs_dot(ptrdiff_t n, const double *a, const double *b) {
+    if (n >= 4 * LANES) return fejer_long_abs_dot(n, a, b);
+    double sum = 0;
+    for (ptrdiff_t i = 0; i < n; i++) sum += fabs(a[i] * b[i]);
+    return sum;
+}
+
 /* out = x + t d; out may be x or d. */
 WIDE void fejer_long_move(ptrdiff_t n, double *out, const double *x, double t, const double *d) {
     for (ptrdiff_t i = 0; i < n; i++) out[i] = x[i] + t * d[i];

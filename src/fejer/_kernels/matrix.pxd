@@ -7,8 +7,9 @@ from fejer._kernels.vector cimport Vector
 @cython.final
 cdef class Matrix:
     cdef readonly Py_ssize_t rows, columns
-    cdef readonly object array
-    cdef double* data
+    cdef Vector entries
+    cdef object shaped
+    cdef double* data  # may move at the first use of ``array``
     cdef int* pivots
     cdef bint pivoted
 
@@ -16,6 +17,8 @@ cdef class Matrix:
     cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1
     cpdef void set_column(self, Py_ssize_t column, Vector values) noexcept
     cpdef bint is_finite(self) noexcept
+    cpdef void column_norms(self, Vector out) noexcept
+    cpdef Matrix with_scaled_rows(self, Vector weights)
     cpdef void symmetrize(self) noexcept
     cpdef void multiply(self, Vector v, Vector out) noexcept
     cpdef void multiply_transposed(self, Vector v, Vector out) noexcept

@@ -3,12 +3,12 @@
 cimport cython
 cimport numpy as cnp
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport fabs, isfinite
+from libc.math cimport fabs, isfinite, sqrt
 from libc.string cimport memcpy
 from scipy.linalg.cython_lapack cimport dgetrf, dgetrs, dpotrf, dpotrs
 
 from fejer._kernels.box cimport Box
-from fejer._kernels.vector cimport Vector, fejer_dot, fejer_max_abs, fejer_move
+from fejer._kernels.vector cimport MEDIUM, Vector, fejer_dot, fejer_max_abs, fejer_move
 
 cnp.import_array()
 
@@ -22,11 +22,17 @@ cdef class Matrix:
     """``Matrix(rows, columns)`` holds zeros; ``array`` is the same memory as a NumPy array."""
 
     def __cinit__(self, Py_ssize_t rows, Py_ssize_t columns):
-        cdef cnp.npy_intp[2] shape = [rows, columns]
         self.rows = rows
         self.columns = columns
-        self.array = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, 1)
-        self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.array)
+        self.entries = Vector.__new__(Vector, rows * columns)
+        self.data = self.entries.data
+
+    @property
+    def array(self):
+        if self.shaped is None:
+            self.data = self.entries.pinned()
+            self.shaped = self.entries.owner.reshape(self.columns, self.rows).T
+        return self.shaped
 
     def __dealloc__(self):
         PyMem_Free(self.pivots)
@@ -43,7 +49,12 @@ cdef class Matrix:
             or cnp.PyArray_DIM(array, 1) != self.columns
         ):
             return 0
-        cnp.PyArray_CopyInto(<cnp.ndarray> self.array, array)
+        if self.entries.size > MEDIUM or not cnp.PyArray_ISBEHAVED_RO(array):
+            cnp.PyArray_CopyInto(<cnp.ndarray> self.array, array)
+            return 1
+        for j in range(self.columns):
+            for i in range(self.rows):
+                self.data[j * self.rows + i] = (<double*> cnp.PyArray_GETPTR2(array, i, j))[0]
         return 1
 
     cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1:
@@ -56,6 +67,21 @@ cdef class Matrix:
 
     cpdef bint is_finite(self) noexcept:
         return isfinite(fejer_max_abs(self.rows * self.columns, self.data))
+
+    cpdef void column_norms(self, Vector out) noexcept:
+        assert out.size == self.columns
+        cdef const double* column
+        for j in range(self.columns):
+            column = self.data + j * self.rows
+            out.data[j] = sqrt(fejer_dot(self.rows, column, column))
+
+    cpdef Matrix with_scaled_rows(self, Vector weights):
+        assert weights.size == self.rows
+        cdef Matrix scaled = Matrix.__new__(Matrix, self.rows, self.columns)
+        for j in range(self.columns):
+            for i in range(self.rows):
+                scaled.data[j * self.rows + i] = weights.data[i] * self.data[j * self.rows + i]
+        return scaled
 
     cpdef void symmetrize(self) noexcept:
         cdef Py_ssize_t n = self.rows
@@ -78,9 +104,13 @@ cdef class Matrix:
     cpdef void add_magnitudes(self, Vector v, Vector out) noexcept:
         """``out += |A| |v|``."""
         assert v.size == self.columns and out.size == self.rows
+        cdef double* total = out.data
+        cdef const double* column
+        cdef double factor
         for j in range(self.columns):
+            column, factor = self.data + j * self.rows, v.data[j]
             for i in range(self.rows):
-                out.data[i] += fabs(self.data[j * self.rows + i] * v.data[j])
+                total[i] += fabs(column[i] * factor)
 
     cpdef void add_outer(self, Vector u, Vector v) noexcept:
         """``A += u v'``."""

@@ -29,6 +29,7 @@ cdef class Record:
     cdef int open_forward(self) except -1
     cdef int fill_gradient(self, double* out) except -1
     cdef int fill_by_rows(self, double[:, ::1] out) except -1
-    cdef int fill_by_columns(self, double[:, ::1] out) except -1
+    cdef bint fills(self, double* columns) except -1
+    cdef int fill_by_columns(self, double* out, Py_ssize_t down, Py_ssize_t across) except -1
     cpdef object values(self)
     cpdef object jacobian(self)

@@ -173,8 +173,14 @@ cdef class Record:
         if self.count < self.size:
             self.fill_by_rows(out)
         else:
-            self.fill_by_columns(out)
+            self.fill_by_columns(<double*> cnp.PyArray_DATA(out), self.size, 1)
         return out
+
+    cdef bint fills(self, double* columns) except -1:
+        """Write a dense Jacobian with no more columns than rows; False for any other."""
+        if self.count < self.size or (self.size > FEW and self.pattern() is not None):
+            return False
+        return self.prepare() and self.fill_by_columns(columns, 1, self.count) == 0
 
     cdef int fill_by_rows(self, double[:, ::1] out) except -1:
         for row in range(self.count):
@@ -184,7 +190,7 @@ cdef class Record:
             memcpy(&out[row, 0], self.shadow(FIRST), self.size * sizeof(double))
         return 0
 
-    cdef int fill_by_columns(self, double[:, ::1] out) except -1:
+    cdef int fill_by_columns(self, double* out, Py_ssize_t down, Py_ssize_t across) except -1:
         cdef Sweep sweep
         cdef const double* tangents
         cdef Py_ssize_t row, column
@@ -202,8 +208,11 @@ cdef class Record:
             self.shadow(FIRST)[column] = 1.0
             self.tape.run(sweep.code)
             tangents = self.shadow(self.results)
+            if down == 1:
+                memcpy(out + column * across, tangents, self.count * sizeof(double))
+                continue
             for row in range(self.count):
-                out[row, column] = tangents[row]
+                out[row * down + column * across] = tangents[row]
         return 0
 
     def of_gradient(self):

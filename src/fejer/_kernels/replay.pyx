@@ -3,8 +3,10 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs
+from libc.string cimport memcpy
 
 from fejer._kernels.call cimport read_value
+from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.vector cimport view
 
 cdef enum:
@@ -120,6 +122,23 @@ cdef class Replay(Call):
             return replayer.jacobian_on_bounds(x, record)
         jacobian = record.jacobian()
         return jacobian if view(jacobian.ravel()).is_finite() else replayer.mended(x, jacobian)
+
+    cpdef bint writes_values(self, Vector x, Vector out) except -1:
+        cdef Record record = self.replayer.search(x)
+        if record is None or record.count != out.size:
+            return False
+        self.replayer.spared += 1
+        memcpy(out.data, record.tape.memory + record.results, out.size * sizeof(double))
+        return True
+
+    cpdef bint writes_jacobian(self, Vector x, Matrix out) except -1:
+        cdef Record record = self.replayer.search(x)
+        if record is None or record.count != out.rows or record.size != out.columns:
+            return False
+        if self.replayer.is_on_bound(x) or not record.fills(out.data) or not out.is_finite():
+            return False
+        self.replayer.spared += x.size
+        return True
 
     cpdef double value(self, Vector x) except? -1:
         cdef Record record = self.replayer.search(x)

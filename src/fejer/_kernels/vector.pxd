@@ -12,6 +12,8 @@ cdef extern from "loops.h" nogil:
 cdef enum:
     # Up to this length the entries lie in the object itself, until someone asks for an array.
     SHORT = 16
+    # Up to this one they lie in plain memory, which costs a third of an array.
+    MEDIUM = 1024
     # From this length on a loop takes far longer than handing over the GIL.
     LONG = 16384
 
@@ -22,6 +24,7 @@ cdef class Vector:
     cdef double* data  # may move at the first use of ``array``; to keep it, call `pinned`
     cdef readonly Py_ssize_t size
     cdef object owner
+    cdef double* plain
     cdef double[SHORT] entries
 
     cdef double* pinned(self) except NULL
@@ -35,6 +38,7 @@ cdef class Vector:
     cpdef int load(self, object values) except -1
     cpdef void fill(self, double value) noexcept
     cpdef void assign_scaled(self, double factor, Vector other) noexcept
+    cpdef void assign_larger(self, Vector first, Vector second) noexcept
     cpdef void multiply(self, Vector other) noexcept
     cpdef void divide(self, Vector other) noexcept
     cpdef void assign_magnitudes(self, Vector other) noexcept

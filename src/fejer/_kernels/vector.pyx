@@ -3,12 +3,16 @@
 cimport cython
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject
 from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
 from libc.math cimport fabs, isfinite, sqrt
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 cnp.import_array()
+
+cdef extern from "loops.h" nogil:
+    double fejer_abs_dot(Py_ssize_t n, const double* a, const double* b)
 
 cdef enum:
     BORROWED = -1  # the size with which `view` asks for a vector without memory
@@ -29,9 +33,18 @@ cdef class Vector:
         self.size = size
         if 0 <= size <= SHORT:  # a new object is all zeros, and costs a quarter of an array
             self.data = self.entries
+        elif SHORT < size <= MEDIUM:
+            self.data = self.plain = <double*> PyMem_Malloc(size * sizeof(double))
+            if self.plain == NULL:
+                raise MemoryError
+            memset(self.plain, 0, size * sizeof(double))
         else:
             self.owner = cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, 0)
             self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.owner)
+
+    def __dealloc__(self):
+        if self.plain != NULL:
+            PyMem_Free(self.plain)
 
     @property
     def array(self):
@@ -100,6 +113,11 @@ cdef class Vector:
         with nogil:
             fejer_move(self.size, self.data, start.data, t, direction.data)
 
+    cpdef void assign_larger(self, Vector first, Vector second) noexcept:
+        assert self.size == first.size == second.size
+        for i in range(self.size):
+            self.data[i] = max(first.data[i], second.data[i])
+
     cpdef void multiply(self, Vector other) noexcept:
         assert self.size == other.size
         for i in range(self.size):
@@ -157,10 +175,7 @@ cdef class Vector:
 
     cpdef double abs_dot(self, Vector other) noexcept:
         assert self.size == other.size
-        cdef double total = 0.0
-        for i in range(self.size):
-            total += fabs(self.data[i] * other.data[i])
-        return total
+        return fejer_abs_dot(self.size, self.data, other.data)
 
 
 cpdef Vector view(object array):

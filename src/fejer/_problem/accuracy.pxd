@@ -7,7 +7,8 @@ cdef double INF, SHARE_OF_GTOL, SMALL_VALUES, NEAR
 
 @cython.final
 cdef class Accuracy:
-    cdef public double gtol, ftol, xtol, norm, floor, error, share
+    cdef readonly double gtol, ftol, xtol
+    cdef public double norm, floor, error, share
 
     cpdef double least_fall(self, double value) except? -1
     cpdef double allowed(self, double value, double total_reduction) except? -1

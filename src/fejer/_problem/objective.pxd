@@ -24,6 +24,8 @@ cdef class Point:
     cdef public double value, smooth
     cdef public bint has_gradient, forward
 
+    cpdef object hold(self, Vector x, double value, Vector gradient)
+
 
 cdef class Objective(Evaluator):
     cdef public bint joint, differenced, is_goal

@@ -53,11 +53,14 @@ class Point:
     @staticmethod
     def known(x: Vector, value: float, gradient: Array) -> "Point":
         point = Point(x.size)
-        point.x.assign(x)
-        point.gradient.load(gradient)
-        point.value = point.smooth = value
-        point.has_gradient = True
+        point.hold(x, value, Vector.of(gradient))
         return point
+
+    def hold(self, x: Vector, value: float, gradient: Vector) -> None:
+        self.x.assign(x)
+        self.gradient.assign(gradient)
+        self.value = self.smooth = value
+        self.has_gradient = True
 
 
 class Objective(Evaluator):

@@ -18,19 +18,20 @@ cdef long long MOST_ENTRIES, SIGNS
 
 cdef class VectorFunction(Evaluator):
     cdef public object derivatives, args, admit, shape_error, kept
+    cdef public long long size
     cdef public bint counted, scalar, joint
     cdef public str label
     cdef public Call function, derivative
-    cdef readonly Vector magnification, far
-    cdef public long long size
-    cdef public Vector magnitudes, near, center
+    cdef readonly Vector magnification, magnitudes, far
     cdef Vector first_magnitudes, work, kept_at, blend
     cdef public dict bends
+    cdef public Vector near, center
     cdef public Matrix matrix
 
     cdef object _connect(self)
     cpdef Vector begin(self, Vector x)
     cdef Vector _first(self, raw)
+    cdef bint _writes(self, Vector x, Vector out) except -1
     cdef object _raw(self, Vector x)
     cpdef object fill(self, Vector x, Vector out)
     cpdef Vector values(self, Vector x)

@@ -11,7 +11,7 @@ from fejer._kernels.matrix import Matrix
 from fejer._kernels.returned import as_pair, as_reals
 from fejer._kernels.scalars import isfinite, scatter
 from fejer._kernels.sizes import Sizes
-from fejer._kernels.vector import Vector, view
+from fejer._kernels.vector import Vector, finite_floats, view
 from fejer._problem.constants import ABOVE_NOISE, EPS, NAN, NEAR_UNDERFLOW
 from fejer._problem.derivatives.differences import Evaluator
 from fejer._problem.derivatives.jacobian import Jacobian
@@ -28,6 +28,7 @@ FADING = 1e-4
 # Terms may cancel in a value and leave its slope zero too, which hides their rounding. So steps
 # suit at least this share of its first magnitude, or of 1 if that only shows a far start.
 REMEMBERED = 1e-2
+SINGLE = np.dtype(np.float32)
 SINGLE_EPS = 2.0**-23
 SIGNS = 997  # the scattered weights of the values repeat after this many, a prime
 
@@ -47,6 +48,7 @@ class VectorFunction(Evaluator):
         Evaluator.__init__(self, monitor, region, True)
         self.derivatives, self.args = derivatives, args
         self._connect()
+        self.size = 0
         self.counted = True
         self.scalar = False
         self.label = ""
@@ -73,10 +75,9 @@ class VectorFunction(Evaluator):
         if not self.exact:
             self.begin_differences(x)
         self.magnification = Vector(x.size)  # of a value's error, in each column of differences
-        raw = self._raw(x)
-        first = self._first(raw)
-        if getattr(raw, "dtype", None) == np.float32:  # forward steps would change no digit
-            self.precision, self.forward = SINGLE_EPS, False
+        first = Vector(self.size)  # that of the run before, in a batch
+        if not (self.size and self._writes(x, first)):
+            first = self._first(self._raw(x))
         if first.size * x.size > MOST_ENTRIES:
             raise ValueError(
                 f"{self.label}{say('$fun_gives')} {first.size} values of {x.size} variables: too "
@@ -94,6 +95,10 @@ class VectorFunction(Evaluator):
         return first
 
     def _first(self, raw: Any) -> Vector:
+        if getattr(raw, "dtype", None) == SINGLE:  # forward steps would change no digit
+            self.precision, self.forward = SINGLE_EPS, False
+        if self.admit is None and not self.scalar and (plain := finite_floats(raw)) is not None:
+            return plain
         array = as_reals(read_value(raw, "fun") if self.scalar else raw, f"{self.label}fun")
         if self.admit is not None:
             self.admit(array.shape)
@@ -102,6 +107,13 @@ class VectorFunction(Evaluator):
         if array.size == 0 and self.counted:
             raise ValueError("fun must return at least one value")
         return Vector.of(array.reshape(-1))
+
+    def _writes(self, x: Vector, out: Vector) -> bool:
+        if not self.function.writes_values(x, out):
+            return False
+        if self.counted:
+            self.monitor.count_call()
+        return True
 
     def _raw(self, x: Vector) -> Any:
         if self.counted:
@@ -119,7 +131,7 @@ class VectorFunction(Evaluator):
             out.fill(NAN)
         elif self.scalar:
             out.put(0, read_value(self._raw(x), "fun"))
-        else:
+        elif not self._writes(x, out):
             read_array(self._raw(x), out, self.label + "fun" if self.label else "fun")
 
     def values(self, x: Vector) -> Vector:
@@ -131,11 +143,11 @@ class VectorFunction(Evaluator):
         """The Jacobian at ``x``, where the function has ``values``."""
         matrix = Matrix(self.size, x.size)
         self.monitor.njev += self.counted
-        if self.exact:
-            self._read(self._derivative(x), matrix)
-        else:
+        if not self.exact:
             self.center, self.matrix = values, matrix
             self._difference(x, self.region.box)
+        elif self.derivative is None or not self.derivative.writes_jacobian(x, matrix):
+            self._read(self._derivative(x), matrix)
         self.work.assign_magnitudes(values)
         matrix.add_magnitudes(x, self.work)
         if self.work.is_finite():

@@ -22,8 +22,9 @@ class KinkedFit(Bundle):
         self.fit = fit
         self.curvature = fit.weighted.dense()
         self.units = _WIDEST * fit.sizes.to_array()
-        steep = (fit.norms * self.units > np.sqrt(2 * fit.value)) & (fit.value > 0)
-        self.units[steep] = np.sqrt(2 * fit.value) / fit.norms[steep]
+        norms = fit.norms.array
+        steep = (norms * self.units > np.sqrt(2 * fit.value)) & (fit.value > 0)
+        self.units[steep] = np.sqrt(2 * fit.value) / norms[steep]
 
     def choose_units(self, x: Array) -> Plane | None:
         return self.subgradients.at(x, 0 * x, self.units)
@@ -33,12 +34,12 @@ class KinkedFit(Bundle):
 
     def _move(self, plane: Plane) -> None:
         x = view(plane.x)
-        self.fit.follow(x, self.fit.cost.last.at(x))
+        self.fit.follow(x, self.fit.cost.residuals_at(x))
         super()._move(plane)
 
     def iterate(self) -> Stop:
         stop = super().iterate()
-        self.fit.linearise()
+        self.fit.catch_up()
         return stop
 
     def holds_best(self, halted: bool) -> bool:

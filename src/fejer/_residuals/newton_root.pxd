@@ -1,4 +1,4 @@
-from fejer._kernels.vector cimport Vector, view
+from fejer._kernels.vector cimport Vector
 from fejer._problem.derivatives.jacobian cimport Jacobian
 from fejer._problem.region cimport Region
 from fejer._problem.stop cimport Stop
@@ -14,11 +14,12 @@ cdef long long MAXITER, SLOW_STEPS
 
 cdef class NewtonRoot(ModelSolver):
     cdef public VectorFunction function
-    cdef public Vector residuals, direction, trial, trial_residuals, scales
+    cdef public Vector residuals, direction, trial
     cdef public double tolerance, length
     cdef bint is_fresh, renew, solved
     cdef public bint faded
-    cdef Vector work
+    cdef Vector work, trial_residuals
+    cdef readonly Vector scales
     cdef public long long slow
     cdef public Jacobian jacobian
     cdef double ratio

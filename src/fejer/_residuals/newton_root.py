@@ -1,6 +1,6 @@
 """Newton's method for equations: the linearised residuals with a weight of zero."""
 
-from fejer._kernels.vector import Vector, view
+from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.constants import SUFFICIENT_DECREASE
 from fejer._problem.region import Region
@@ -63,9 +63,7 @@ class NewtonRoot(ModelSolver):
                 self.jacobian = self.function.jacobian(self.x, self.residuals)
                 self.is_fresh, self.renew = True, False
                 if self.scales is None and self.function.magnitudes.norm() > SHIFTED * self.value:
-                    self.run.measure_ranges(
-                        self.sizes, view(self.jacobian.column_norms()), self.value
-                    )
+                    self.run.measure_ranges(self.sizes, self.jacobian.column_norms(), self.value)
             self.direction.assign_scaled(-1.0, self.residuals)
             self.solved = self.jacobian.is_finite() and self.jacobian.solve(self.direction)
             self.sizes.locate(self.x, None)

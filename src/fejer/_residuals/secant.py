@@ -5,36 +5,41 @@ back the part along the last step, which is most of it, since the errors of a li
 up. It costs no call.
 """
 
-import numpy as np
-
+from fejer._kernels.damped import DampedSystem
 from fejer._kernels.vector import Vector
 from fejer._problem.derivatives.jacobian import Jacobian
-from fejer._problem.types import Array
-from fejer._residuals.linear_solver import DampedSystem
 
 # The update is trusted if it takes at most the first share of the curvature, or adds the second.
-_SOFTEST, _STIFFEST = 0.7, 2.0
+SOFTEST, STIFFEST = 0.7, 2.0
 
 
 class Secant:
-    """Over the ``step``, the change of the Jacobian made this ``change`` of the gradient."""
+    """Over the last ``step``, the change of the Jacobian made this ``change`` of the gradient."""
 
-    def __init__(self, step: Vector, before: Jacobian, after: Jacobian, residuals: Vector) -> None:
-        old, new = Vector(step.size), Vector(step.size)
-        before.rmatvec(residuals, old)
-        after.rmatvec(residuals, new)
-        self.change = new.array - old.array
-        self.image = Vector(residuals.size)
-        after.matvec(step, self.image)
+    def __init__(self, size: int) -> None:
+        self.step, self.change = Vector(size), Vector(size)
+        self.added, self.parts = Vector(size), Vector(size)
+        self.is_known = False
 
-    def corrected_step(self, system: DampedSystem) -> tuple[Array, float]:
-        """The undamped step, and what the update adds to the model's curvature along it.
+    def learn(self, step: Vector, before: Jacobian, residuals: Vector, gradient: Vector) -> None:
+        """The ``residuals`` and the ``gradient`` are those after the step."""
+        self.step.assign(step)
+        before.rmatvec(residuals, self.change)
+        self.change.assign_moved(gradient, -1.0, self.change)
+        self.is_known = True
+
+    def correct(self, system: DampedSystem, out: Vector) -> float:
+        """Put the undamped step in ``out``; return what the update adds to its curvature.
 
         It is solved in the frame in which ``J'J`` is the identity.
         """
-        added = self.change @ system.basis / system.singular
-        along, squared = added @ (self.image.array @ system.left), added @ added
-        if not -_SOFTEST * abs(along) < squared * np.sign(along) < _STIFFEST * abs(along):
-            return system.step(0.0), 0.0
-        parts = system.parts - added * (added @ system.parts / (along + squared))
-        return system.step_along(parts, 0.0), float((added @ parts) ** 2 / along)
+        added = self.added
+        system.project(self.change, added)
+        along, squared = self.change.dot(self.step), added.dot(added)
+        if not squared < (STIFFEST * along if along > 0 else -SOFTEST * along):
+            system.step(0.0, out)
+            return 0.0
+        self.parts.assign_moved(system.parts, -added.dot(system.parts) / (along + squared), added)
+        system.step_along(self.parts, 0.0, out)
+        overlap = added.dot(self.parts)
+        return overlap * overlap / along

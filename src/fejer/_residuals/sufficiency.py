@@ -11,7 +11,7 @@ from fejer._problem.stop import Stop
 from fejer._run.sufficiency import AHEAD_STEP
 
 # A part of the cost that no variable changes may be this many times what the run has gained.
-_IRREDUCIBLE = 1e3
+IRREDUCIBLE = 1e3
 
 
 class FitSufficiency:
@@ -26,7 +26,7 @@ class FitSufficiency:
     def note(self, cost: float, total_reduction: float, error: float) -> None:
         """Take in an iterate, whose undamped step has the relative length ``error``."""
         near = error <= self.accuracy.error
-        scale = cost if near else min(cost, _IRREDUCIBLE * total_reduction)
+        scale = cost if near else min(cost, IRREDUCIBLE * total_reduction)
         self.negligible = self.strictness * self.accuracy.ftol * scale
         self.error = error
 

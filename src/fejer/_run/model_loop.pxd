@@ -11,8 +11,7 @@ cdef long long MOST_VARIABLES
 
 cdef class ModelSolver(Solver):
     cdef public Sizes sizes
-    cdef public bint is_current
-    cdef bint moved
+    cdef bint is_current, moved
     cdef public double step
 
     cpdef Stop evaluate_start(self)

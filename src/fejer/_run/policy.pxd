@@ -10,7 +10,7 @@ cdef long long PERSISTENCE
 @cython.final
 cdef class Decision:
     cdef readonly Solver successor
-    cdef public bint tighten
+    cdef readonly bint tighten
     cdef public LowerPoint move
 
 

@@ -12,9 +12,10 @@ cdef double EPS, FORWARD_TOLERANCE, INF, ZERO_SHARE, POLISH
 cdef class StoppingTest:
     cdef public Sufficiency sufficiency
     cdef double contraction, linear_share
-    cdef public double tolerance, value, total_reduction, noise, floor, predicted, least
+    cdef public double tolerance, value, total_reduction, noise, floor, predicted
     cdef public long long patience, idle
     cdef public bint forward, polishes
+    cdef readonly double least
 
     cpdef object begin(self, double tolerance, bint exact)
     cpdef object reset(self)

@@ -16,11 +16,12 @@ cpdef bint is_unknown(double value) except -1
 @cython.final
 cdef class Brent:
     cdef public Univariate objective
-    cdef public double relative, absolute, span, x, second, value, low, high, step, least
+    cdef public double relative, absolute, span, x, second, value, low, high, step
     cdef double third, second_value, third_value, low_value, high_value, earlier_step, growth
     cdef double horizon
     cdef public long long count
     cdef bint tried_zero
+    cdef readonly double least
 
     cpdef object place(self, double x, double value)
     cpdef object absorb(self, double trial, double value)

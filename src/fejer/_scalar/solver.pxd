@@ -14,11 +14,12 @@ cdef long long MAXITER
 cdef class ScalarSolver(Solver):
     cdef public Univariate function
     cdef readonly object bracket
-    cdef public double relative, absolute, low, high, stride, t, shown
+    cdef public double relative, absolute, low, high, stride, t
     cdef public bint counted
     cdef public object brackets
     cdef bint enclosed
     cdef readonly double origin
+    cdef double shown
 
     cpdef Stop start(self, Vector x)
     cpdef list bracket_values(self)

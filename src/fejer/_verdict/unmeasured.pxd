@@ -20,7 +20,7 @@ cdef class _Basis:
     cdef public LocalModel model
     cdef public Sizes sizes
     cdef bint deflates
-    cdef readonly list directions
+    cdef public list directions
     cdef list images
 
     cpdef bint takes(self, Vector image) except -1

@@ -22,6 +22,7 @@ from fejer._problem.region import open_box
 from fejer._problem.result import OptimizeResult, Result
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
+from fejer._residuals.losses import read_loss
 from fejer._run.driver import Driver
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._minpack import fitting, residuals
@@ -36,7 +37,6 @@ from fejer.optimize._outcome import (
 from fejer.optimize._progress import Progress
 
 _METHODS = ("trf", "dogbox", "lm")
-_LOSSES = ("linear", "soft_l1", "huber", "cauchy", "arctan")
 _CODES = Codes(0, 0, stalled=-1, not_finite=-1, stopped=-2, by_gradient=1, by_value=2, by_step=3)
 
 
@@ -65,8 +65,7 @@ def least_squares(
 ) -> OptimizeResult:
     """Minimize half the sum of squares of ``fun``, with the arguments and the result of SciPy's.
 
-    Every ``method`` runs Levenberg-Marquardt with a dense Jacobian, scaled by its columns. The
-    only ``loss`` is "linear".
+    Every ``method`` runs Levenberg-Marquardt with a dense Jacobian, scaled by its columns.
 
     Examples
     --------
@@ -97,7 +96,7 @@ def least_squares(
     jac = _AnyJacobian(jac, method == "lm" or tr_solver == "exact") if callable(jac) else jac
     function = residuals(fun, jac, tuple(args), Monitor(start.size, settings, progress, False), box)
     function.admit = lambda shape: _check_shape(shape, start.size, method, jac_sparsity)
-    fit, driver = fitting(function)
+    fit, driver = fitting(function, read_loss(loss, f_scale))
     if progress is not None:
         progress.describe = lambda state: state.update(
             cost=state.fun, fun=fit.residuals.to_array(), nfev=fit.monitor.limited_calls()
@@ -120,13 +119,8 @@ def _check_choices(method: str, loss: Any, tr_solver: str | None, verbose: int) 
         raise unknown("tr_solver", tr_solver, ("exact", "lsmr"))
     if verbose not in (0, 1, 2):
         raise ValueError(f"verbose must be 0, 1 or 2, not {verbose!r}")
-    if not callable(loss) and loss not in _LOSSES:
-        raise unknown("loss", loss, _LOSSES)
-    if loss != "linear":
-        raise ValueError(
-            f"fejer does not offer the loss {loss!r}, only 'linear'. Give the sum of the losses to "
-            "minimize, or call SciPy's own least_squares outside of any patch"
-        )
+    if method == "lm" and loss != "linear":
+        raise ValueError("the method 'lm' takes only the loss 'linear'; use 'trf'")
 
 
 def _read_box(bounds: Any, start: Vector, method: str) -> Box | None:

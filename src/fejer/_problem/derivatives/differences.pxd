@@ -13,7 +13,8 @@ cdef class Evaluator:
     cdef public Monitor monitor
     cdef public Region region
     cdef public bint exact, forward, starts_central, stalled
-    cdef public double precision, rough_from
+    cdef readonly double precision
+    cdef public double rough_from
     cdef bint is_slow, is_first
     cdef public Stencil stencil
     cdef public Vector steps, shifted, anchor

@@ -1,5 +1,7 @@
 cimport cython
 
+from fejer._kernels.damped cimport DampedSystem
+from fejer._kernels.factor cimport Factor
 from fejer._kernels.matrix cimport Matrix
 from fejer._kernels.vector cimport Vector
 
@@ -14,6 +16,8 @@ cdef class Jacobian:
     cpdef object rmatvec(self, Vector w, Vector out)
     cpdef object add_magnitudes(self, Vector v, Vector out)
     cpdef object add_outer(self, Vector u, Vector v)
-    cpdef object column_norms(self)
-    cpdef Jacobian with_scaled_rows(self, weights)
+    cpdef Vector column_norms(self)
+    cpdef Jacobian with_scaled_rows(self, Vector weights)
+    cpdef object factor(self, DampedSystem system, Vector residuals, Vector lengths)
+    cpdef Factor gram(self, Vector ridge)
     cpdef bint solve(self, Vector vector) except -1

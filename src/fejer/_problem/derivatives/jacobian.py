@@ -1,7 +1,7 @@
 """A Jacobian as the solvers use it. They never look at how it is stored."""
 
-import numpy as np
-
+from fejer._kernels.damped import DampedSystem
+from fejer._kernels.factor import Factor
 from fejer._kernels.matrix import Matrix
 from fejer._kernels.vector import Vector
 from fejer._problem.types import Array
@@ -33,14 +33,22 @@ class Jacobian:
     def add_outer(self, u: Vector, v: Vector) -> None:
         self.matrix.add_outer(u, v)
 
-    def column_norms(self) -> Array:
-        squares: Array = np.einsum("ij,ij->j", self.matrix.array, self.matrix.array)
-        return np.sqrt(squares)
+    def column_norms(self) -> Vector:
+        norms = Vector(self.matrix.columns)
+        self.matrix.column_norms(norms)
+        return norms
 
-    def with_scaled_rows(self, weights: Array) -> "Jacobian":
-        matrix = Matrix(self.matrix.rows, self.matrix.columns)
-        np.multiply(self.matrix.array, weights[:, np.newaxis], out=matrix.array)
-        return Jacobian(matrix)
+    def with_scaled_rows(self, weights: Vector) -> "Jacobian":
+        return Jacobian(self.matrix.with_scaled_rows(weights))
+
+    def factor(self, system: DampedSystem, residuals: Vector, lengths: Vector) -> None:
+        system.factor(self.matrix, residuals, lengths)
+
+    def gram(self, ridge: Vector) -> Factor:
+        """``J'J + diag(ridge**2)``."""
+        factor = Factor(self.matrix.columns)
+        factor.load_gram(self.matrix, ridge)
+        return factor
 
     def solve(self, vector: Vector) -> bool:
         """Replace ``vector`` by the solution of a square system; False if it is singular."""

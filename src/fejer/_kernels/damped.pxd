@@ -1,0 +1,34 @@
+cimport cython
+
+from fejer._kernels.matrix cimport Matrix
+from fejer._kernels.vector cimport Vector
+
+
+@cython.final
+cdef class DampedSystem:
+    cdef readonly Py_ssize_t size, free, rows
+    cdef readonly double predicted, condition
+    cdef readonly Vector undamped, parts, singular
+    cdef Vector lengths, work, memory, room
+    cdef double* triangle
+    cdef double* basis
+    cdef double undamped_length
+    cdef bint is_diagonal
+
+    cpdef int factor(self, Matrix jacobian, Vector residuals, Vector lengths) except -1
+    cpdef int diagonalize(self) except -1
+    cpdef int step(self, double weight, Vector out) except -1
+    cpdef int step_along(self, Vector parts, double weight, Vector out) except -1
+    cpdef void project(self, Vector gradient, Vector out) noexcept
+    cpdef double weight_for(self, double radius) except? -1
+    cpdef void inverse(self, Py_ssize_t rank, double factor, Vector out) noexcept
+    cdef int reduce(self, Matrix jacobian, Vector residuals) except -1
+    cdef void invert(self) noexcept
+    cdef int decompose_large(self) except -1
+    cdef void decompose(self) noexcept
+    cdef void spread(self) noexcept
+    cdef int conclude(self) except -1
+
+
+cdef Py_ssize_t room_for(Py_ssize_t rows, Py_ssize_t columns) noexcept
+cdef void triangulate(double* a, int m, int n, int columns) noexcept
