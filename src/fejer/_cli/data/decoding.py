@@ -1,8 +1,13 @@
-"""Bytes to text: by the byte-order mark, else UTF-8, else the likeliest code page."""
+"""Bytes to text: by the byte-order mark, else UTF-8, else the likeliest code page.
+
+A short header says too little about its code page, so the formula has the last word: the page
+that spells most of its names is taken.
+"""
 
 import codecs
 import re
 
+from fejer._cli.data.headers import count_mentions
 from fejer._cli.data.rows import DataError
 
 _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
@@ -12,21 +17,27 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_EAST_ASIAN = ["gb18030", "cp932", "cp949", "cp950", "euc_jp"]
+_NAMEABLE = [  # the commoner first, since many agree on the letters of one header
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *_EAST_ASIAN,
+    *("iso8859-2", "iso8859-5", "iso8859-6", "iso8859-7", "iso8859-8", "iso8859-15"),
+    *("koi8-r", "koi8-u", "cp866", "cp850", "cp852", "cp862", "mac-roman"),
+]
+_SHORTEST_LOOSE = 3  # letters; a parameter a or β would match some stray byte in some page
 _SAMPLE_BYTES = 1 << 16
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _CONTROLS = re.compile("[\x01-\x08\x0e-\x19]")
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def decode(raw: bytes, encoding: str | None, formula: str) -> tuple[str, list[str]]:
     """Return the text, and a note if its encoding is a guess."""
     notes = []
     if encoding := encoding or _unicode_form(raw):
         text = _decode_as(raw, encoding)
     else:
-        try:
-            text = raw.decode()
-        except UnicodeDecodeError:
-            text, guess = _guess(raw)
+        text, guess = _detect(raw, formula)
+        if guess:
             notes.append(f"The file is not UTF-8 and was read as {guess}; --encoding sets another.")
     start = text[:_SAMPLE_BYTES]
     if len(_CONTROLS.findall(start)) > len(start) / 50:
@@ -53,6 +64,30 @@ def _decode_as(raw: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         row = raw.count(b"\n", 0, error.start) + 1
         raise DataError(f"row {row} is not valid {encoding}; set --encoding") from None
+
+
+def _detect(raw: bytes, formula: str) -> tuple[str, str | None]:
+    """Return the text, and its encoding unless that is UTF-8."""
+    try:
+        text, guess = raw.decode(), None
+    except UnicodeDecodeError:
+        text, guess = _guess(raw)
+    # A few Chinese or Korean characters can be valid UTF-8 by chance. Other scripts cannot.
+    pages = _NAMEABLE if guess else [] if formula.isascii() else _EAST_ASIAN
+    start = raw[:_SAMPLE_BYTES].rpartition(b"\n")[0] or raw[:_SAMPLE_BYTES]
+    best = count_mentions(formula, text[: len(start)], _SHORTEST_LOOSE)
+    chosen = None
+    for page in () if start.isascii() else pages:
+        if (score := _score(start, page, formula)) > best:
+            best, chosen = score, page
+    return (raw.decode(chosen, errors="replace"), chosen) if chosen else (text, guess)
+
+
+def _score(start: bytes, page: str, formula: str) -> int:
+    try:
+        return count_mentions(formula, start.decode(page), _SHORTEST_LOOSE)
+    except UnicodeDecodeError:
+        return 0
 
 
 def _guess(raw: bytes) -> tuple[str, str]:

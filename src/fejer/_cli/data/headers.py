@@ -3,14 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import chain, count
 
 from fejer._cli.data.rows import DataError, quoted
 
-_UNITS = re.compile(r"(?<=\S)\s*(?:\(.*\)|\[.*\]|\s/\s.*)$")
+_UNITS = re.compile(r"(?<=\S)\s*(?:[(（].*[)）]|[\[［].*[\]］]|【.*】|〔.*〕|\s[/／]\s.*)$")
+_LETTERS = re.compile(r"[^\W\d_]+")
 
 
 def without_units(header: str) -> str:
     return _UNITS.sub("", header)
+
+
+def units_of(header: str) -> str:
+    """Return the ``min`` of ``Time (min)``, or nothing."""
+    return _exact(header[len(without_units(header)) :]).strip(" /()[]【】〔〕")
 
 
 def _exact(name: str) -> str:
@@ -27,6 +34,23 @@ def _loose(name: str) -> str:
 
 
 _SPELLINGS: list[Callable[[str], str]] = [_exact, _joined, _loose]
+
+
+def is_respelled(name: str, header: str) -> bool:
+    """Tell whether a name that fits the header does so only with another case or accents."""
+    forms = (header, without_units(header))
+    is_same = any(_joined(name) == _joined(form) for form in forms)
+    return not is_same and any(_loose(name) == _loose(form) for form in forms)
+
+
+def count_mentions(formula: str, text: str, shortest_loose: int) -> int:
+    """Score the formula's words that are words of the text: 2 if exact, else 1 if long enough."""
+    words, present = (set(_LETTERS.findall(_exact(each))) for each in (formula, text))
+    loosely = set(map(_loose, present))
+    return sum(
+        2 if word in present else len(word) >= shortest_loose and _loose(word) in loosely
+        for word in words
+    )
 
 
 def match_headers(names: Sequence[str], headers: Sequence[str]) -> dict[str, int]:
@@ -50,3 +74,10 @@ def match_headers(names: Sequence[str], headers: Sequence[str]) -> dict[str, int
     positions = {f"col{at + 1}": at for at in range(len(headers))}
     found = positions | found
     return {name: found[name] for name in names if name in found}
+
+
+def distinct_name(name: str, headers: Sequence[str]) -> str:
+    """Return the name, with a number added if a formula could take it for one of the headers."""
+    taken = {_loose(form) for header in headers for form in (header, without_units(header))}
+    numbered = (f"{name}_{number}" for number in count(2))
+    return next(each for each in chain([name], numbered) if _loose(each) not in taken)

@@ -9,12 +9,15 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from fejer._cli.data.numbers import evident_mark, is_missing, is_number
+from fejer._cli.data.notations import is_notation, notation_columns
+from fejer._cli.data.numbers import clean, evident_mark, is_missing, is_number
+from fejer._cli.data.percentages import without_sign
 from fejer._cli.data.rows import SAMPLE_ROWS, SPACES, DataError, Row, Source, is_comment, trimmed
 
 _RULE = re.compile(r"[-=_+:|*~ ]{3,}|```\w*")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?|[-%1]?|°.?|deg ?[CF]?|min|sec|h|hr|days?|years?|bar|atm|psi|ppm|rad|rpm"
+    r"|(?:hh?:)?mm:ss|hh?:mm"
     r"|[kMGcmµμun]?(?:m|s|g|l|L|A|V|W|J|N|K|Pa|Hz|mol|M|eV|Ω)(?:\^?[23²³])?(?:/\S+)?"
 )
 
@@ -25,6 +28,7 @@ class Layout:
     header_row: int | None
     first_row: int
     decimal: str | None  # the mark that the first rows show, if any
+    notations: frozenset[int]  # the columns of percentages, times or dates
 
 
 def find_layout(source: Source, header_row: int | None) -> Layout:
@@ -37,7 +41,8 @@ def find_layout(source: Source, header_row: int | None) -> Layout:
     if not rows:
         raise DataError("the file is empty")
     rows = [row for row in rows if not is_rule(row[1]) or row[0] == header_row]
-    start, width = _find_data(rows[1:] if header_row else rows)
+    notations = notation_columns(cells for _, cells in rows)
+    start, width = _find_data(rows[1:] if header_row else rows, notations)
     if source.delimiter == SPACES:
         above = 1 if header_row else start
         rows[:above] = _split_at_gaps(rows[:above], width, source.text)
@@ -53,8 +58,8 @@ def find_layout(source: Source, header_row: int | None) -> Layout:
         _refuse_short_header(source, number, width)
     if source.delimiter != "," or not header:  # among commas, a surplus cell is a fault
         header += [""] * (width - len(header))
-    decimal = evident_mark(cell for _, cells in rows[start:] for cell in cells)
-    return Layout(header, number, first_row, decimal)
+    decimal = evident_mark(without_sign(cell) for _, cells in rows[start:] for cell in cells)
+    return Layout(header, number, first_row, decimal, notations)
 
 
 def _refuse_short_header(source: Source, number: int | None, width: int) -> None:
@@ -72,10 +77,17 @@ def is_rule(cells: list[str]) -> bool:
     return all(_RULE.fullmatch(cell.strip()) for cell in cells if cell.strip())
 
 
-def _find_data(rows: list[Row]) -> tuple[int, int]:
+def holds_value(cell: str, at: int, notations: frozenset[int]) -> bool:
+    """Tell whether a cell of the column `at` is a number, or a value of that column's kind."""
+    return is_number(cell) or (at in notations and is_notation(cell))
+
+
+def _find_data(rows: list[Row], notations: frozenset[int]) -> tuple[int, int]:
     """Return the index of the first row of data, and the number of columns."""
     numeric = [
-        set() if is_comment(cells) else {at for at, cell in enumerate(cells) if is_number(cell)}
+        set()
+        if is_comment(cells)
+        else {at for at, cell in enumerate(cells) if holds_value(cell, at, notations)}
         for _, cells in rows
     ]
     weights: Counter[int] = Counter()
@@ -102,8 +114,8 @@ def _find_data(rows: list[Row]) -> tuple[int, int]:
             return top, width
         top = at
     # Nothing is above them, so a first row with words is a header such as "x, 2023, 2024".
-    cells = rows[top][1]
-    has_words = any(not (is_number(cell) or is_missing(cell)) for cell in cells[: max(columns) + 1])
+    cells = rows[top][1][: max(columns) + 1]
+    has_words = any(not (at in numeric[top] or is_missing(cell)) for at, cell in enumerate(cells))
     return top + (top < start and has_words), width
 
 
@@ -143,7 +155,9 @@ def _fits(names: list[str], width: int, exactly: bool) -> bool:
 
 
 def _is_units(names: list[str]) -> bool:
-    return sum(_UNIT.fullmatch(name) is not None for name in names if name) > _count(names) / 2
+    return (
+        sum(_UNIT.fullmatch(clean(name)) is not None for name in names if name) > _count(names) / 2
+    )
 
 
 def _names(cells: list[str], width: int, delimiter: str | None) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fejer._cli.data.rows import DataError, Stored, quoted
+from fejer._cli.data.rows import DataError, Stored, Temporal, quoted
 from fejer._problem.types import Array
 
 _MISSING = {"", "-", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>"}
@@ -30,7 +30,8 @@ _TO_PYTHON = {
 }
 
 
-def _clean(cell: str) -> str:
+def clean(cell: str) -> str:
+    """Bring typographic forms to ASCII, and trim."""
     if not cell.isascii():  # full-width forms and odd spaces, but 10² must not become 102
         cell = "".join(
             char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char)
@@ -42,7 +43,7 @@ def _clean(cell: str) -> str:
 
 def _marks(cell: str) -> str:
     """Return the decimal marks under which the cell is a number."""
-    text = _clean(cell)
+    text = clean(cell)
     return "".join(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text))
 
 
@@ -51,7 +52,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    text = _clean(cell).lower()
+    text = clean(cell).lower()
     return text in _MISSING or _ERROR_VALUE.fullmatch(text) is not None
 
 
@@ -87,13 +88,18 @@ def to_floats(cells: Sequence[str], mark: str, rows: Sequence[int], column: str)
     return np.array(values)
 
 
-def _unusual(cell: str, mark: str) -> float | None:
+def plain_number(cell: str, mark: str) -> str | None:
+    """Spell a number with a decimal point and no grouping, or return None if it is not one."""
     if isinstance(cell, Stored):
-        return float(cell)
-    text = _clean(cell)
-    if _GRAMMARS[mark].fullmatch(text):
-        return float(text.translate(_TO_PYTHON[mark]))
-    return math.nan if is_missing(text) else None
+        return cell
+    text = clean(cell)
+    return text.translate(_TO_PYTHON[mark]) if _GRAMMARS[mark].fullmatch(text) else None
+
+
+def _unusual(cell: str, mark: str) -> float | None:
+    if text := plain_number(cell, mark):
+        return float(text)
+    return math.nan if is_missing(cell) else None
 
 
 def _fault(cell: str, mark: str) -> str:
@@ -101,6 +107,8 @@ def _fault(cell: str, mark: str) -> str:
         return "is too large for a floating-point number"
     if is_number(cell):
         return f"is not a number where the decimal mark is {mark!r}; correct it, or set --decimal"
+    if isinstance(cell, Temporal):
+        return "is a date or time among numbers; type the number again, in a cell formatted as one"
     if is_number(cell.strip().strip("()").rstrip("-")):
         return "is not a number; write a negative number with a minus sign in front"
     return "is not a number; correct it, or empty the cell to leave the row out"
