@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fejer._cli.data import Data, Table, open_table
+from fejer._cli.data.ambiguity import refuse_ambiguous
 from fejer._cli.data.rows import quoted
 from fejer._cli.formula import Expression, Function, parse_relations
 from fejer._cli.options import Layout, Restrictions, Variables
@@ -31,7 +32,7 @@ def read_model(
     file: str, text: str, layout: Layout, variables: Variables, restrictions: Restrictions
 ) -> Model:
     declared = Declared(variables)
-    table = open_table(file, **dataclasses.asdict(layout))
+    table = open_table(file, formula=text, **dataclasses.asdict(layout))
     relation, *others = parse_relations(text, [*declared.names, *table.names])
     if others or relation.sign != "=" or not (relation.left.variables and relation.right.variables):
         raise ValueError('the model must be one equation, such as "y = a*x + b"')
@@ -40,9 +41,10 @@ def read_model(
     if not set(left.variables) <= set(headers) and set(right.variables) <= set(headers):
         left, right = right, left
     _check_sides(left, right, headers, declared, table)
+    refuse_ambiguous(right, left, headers)
     space = Space(declared, [right], restrictions, data=list(headers))
 
-    data = table.read(headers)
+    data = table.read(headers, observed=left.variables)
     observed = Function(left, [], list(headers))([], *data.columns.values())
     if not (finite := np.isfinite(observed)).all():
         row = data.rows[np.argmin(finite)]

@@ -1,0 +1,90 @@
+"""Refuse a name that may be a parameter, or a column whose header has another case.
+
+Beside a column ``A``, the ``a`` of ``a*(1 - exp(-k*t))`` may be either. The ``t`` is surely a
+column ``T``: as a parameter it would add nothing to ``k``, so nobody would write it as one.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from fejer._cli.data.headers import is_respelled, without_units
+from fejer._cli.data.rows import DataError, quoted
+from fejer._cli.formula import Expression, Function
+from fejer._problem.types import Array
+
+_USUAL_PREDICTOR = re.compile(r"t|[xyzXYZ]|[xX]_?[1-9][0-9]*")
+# A symbol or a stock name meets a header by chance. A word such as "pressure" does not.
+_USUAL_PARAMETER = re.compile(
+    r"[^\W\d_]{1,2}[\d_]*|\w_\w+|\w(?:max|min|inf|cat|obs|on|off)"
+    r"|(?:alpha|beta|gamma|delta|theta|kappa|lambda|rho|sigma|tau|phi|omega)[\d_]*"
+    r"|slope|intercept|offset|amp|amplitude|phase|period|baseline|top|bottom|scale|mean|width",
+    re.IGNORECASE,
+)
+_TRIALS = 8  # random parameters; some fall outside the model's domain
+_SPARE_POINTS = 20  # beyond one for each parameter, so that no dependence is by chance
+_RANGE = (0.2, 3.0)  # positive for roots and logarithms, and small for exponentials
+_DEPENDENT = 1e-9  # relative; above rounding, below the gap between any two real effects
+
+
+def refuse_ambiguous(model: Expression, observed: Expression, headers: Mapping[str, str]) -> None:
+    """Raise if a name of `model` that `headers` gives a column may as well be a parameter."""
+    predictors = [name for name in model.variables if name in headers]
+    if len(predictors) == 1:  # a model needs one
+        return
+    doubtful = [
+        name
+        for name in predictors
+        if name not in observed.variables
+        and is_respelled(name, headers[name])
+        and _looks_like_parameter(name, headers)
+        and not _is_redundant(name, model, predictors)
+    ]
+    if doubtful:
+        raise DataError(". ".join(_choices(name, headers[name]) for name in doubtful))
+
+
+def _choices(name: str, header: str) -> str:
+    bare = without_units(header)
+    exact = bare if bare.isidentifier() else quoted(bare)
+    return (
+        f"{name} could be a parameter or the column {quoted(header)}. For the column, write "
+        f"{exact}; for a parameter, give it a start (--start {name}=1) or rename it"
+    )
+
+
+def _looks_like_parameter(name: str, headers: Mapping[str, str]) -> bool:
+    if _USUAL_PREDICTOR.fullmatch(name):
+        return False
+    others = {other: header for other, header in headers.items() if other != name}
+    # Whoever copies the capitals of every other column may mean something else by this name.
+    minds_case = any(other != other.lower() for other in others) and not any(
+        is_respelled(other, header) for other, header in others.items()
+    )
+    return minds_case or _USUAL_PARAMETER.fullmatch(name) is not None
+
+
+def _is_redundant(name: str, model: Expression, columns: Collection[str]) -> bool:
+    """Tell whether the other parameters can do all that `name` would do as a parameter."""
+    parameters = [name, *(each for each in model.variables if each not in columns)]
+    predictors = [each for each in columns if each != name]
+    function = Function(model, parameters, predictors)
+    random = np.random.default_rng(0)
+    verdicts = []
+    for _ in range(_TRIALS):
+        points = random.uniform(*_RANGE, (len(predictors), 2 * len(parameters) + _SPARE_POINTS))
+        with np.errstate(all="ignore"):
+            jacobian = function.gradient(random.uniform(*_RANGE, len(parameters)), *points)
+        jacobian = jacobian[np.isfinite(jacobian).all(axis=1)]
+        if np.count_nonzero(jacobian[:, 0]) > len(parameters):
+            verdicts.append(_first_depends_on_rest(jacobian))
+    return bool(verdicts) and all(verdicts)
+
+
+def _first_depends_on_rest(jacobian: Array) -> bool:
+    sizes = np.abs(jacobian).max(axis=0)
+    scaled = jacobian / np.where(sizes > 0, sizes, 1)
+    first, rest = scaled[:, 0], scaled[:, 1:]
+    remainder = first - rest @ np.linalg.lstsq(rest, first)[0]
+    return bool(np.abs(remainder).max() < _DEPENDENT)
