@@ -102,6 +102,11 @@ def test_a_name_without_its_accents_chooses_too(model):
     assert model("Čas,y", "y = a*cas", "cp1250").headers["cas"] == "Čas"
 
 
+@pytest.mark.parametrize("encoding", ["gb18030", "cp932"])
+def test_full_width_units_choose_too(model, encoding):
+    assert model("Time （min）,y", "y = a*time", encoding).headers["time"] == "Time （min）"
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
 def test_a_greek_parameter_does_not_choose(tmp_path, encoding):
     (path := tmp_path / "data").write_bytes("T (°C),d (Å),área\n1,2,3".encode(encoding))

@@ -126,6 +126,11 @@ def test_dates_and_percentages_around_the_numbers_stay_text(text, content):
     assert [values.tolist() for values in data.columns.values()] == [[1, 3], [2, 4]]
 
 
+def test_times_beside_an_empty_column(text):
+    with pytest.raises(DataError, match="no finite value in column 2"):
+        text("t,y\n0:30,\n1:30,").read("ty")
+
+
 def test_columns_share_their_origin(text):
     data = text("start,end\n2024-01-01,2024-01-05\n2024-01-02,2024-01-09").read(["start", "end"])
     assert (data.columns["end"] - data.columns["start"]).tolist() == [4, 7]

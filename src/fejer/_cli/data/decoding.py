@@ -6,6 +6,7 @@ that spells most of its names is taken.
 
 import codecs
 import re
+from contextlib import suppress
 
 from fejer._cli.data.headers import count_mentions
 from fejer._cli.data.rows import DataError
@@ -26,6 +27,7 @@ _NAMEABLE = [  # the commoner first, since many agree on the letters of one head
 ]
 _SHORTEST_LOOSE = 3  # letters; a parameter a or β would match some stray byte in some page
 _SAMPLE_BYTES = 1 << 16
+_WIDE_UNITS = re.compile("（.{1,40}）|［.{1,40}］|【.{1,40}】")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _CONTROLS = re.compile("[\x01-\x08\x0e-\x19]")
 
@@ -75,19 +77,18 @@ def _detect(raw: bytes, formula: str) -> tuple[str, str | None]:
     # A few Chinese or Korean characters can be valid UTF-8 by chance. Other scripts cannot.
     pages = _NAMEABLE if guess else [] if formula.isascii() else _EAST_ASIAN
     start = raw[:_SAMPLE_BYTES].rpartition(b"\n")[0] or raw[:_SAMPLE_BYTES]
-    best = count_mentions(formula, text[: len(start)], _SHORTEST_LOOSE)
+    best = _score(text[: len(start)], formula)
     chosen = None
     for page in () if start.isascii() else pages:
-        if (score := _score(start, page, formula)) > best:
-            best, chosen = score, page
+        with suppress(UnicodeDecodeError):
+            if (score := _score(start.decode(page), formula)) > best:
+                best, chosen = score, page
     return (raw.decode(chosen, errors="replace"), chosen) if chosen else (text, guess)
 
 
-def _score(start: bytes, page: str, formula: str) -> int:
-    try:
-        return count_mentions(formula, start.decode(page), _SHORTEST_LOOSE)
-    except UnicodeDecodeError:
-        return 0
+def _score(text: str, formula: str) -> int:
+    """Count the formula's names in the text. Full-width units may be all that is not ASCII."""
+    return count_mentions(formula, text, _SHORTEST_LOOSE) + bool(_WIDE_UNITS.search(text))
 
 
 def _guess(raw: bytes) -> tuple[str, str]:

@@ -29,11 +29,12 @@ def notation_columns(rows: Iterable[Sequence[str]]) -> frozenset[int]:
     Elsewhere a date or a percentage is text: a header such as ``10%``, or a line of a preamble.
     """
     lead: Counter[int] = Counter()
+    lone: Counter[int] = Counter()
     for cells in rows:
         votes = {at: -1 if is_number(cell) else is_notation(cell) for at, cell in enumerate(cells)}
-        if sum(map(bool, votes.values())) > 1:  # "Start, 09:00" is no row of a table
-            lead.update(votes)
-    return frozenset(at for at, count in lead.items() if count > 0)
+        # A line such as "Start, 09:00" counts only where no row has two values.
+        (lead if sum(map(bool, votes.values())) > 1 else lone).update(votes)
+    return frozenset(at for at, count in (lead or lone).items() if count > 0)
 
 
 def column_kind(cells: Iterable[str]) -> Kind:
