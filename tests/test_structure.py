@@ -20,7 +20,7 @@ LAYERS = [
     ["methods"],
     ["_batch"],
     ["_api"],
-    ["optimize"],
+    ["_fitting", "optimize"],
     ["diagnostics"],
     ["plot"],
     ["_cli"],

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from fejer._api.minimize_scalar import minimize_scalar
     from fejer._api.prox import prox
     from fejer._api.root import root
+    from fejer._fitting.fit import fit
+    from fejer._fitting.many import fit_many
     from fejer._problem.native import native
     from fejer._problem.result import Result, Trace
     from fejer._problem.status import Status
@@ -21,6 +23,8 @@ __all__ = [
     "Result",
     "Status",
     "Trace",
+    "fit",
+    "fit_many",
     "least_squares",
     "minimax",
     "minimize",
@@ -42,6 +46,8 @@ _HOMES = {
     "native": "_problem.native",
     "minimax": "_api.minimax",
     "least_squares": "_api.least_squares",
+    "fit": "_fitting.fit",
+    "fit_many": "_fitting.many",
     "root": "_api.root",
     "prox": "_api.prox",
 }

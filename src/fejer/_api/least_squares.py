@@ -18,7 +18,7 @@ from fejer._problem.result import Result
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback
-from fejer._residuals.fit import Fit, warning
+from fejer._residuals.fit import FitSolver, warning
 from fejer._residuals.losses import read_loss
 from fejer._run.driver import Driver
 from fejer._run.model_loop import check_size
@@ -93,7 +93,7 @@ def least_squares(
     # SciPy unpacks a list here, though not in minimize.
     args = tuple(args) if isinstance(args, list) else read_args(args)
     derivatives = resolve(fun, jac, "vector", args, monitor)
-    fit = Fit(
+    fit = FitSolver(
         VectorFunction(monitor, box, derivatives, args), Region(box), read_loss(loss, f_scale)
     )
     if watcher is not None:
@@ -113,7 +113,7 @@ def with_kwargs(fun: Function, jac: Any, kwargs: object) -> tuple[Function, Any]
 
 
 class _WithCost(Callback):
-    fit: Fit
+    fit: FitSolver
 
     def describe(self, state: Result) -> None:
         state.update(cost=state.fun, fun=self.fit.residuals.to_array(), nfev=self.fit.monitor.nfev)

@@ -1,10 +1,6 @@
 """`minimize_many`: read the arguments once, and solve from every start."""
 
-import numbers
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,8 +10,8 @@ from numpy.typing import ArrayLike
 from fejer._api.arguments import read_args, read_function
 from fejer._api.minimize import build
 from fejer._batch.job import Chunk, Job
-from fejer._batch.progress import progress_bar
-from fejer._batch.results import Results, unsolved
+from fejer._batch.results import Results
+from fejer._batch.run import read_batch_options, read_workers, run_batch
 from fejer._kernels.returned import as_reals
 from fejer._problem.native import CFunction, Native
 from fejer._problem.spec import flag
@@ -26,7 +22,6 @@ from fejer.penalties import Penalty
 # A native call on this many numbers lasts far longer than the solver's own work between two
 # calls, which holds the GIL, and than handing the GIL over.
 _NUMBERS_FOR_THREADS = 10_000
-_PROGRESS_STEPS = 500
 
 
 def minimize_many(
@@ -85,36 +80,10 @@ def minimize_many(
     whole = Chunk(0, starts, _read_each(each, len(starts), isinstance(fun, Native)))
     settings = {"method": method, "jac": jac, "hess": hess, "hessp": hessp, "penalty": penalty}
     settings |= {"bounds": _lasting(bounds), "constraints": _lasting(constraints), "tol": tol}
-    settings["options"] = _read_options(options)
+    settings["options"] = read_batch_options(options)
     job = Job(partial(build, fun, starts.shape[1], **settings), read_args(args))
-    shown = flag("progress", progress)
-    share_out = _read_workers(workers, _suits_threads(fun, jac, job.args, whole))
-    results = unsolved(starts)
-    if not len(starts):
-        return results
-    # Building a driver here refuses bad arguments at once, and compiles for threads to share.
-    loop = job.loop(whole, results)
-    try:
-        with progress_bar(len(starts), shown) as advance:
-            if share_out is not None:
-                share_out(job, whole, partial(_receive, results, advance))
-                return results
-            for chunk in whole.split(_PROGRESS_STEPS if shown else 1):
-                loop.solve(chunk.first, chunk.first + len(chunk.starts))
-                advance(len(chunk.starts))
-    except BaseException as error:
-        job.cancelled = True
-        with suppress(AttributeError, TypeError):  # the exception may be a frozen object
-            error.fejer_result = results  # type: ignore[attr-defined]
-        raise
-    return results
-
-
-def _receive(results: Results, advance: Callable[[int], None], first: int, part: Results) -> None:
-    # The verdict comes last, so that Ctrl-C cannot leave a success without its answer.
-    for name in sorted(part, key=lambda name: name in ("status", "success")):
-        results[name][first : first + len(part.fun)] = part[name]
-    advance(len(part.fun))
+    share_out = read_workers(workers, _suits_threads(fun, jac, job.args, whole))
+    return run_batch(job, whole, share_out, flag("progress", progress))
 
 
 def _read_starts(starts: ArrayLike) -> Array:
@@ -160,13 +129,6 @@ def _lasting(value: Any) -> Any:
     return list(value) if isinstance(value, Iterator) else value
 
 
-def _read_options(options: Any) -> Any:
-    for name, instead in (("disp", "progress=True"), ("return_all", "minimize with trace=True")):
-        if isinstance(options, Mapping) and options.get(name):
-            raise ValueError(f"option {name!r} follows a single run; use {instead}")
-    return options
-
-
 def _suits_threads(fun: Function, jac: Any, args: tuple[Any, ...], whole: Chunk) -> bool:
     if isinstance(fun, CFunction) or isinstance(jac, CFunction):  # they cannot be pickled
         return True
@@ -174,27 +136,3 @@ def _suits_threads(fun: Function, jac: Any, args: tuple[Any, ...], whole: Chunk)
         return False
     data = [*args, *(column[:1] for column in whole.each)]
     return sum(getattr(value, "size", 1) for value in data) >= _NUMBERS_FOR_THREADS
-
-
-def _read_workers(workers: Any, threads: bool) -> Callable[..., None] | None:
-    """The function that shares out the work, or None if this thread does it all."""
-    if workers is None:
-        return None
-    from fejer._batch import workers as ways
-
-    if isinstance(workers, Executor):
-        return partial(ways.on_executor, workers)
-    distributed = sys.modules.get("distributed")
-    if distributed is not None and isinstance(workers, distributed.Client):
-        if workers.asynchronous:
-            raise ValueError("workers must be a blocking Client, not one with asynchronous=True")
-        return partial(ways.on_cluster, workers)
-    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral):
-        raise TypeError(
-            "workers must be a number of cores, a concurrent.futures executor or a "
-            f"dask.distributed.Client, not {workers!r}"
-        )
-    count = ways.cores() if workers == -1 else int(workers)
-    if count < 1:
-        raise ValueError(f"workers must be at least 1, or -1 for all cores, not {workers}")
-    return None if count == 1 else partial(ways.on_threads if threads else ways.on_processes, count)

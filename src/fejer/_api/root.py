@@ -18,6 +18,7 @@ from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback, parameters
 from fejer._problem.wording import say
+from fejer._residuals.hybrid import HybridRoot
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._residuals.safe_root import SafeRoot
 from fejer._run.driver import Driver
@@ -53,8 +54,8 @@ def root(
         serves as a number, so both ``x[0]`` and ``math.cos(x)`` work.
     method : "newton", optional
         The pure method, ``J(x_k) d = -F(x_k)`` and ``x_{k+1} = x_k + d``, which converges
-        quadratically near a simple root. The default (also "hybr" and "lm") shortens steps that
-        do not lower the residual, and turns to Levenberg-Marquardt where that fails; it takes
+        quadratically near a simple root. The default (also "hybr" and "lm") is Powell's hybrid
+        method, and turns to Levenberg-Marquardt where that fails; it takes
         bounds, singular Jacobians, and more or fewer equations than unknowns.
     jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
     callback : function, optional
@@ -79,7 +80,7 @@ def root(
     pure = method is not None and _is_pure(method, bounds)
     check_size(start.size, "root", "Give the sum of squares to minimize instead.")
     fun = read_function(fun)
-    scalar = start.size == 1 and np.ndim(x0) == 0
+    scalar = start.size == 1 and type(x0) is not list and np.asarray(x0).ndim == 0
     settings = read_minpack_options(options, tol, method, start.size)
     if "col_deriv" in settings.own and flag("option 'col_deriv'", settings.own["col_deriv"]):
         fun, jac = by_rows(fun, jac)
@@ -92,7 +93,8 @@ def root(
     derivatives = derivatives.wrapped(_with_number) if scalar else derivatives
     function = VectorFunction(monitor, box, derivatives, args)
     function.starts_central |= pure
-    driver = Driver(NewtonRoot(function, region), NAMED if pure else ADAPTIVE, None)
+    solver = (NewtonRoot if pure else HybridRoot)(function, region)
+    driver = Driver(solver, NAMED if pure else ADAPTIVE, None)
     if watcher is not None:
         watcher.driver = driver
     result = driver.solve(start)

@@ -1,7 +1,7 @@
 """What all problems of a batch share, and a chunk of what they do not."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from fejer._batch.loop import Loop
 from fejer._batch.results import Results, unsolved
@@ -28,15 +28,24 @@ class Chunk:
         return Chunk(self.first + first, self.starts[first:last], each)
 
 
+class Solving(Protocol):
+    def solve(self, first: int, last: int) -> None:
+        """Fill in the results of these rows."""
+
+
 class Job:
     """``build(args)`` gives a driver. Each loop has its own, so threads can share a job."""
+
+    cancelled = False  # reaches the threads of this process, which nothing can kill
 
     def __init__(self, build: Callable[[Any], Driver], args: tuple[Any, ...]) -> None:
         self.build = build
         self.args = args
-        self.cancelled = False  # reaches the threads of this process, which nothing can kill
 
-    def loop(self, chunk: Chunk, results: Results) -> Loop:
+    def unsolved(self, chunk: Chunk) -> Results:
+        return unsolved(chunk.starts)
+
+    def loop(self, chunk: Chunk, results: Results) -> Solving:
         if not chunk.each:
             return Loop(self.build(self.args), None, results)
         args = Varying(self.args, chunk.each)
@@ -44,7 +53,7 @@ class Job:
 
     def solve(self, chunk: Chunk) -> tuple[int, Results]:
         """A worker's task: the chunk's place in the batch, and its results."""
-        results = unsolved(chunk.starts)
+        results = self.unsolved(chunk)
         loop = self.loop(chunk, results)
         for row in range(len(chunk.starts)):
             if self.cancelled:

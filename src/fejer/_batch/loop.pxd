@@ -7,7 +7,6 @@ from fejer._problem.varying cimport Varying
 from fejer._run.driver cimport Driver
 
 
-@cython.final
 cdef class Loop:
     cdef Driver driver
     cdef Monitor monitor
@@ -22,5 +21,6 @@ cdef class Loop:
     @cython.locals(row=Py_ssize_t)
     cpdef object solve(self, Py_ssize_t first, Py_ssize_t last)
     cdef object _solve(self, Py_ssize_t row)
+    cdef object _keep(self, Py_ssize_t row)
     cdef object _store(self, Py_ssize_t row, Vector x, double value, double optimality)
     cdef object _store_verdict(self, Py_ssize_t row, long long status, message)

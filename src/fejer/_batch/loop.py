@@ -64,14 +64,19 @@ class Loop:
             self.projection.worked = False
         verdict = driver.attempt(self.start)
         solver = driver.solver
+        self._keep(row)
         if verdict.reason.success and solver is driver.first and not driver.halted:
             # The answer is the iterate, so no result need be built.
             self._store(row, solver.x, solver.value, solver.optimality())
             self._store_verdict(row, 0, driver.explain(verdict))
         else:
             result = driver.report(verdict)
-            self._store(row, Vector.of(result["x"]), result["fun"], result["optimality"])
+            value = result.get("cost", result["fun"])
+            self._store(row, Vector.of(result["x"]), value, result["optimality"])
             self._store_verdict(row, result["status"], result["message"])
+
+    def _keep(self, row: int) -> None:
+        """Store what else the solver knows at its end."""
 
     def _store(self, row: int, x: Vector, value: float, optimality: float) -> None:
         for i in range(x.size):

@@ -10,6 +10,7 @@ from fejer._problem.wording import TERMS, Terms
 
 _WORDS = {
     "a_set": "a --set",
+    "a_start": "--start",
     "as_x_grows": "far out",
     "check_jac": "Look for a jump or a kink in the formula.",
     "constraints": "--set",

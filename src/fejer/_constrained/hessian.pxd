@@ -11,7 +11,7 @@ cdef long long _STIFFENINGS
 
 @cython.final
 cdef class DampedBFGS:
-    cdef readonly Factor factor
+    cdef public Factor factor
     cdef public Vector widths, units
     cdef readonly Secants secants
     cdef public bint adaptive

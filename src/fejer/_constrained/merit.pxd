@@ -13,7 +13,7 @@ cdef double SHARED, GROWING, NEAR, TOUCHING, TOUCHING_ERROR, FUNNEL, FAR, REPEAT
 @cython.final
 cdef class ExactPenalty:
     cdef public Rows pieces, rows
-    cdef readonly object scales
+    cdef public object scales, weights
     cdef public double parameter
     cdef double needed, funnel
     cdef long long growths
@@ -22,7 +22,6 @@ cdef class ExactPenalty:
     cdef public bint adaptive
     cdef bint summed
     cdef readonly bint touching
-    cdef public object weights
 
     cpdef double at(self, values) except? -1
     cpdef double merit(self, values) except? -1

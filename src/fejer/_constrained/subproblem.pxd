@@ -22,9 +22,8 @@ cdef class QPStep:
 
 @cython.final
 cdef class Linearised:
-    cdef public object x, jacobian
+    cdef public object x, jacobian, scales
     cdef public Form form
-    cdef readonly object scales
     cdef public Program program
     cdef object after
 

@@ -13,7 +13,7 @@ cdef double CONCAVE_GROWTH, INF, FAST
 
 cdef class DenseBFGS(Metric):
     cdef public object first
-    cdef readonly Factor factor
+    cdef public Factor factor
     cdef public Vector step, change, widths, units
     cdef readonly Secants secants
 

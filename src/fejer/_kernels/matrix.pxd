@@ -14,6 +14,7 @@ cdef class Matrix:
     cdef bint pivoted
 
     cpdef int load(self, object values) except -1
+    cpdef Matrix copy(self)
     cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1
     cpdef void set_column(self, Py_ssize_t column, Vector values) noexcept
     cpdef bint is_finite(self) noexcept

@@ -57,6 +57,11 @@ cdef class Matrix:
                 self.data[j * self.rows + i] = (<double*> cnp.PyArray_GETPTR2(array, i, j))[0]
         return 1
 
+    cpdef Matrix copy(self):
+        cdef Matrix twin = Matrix.__new__(Matrix, self.rows, self.columns)
+        twin.entries.assign(self.entries)
+        return twin
+
     cpdef double get(self, Py_ssize_t row, Py_ssize_t column) except? -1:
         assert 0 <= row < self.rows and 0 <= column < self.columns
         return self.data[column * self.rows + row]

@@ -7,7 +7,7 @@ cdef dict _PYTHON, _DECIMALS, _PRINTED
 
 
 cdef class Terms:
-    cdef dict templates
+    cdef public dict templates
 
     cpdef str say(self, str sentence, numbers)
     cpdef str class_name(self, str name)

@@ -14,6 +14,7 @@ from fejer._problem.constants import NEAR_OVERFLOW, NEAR_UNDERFLOW
 
 _PYTHON = {
     "a_set": "a fejer.sets object",
+    "a_start": "a start",
     "as_x_grows": "as x grows",
     "check_jac": "Correct jac, or leave it out.",
     "false": "False",

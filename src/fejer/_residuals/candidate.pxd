@@ -39,7 +39,7 @@ cpdef double half_square(Vector residuals) except? -1
 cdef class GaussNewton(LocalModel):
     cdef public Point point
     cdef public Box box
-    cdef readonly Factor factor
+    cdef public Factor factor
 
     cpdef Vector lengths(self)
     cpdef bint is_learned(self) except -1

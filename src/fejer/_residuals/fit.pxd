@@ -11,18 +11,18 @@ cdef double ABOVE_NOISE, INF, NAN, SINGULAR_IF_EXACT, SINGULAR, INVOLVED
 cdef long long NAMED
 
 
-cdef class Fit(LevenbergMarquardt):
+cdef class FitSolver(LevenbergMarquardt):
     cdef public bint estimates_errors
     cdef public DampedSystem errors
-    cdef long long rank
+    cdef public long long rank
     cdef public object undetermined
-    cdef readonly Vector inverse
+    cdef public Vector inverse
     cdef Vector estimated
 
     cpdef object describe(self, result, bint at_iterate)
     cdef object _sides(self)
     cdef object _describe_errors(self, result)
-    cpdef double variance(self, Py_ssize_t count) except? -1
+    cpdef object variances(self)
     cpdef object invert(self)
     cdef object _find_undetermined(self, lengths, double limit)
     cpdef object covariance(self, double variance)

@@ -27,7 +27,7 @@ NAMED = 20  # parameters in a warning
 NONE = np.zeros(0, int)
 
 
-class Fit(LevenbergMarquardt):
+class FitSolver(LevenbergMarquardt):
     """After `invert`, ``inverse`` holds the pseudo-inverse of ``J'J``, which has this ``rank``."""
 
     def __init__(self, function: VectorFunction, region: Region, loss: Loss | None) -> None:
@@ -62,17 +62,19 @@ class Fit(LevenbergMarquardt):
 
     def _describe_errors(self, result: Result) -> None:
         self.invert()
-        covariance = self.covariance(self.variance(self.residuals.size))
+        covariance = self.covariance(self.variances()[0])
         result.update(covariance=covariance, standard_errors=np.sqrt(covariance.diagonal()))
         result["undetermined"] = self.undetermined
         if result.success and len(self.undetermined):
             result["message"] += f" {warning(self.undetermined)}"
 
-    def variance(self, count: int) -> float:
-        """Of the errors of ``count`` residuals, by their scatter. Any others are zero."""
+    def variances(self) -> tuple[float, float]:
+        """As `Loss.variances`. For squares, both are the variance of the residuals."""
         if self.cost.loss is not None:
-            return self.cost.loss.variances(self.residuals.array, self.rank)[0]
-        return 2 * self.value / (count - self.rank) if count > self.rank else NAN
+            return self.cost.loss.variances(self.residuals.array, self.rank)
+        freedom = self.residuals.size - self.rank
+        variance = 2 * self.value / freedom if freedom > 0 else NAN
+        return variance, variance
 
     def invert(self) -> None:
         """Leave out the parameters that a bound holds, and find those that the data leave open."""

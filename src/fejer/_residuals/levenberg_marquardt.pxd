@@ -27,9 +27,10 @@ cdef class LevenbergMarquardt(ModelSolver):
     cdef public bint spares_last, stalled
     cdef public DampedSystem system
     cdef readonly Secant secant
-    cdef readonly Vector scales, metric, roots
+    cdef public Vector scales, lengths, widths, move, image, residuals, roots, norms, gradient
+    cdef public Vector trial
     cdef Vector caution, work, trial_residuals, trial_roots
-    cdef public Vector lengths, widths, move, image, residuals, norms, gradient, trial
+    cdef readonly Vector metric
     cdef public FitSufficiency sufficiency
     cdef bint is_stale, finished, leapt
     cdef public long long patience

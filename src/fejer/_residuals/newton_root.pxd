@@ -7,30 +7,26 @@ from fejer._run.model_loop cimport ModelSolver
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.vanishing cimport RootCandidate
 
-cdef double SUFFICIENT_DECREASE, SHIFTED, TOLERANCE, ZERO_SHARE, CONTRACTION, BACKTRACK, SHORTEST
-cdef double LONGEST, SLOW_RATIO, FADED
-cdef long long MAXITER, SLOW_STEPS
+cdef double TOLERANCE, ZERO_SHARE, FADED
+cdef long long MAXITER
 
 
 cdef class NewtonRoot(ModelSolver):
     cdef public VectorFunction function
     cdef public Vector residuals, direction, trial
-    cdef public double tolerance, length
+    cdef public double tolerance
     cdef bint is_fresh, renew, solved
     cdef public bint faded
-    cdef Vector work, trial_residuals
-    cdef readonly Vector scales
-    cdef public long long slow
+    cdef Vector trial_residuals
     cdef public Jacobian jacobian
-    cdef double ratio
 
     cpdef Stop evaluate_start(self)
+    cpdef Stop refuse_shape(self)
+    cpdef object differentiate(self)
     cpdef Stop compute_step(self)
-    cdef double _merit(self, Vector residuals) except? -1
     cpdef bint try_step(self) except -1
     cpdef bint reject_step(self) except -1
     cpdef object accept_step(self)
-    cdef object _update(self)
     cpdef Stop explain_failure(self)
     cpdef Candidate candidate(self, Stop stop)
     cpdef double residual_norm(self) except? -1

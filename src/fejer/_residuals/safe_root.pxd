@@ -2,7 +2,7 @@ from fejer._kernels.vector cimport Vector, view
 from fejer._problem.stop cimport Stop
 from fejer._residuals.levenberg_marquardt cimport LevenbergMarquardt
 from fejer._verdict.candidate cimport Candidate
-from fejer._verdict.vanishing cimport vanishes
+from fejer._verdict.vanishing cimport is_rounding, vanishes
 from fejer._verdict.verdict cimport LowerPoint
 
 cdef double EPS, INF, NEAR_UNDERFLOW, ULPS, NARROW, TOLERANCE, IMPROVED, VANISHED, WIDE
@@ -15,7 +15,7 @@ cdef class SafeRoot(LevenbergMarquardt):
     cdef public long long slow
     cdef readonly double least
     cdef Vector least_x
-    cdef object left
+    cdef public object left
     cdef bint may_begin_anew, gave_up, certified
 
     cpdef Stop evaluate_start(self)

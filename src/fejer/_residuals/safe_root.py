@@ -9,7 +9,7 @@ from fejer._problem.result import Result
 from fejer._problem.stop import Stop
 from fejer._residuals.levenberg_marquardt import LevenbergMarquardt
 from fejer._verdict.candidate import Candidate
-from fejer._verdict.vanishing import NARROW, vanishes
+from fejer._verdict.vanishing import NARROW, is_rounding, vanishes
 from fejer._verdict.verdict import LowerPoint
 
 TOLERANCE = 1e-12  # the residual must fall far below what a small move changes
@@ -102,6 +102,7 @@ class SafeRoot(LevenbergMarquardt):
         if self.shown() > VANISHED * self.least:
             return False
         rounded = self.residuals.max_ratio(function.magnitudes) <= ULPS * function.precision
+        rounded = rounded or is_rounding(function, self.residuals, self.sizes)
         widening = WIDE if rounded else NARROW
         if self.shown() <= self.negligible:  # toward a multiple root at 0, x has no size of its own
             widening = max(widening, self.run.start.max_abs() / (self.x.max_abs() or INF))

@@ -11,7 +11,8 @@ cdef long long MOST_VARIABLES
 
 cdef class ModelSolver(Solver):
     cdef public Sizes sizes
-    cdef bint is_current, moved
+    cdef readonly bint is_current
+    cdef bint moved
     cdef public double step
 
     cpdef Stop evaluate_start(self)

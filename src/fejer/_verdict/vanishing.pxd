@@ -8,7 +8,8 @@ from fejer._problem.vector_function cimport VectorFunction
 from fejer._verdict.candidate cimport Candidate
 from fejer._verdict.verdict cimport Verdict, upheld
 
-cdef double ABOVE_NOISE, EPS, MOVE, LONGEST_MOVE, SHARE, LEAST_SIZE, BORROWED, ROUNDING_MOVE
+cdef double ABOVE_NOISE, EPS, ULPS, MOVE, LONGEST_MOVE, SHARE, LEAST_SIZE, BORROWED, ROUNDING_MOVE
+cdef double LAST_DIGITS
 cdef long long ATTEMPTS
 
 
@@ -22,5 +23,8 @@ cdef class RootCandidate(Candidate):
 
 
 cpdef bint vanishes(VectorFunction function, Vector values, Sizes sizes, double tolerance, double widening) except -1
-cdef bint _responds(Vector values, Vector changes, double tolerance) except -1
+cdef double _share(double tolerance) except? -1
+cdef bint _respond(VectorFunction function, Vector values, Sizes sizes, double move, double share) except -1
+cpdef bint is_rounding(VectorFunction function, Vector values, Sizes sizes) except -1
+cdef bint _is_within(Vector values, Vector changes, double share) except -1
 cdef object _displace(Vector out, Sizes sizes, double move, Py_ssize_t attempt, Region region)

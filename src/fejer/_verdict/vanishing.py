@@ -4,7 +4,7 @@ from fejer._kernels.scalars import scatter
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import ABOVE_NOISE, EPS
+from fejer._problem.constants import ABOVE_NOISE, EPS, ULPS
 from fejer._problem.region import Region
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
@@ -21,6 +21,7 @@ LEAST_SIZE = 1e-6
 BORROWED = 0.1
 # The least move, relative to x, beside which rounding is small.
 ROUNDING_MOVE = ABOVE_NOISE * EPS / SHARE
+LAST_DIGITS = 2 * ULPS * EPS
 ATTEMPTS = 3
 NARROW = 1e-3  # where the steps did not converge, a shorter move must do: x may have a large offset
 
@@ -58,18 +59,26 @@ class RootCandidate(Candidate):
         if self.sizes.error(change, 0.0) > MOVE:
             return False
         change.assign_moved(self.residuals, -1.0, self.previous_residuals)
-        return _responds(self.residuals, change, self.tolerance)
+        return _is_within(self.residuals, change, _share(self.tolerance))
 
 
 def vanishes(
     function: VectorFunction, values: Vector, sizes: Sizes, tolerance: float, widening: float
 ) -> bool:
     """``sizes`` is located at the point. A residual that is 0 and does not respond fails."""
-    x = sizes.x
-    near = Vector(x.size)
-    responses = Vector(values.size)
     # In single precision, or with noise, the move must be longer to show at all.
     move = max(widening * MOVE, min(ABOVE_NOISE * function.precision / SHARE, LONGEST_MOVE))
+    return _respond(function, values, sizes, move, _share(tolerance))
+
+
+def _share(tolerance: float) -> float:
+    return max(SHARE, ABOVE_NOISE * tolerance / MOVE)
+
+
+def _respond(
+    function: VectorFunction, values: Vector, sizes: Sizes, move: float, share: float
+) -> bool:
+    near, responses = Vector(sizes.x.size), Vector(values.size)
     for attempt in range(ATTEMPTS):  # one direction may miss a residual by chance
         _displace(near, sizes, move, attempt, function.region)
         changes = function.values(near)
@@ -78,14 +87,18 @@ def vanishes(
             continue
         for row in range(values.size):
             responses.put(row, max(responses.get(row), abs(changes.get(row))))
-        if _responds(values, responses, tolerance):
+        if _is_within(values, responses, share):
             return True
     return False
 
 
-def _responds(values: Vector, changes: Vector, tolerance: float) -> bool:
+def is_rounding(function: VectorFunction, values: Vector, sizes: Sizes) -> bool:
+    """Whether the last digits of x change each residual by as much as it is."""
+    return _respond(function, values, sizes, LAST_DIGITS, 1.0)
+
+
+def _is_within(values: Vector, changes: Vector, share: float) -> bool:
     """Whether each residual is negligible beside its change over a tiny move."""
-    share = max(SHARE, ABOVE_NOISE * tolerance / MOVE)
     for row in range(values.size):
         if not abs(values.get(row)) <= share * abs(changes.get(row)) > 0:
             return False

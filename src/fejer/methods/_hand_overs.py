@@ -20,7 +20,7 @@ from fejer._problem.derivatives.interior import InteriorDifferences
 from fejer._problem.objective import Objective
 from fejer._problem.problem import Problem
 from fejer._problem.status import Status
-from fejer._residuals.fit import Fit
+from fejer._residuals.fit import FitSolver
 from fejer._residuals.kinked import KinkedFit
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._residuals.safe_root import SafeRoot
@@ -108,7 +108,7 @@ def _safe_root(solver: NewtonRoot, verdict: Verdict, problem: None) -> Solver:
     return SafeRoot(solver.function, solver.region)
 
 
-def _kinked_fit(solver: Fit, verdict: Verdict, problem: None) -> Solver | None:
+def _kinked_fit(solver: FitSolver, verdict: Verdict, problem: None) -> Solver | None:
     return KinkedFit(solver) if solver.x.size <= DENSE_IF_COSTLY else None
 
 
@@ -141,7 +141,7 @@ HAND_OVERS = (
     HandOver(Descent, _lacks_units, _sqp),
     HandOver(Descent, _at_wall, _wall_follower),
     HandOver(WallFollower, lambda solver, verdict: verdict.lower is not None, _off_wall),
-    HandOver(Fit, lambda solver, verdict: verdict.reason is reasons.KINK, _kinked_fit),
+    HandOver(FitSolver, lambda solver, verdict: verdict.reason is reasons.KINK, _kinked_fit),
     HandOver(SQP, _no_descent, _penalty_bundle),
     HandOver(NewtonRoot, _newton_fails, _safe_root),
 )

@@ -16,7 +16,7 @@ from fejer._problem.region import Region
 from fejer._problem.spec import real
 from fejer._problem.types import Function
 from fejer._problem.vector_function import VectorFunction
-from fejer._residuals.fit import Fit
+from fejer._residuals.fit import FitSolver
 from fejer._residuals.losses import Loss
 from fejer._run.driver import Driver
 from fejer._run.model_loop import check_size
@@ -59,7 +59,7 @@ def minpack_function(
     return function
 
 
-def fitting(function: VectorFunction, loss: Loss | None = None) -> tuple[Fit, Driver]:
-    fit = Fit(function, Region(function.region.box), loss)
+def fitting(function: VectorFunction, loss: Loss | None = None) -> tuple[FitSolver, Driver]:
+    fit = FitSolver(function, Region(function.region.box), loss)
     fit.estimates_errors = False
     return fit, Driver(fit, ADAPTIVE, None)

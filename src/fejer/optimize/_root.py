@@ -20,7 +20,7 @@ from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._residuals.factors import plain_factors
-from fejer._residuals.newton_root import NewtonRoot
+from fejer._residuals.hybrid import HybridRoot
 from fejer._run.driver import Driver
 from fejer._run.sufficiency import AHEAD_STEP
 from fejer.methods._hand_overs import ADAPTIVE
@@ -82,7 +82,7 @@ def root(
 
 
 def _newton(function: VectorFunction) -> Driver:
-    return Driver(NewtonRoot(function, EVERYWHERE), ADAPTIVE, None)
+    return Driver(HybridRoot(function, EVERYWHERE), ADAPTIVE, None)
 
 
 def _hybr(

@@ -11,6 +11,7 @@ cdef class Jacobian:
     cdef public Matrix matrix
 
     cpdef object dense(self)
+    cpdef Jacobian copy(self)
     cpdef bint is_finite(self) except -1
     cpdef object matvec(self, Vector v, Vector out)
     cpdef object rmatvec(self, Vector w, Vector out)

@@ -17,6 +17,9 @@ class Jacobian:
         """For results and for dense factorizations; it may share this one's memory."""
         return self.matrix.array
 
+    def copy(self) -> "Jacobian":
+        return Jacobian(self.matrix.copy())
+
     def is_finite(self) -> bool:
         return self.matrix.is_finite()
 
@@ -52,8 +55,7 @@ class Jacobian:
 
     def solve(self, vector: Vector) -> bool:
         """Replace ``vector`` by the solution of a square system; False if it is singular."""
-        factors = Matrix(self.matrix.rows, self.matrix.columns)
-        factors.assign_shifted(self.matrix, 0.0, None, None)
+        factors = self.matrix.copy()
         if not factors.lu():
             return False
         factors.solve(vector)

@@ -28,6 +28,7 @@ cdef class Stencil:
     cpdef double forward_step(self, Py_ssize_t i) except? -1
     cpdef double central_step(self, Py_ssize_t i, double usual) except? -1
     cpdef object note_width(self, Py_ssize_t i)
+    cpdef object narrow(self, Py_ssize_t i, double step)
     cpdef object begin(self, Vector x0, Box box)
     cpdef object sweep(self, Vector x)
     cpdef bint select(self, Vector x, Py_ssize_t i, Box box) except -1

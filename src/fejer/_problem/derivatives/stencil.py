@@ -77,6 +77,10 @@ class Stencil:
         if self.center == 0:
             self.typical.put(i, min(self.typical.get(i), self.widths.get(i)))
 
+    def narrow(self, i: int, step: float) -> None:
+        """Keep the forward steps of a variable near zero within this length."""
+        self.typical.put(i, min(self.typical.get(i), step / sqrt(EPS)))
+
     def begin(self, x0: Vector, box: Box | None) -> None:
         """Take each variable's typical size from its start; at zero, from its bounds or 1."""
         self.energy = self.step = self.level = 0.0

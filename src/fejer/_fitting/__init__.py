@@ -1,0 +1,1 @@
+"""Fit a model with named parameters to data: `fit` and `fit_many`."""

@@ -1,0 +1,198 @@
+"""The stages of `fit_many`: a common start, one quick pass, and a whole fit for the rows left."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fejer._batch.job import Chunk, Job
+from fejer._batch.results import Results
+from fejer._batch.run import ShareOut, run_batch
+from fejer._fitting import doubts
+from fejer._fitting.estimate import Settings
+from fejer._fitting.fit import warnings_of
+from fejer._fitting.jobs import PlainFits, WholeFits
+from fejer._fitting.regression import Regression
+from fejer._fitting.results import Fits
+from fejer._problem.constants import INF
+from fejer._problem.types import Array
+
+Rows = NDArray[np.intp]
+
+_PIONEERS = 5  # data sets that are tried for a common start
+# A fit that leaves this many times the batch's median, in both its squares and their share of the
+# data's, may be in another minimum even if its few residuals show no pattern.
+_UNUSUAL = 4.0
+
+
+class Batch:
+    """Fills ``fits``. The data of ``regression`` have the predictors and a shared sigma, but no y."""
+
+    def __init__(
+        self,
+        regression: Regression,
+        settings: Settings,
+        fits: Fits,
+        share_out: ShareOut,
+        progress: bool,
+    ) -> None:
+        self.regression, self.settings, self.fits = regression, settings, fits
+        self.share_out, self.progress = share_out, progress
+        self.whole = WholeFits(regression, settings)
+
+    def solve(self, starts: Array, ys: Any, sigmas: Any) -> None:
+        """``starts`` are of all parameters, with NaN for those to find."""
+        self.ys, self.sigmas = ys, sigmas
+        plain, is_missing = self._plain_rows(), np.isnan(starts)
+        is_left = np.ones(len(ys), bool)
+        if len(plain):
+            common = (
+                self._common_start(starts, plain) if is_missing[plain].any() else starts[plain[0]]
+            )
+            if common is not None:
+                is_doubtful = self._quick_pass(
+                    np.where(is_missing, common, starts), plain, is_missing.any()
+                )
+                is_left[plain] = is_doubtful & is_missing[plain].any(axis=1)
+        self._whole_pass(starts, np.flatnonzero(is_left))
+
+    def _plain_rows(self) -> Rows:
+        """Those without gaps, unless each needs its own scale for a robust loss."""
+        data = self.regression.data
+        if self.settings.is_robust and self.settings.known_loss(data.weigh is not None) is None:
+            return np.zeros(0, np.intp)
+        has_gap = np.isnan(self.ys)
+        if isinstance(self.sigmas, np.ndarray):
+            has_gap |= ~np.isfinite(self.sigmas)
+        has_gap = (has_gap & data.used).reshape(len(has_gap), -1)
+        return np.flatnonzero(~has_gap.any(axis=1))
+
+    def _common_start(self, starts: Array, plain: Rows) -> Array | None:
+        """The answer for a data set of some spread, whose fit raises no doubt if any does."""
+        best = None
+        for row in dict.fromkeys(plain[np.linspace(0, len(plain) - 1, _PIONEERS).astype(int)]):
+            fit = self.whole.fit(starts[row], self.ys[row], self.sigmas[row])
+            if fit.success and (best is None or not fit.warnings):
+                best = np.array(list(fit.parameters.values()))
+            if not fit.warnings:
+                break
+        return best
+
+    def _run(self, job: Job, chunk: Chunk, take: Any) -> Any:
+        try:
+            results = run_batch(job, chunk, self.share_out, self.progress)
+        except BaseException as error:
+            if isinstance(done := getattr(error, "fejer_result", None), Results):
+                take(done)
+            raise
+        return take(results)
+
+    def _quick_pass(self, starts: Array, rows: Rows, is_guessed: bool) -> Any:
+        """Return which of the rows may do better from a start of their own."""
+        data, parameters = self.regression.data, self.regression.parameters
+        regression = replace(
+            self.regression, parameters=replace(parameters, values=starts[rows[0]])
+        )
+        with regression.solving():
+            regression.check_values()
+        each = [data.targets(_some(self.ys, rows))]
+        if isinstance(self.sigmas, np.ndarray):
+            each.append(1 / data.error_bars(_some(self.sigmas, rows)))
+        job = PlainFits(regression, self.settings)
+        chunk = Chunk(0, np.ascontiguousarray(starts[rows][:, parameters.free]), tuple(each))
+
+        def take(results: Results) -> Any:
+            with regression.solving():
+                quality = self._judged(job, chunk, results, is_guessed)
+                self._store_quick(rows, job, chunk, results, quality)
+                return self.fits.warnings[rows].astype(bool) | (is_guessed and _is_unusual(quality))
+
+        return self._run(job, chunk, take)
+
+    def _judged(
+        self, job: PlainFits, chunk: Chunk, results: Results, is_guessed: bool
+    ) -> doubts.Quality:
+        data, (target, *own) = job.regression.data, chunk.each
+        observed = target * own[0] if own else data.weighted(target.T).T
+        ones = own[0] if own else data.weighted(np.ones(target.shape[1]))
+        weights = None if job.loss is None else job.loss.weights(results.residuals)
+        return doubts.judge(results.residuals, observed, ones, weights, results.rank, data, False)
+
+    def _store_quick(
+        self, rows: Rows, job: PlainFits, chunk: Chunk, results: Results, quality: doubts.Quality
+    ) -> None:
+        fits, data, parameters = self.fits, job.regression.data, job.regression.parameters
+        free, size = parameters.free, len(parameters.names)
+        values, covariance = (
+            np.tile(parameters.values, (len(rows), 1)),
+            np.zeros((len(rows), size, size)),
+        )
+        values[:, free], covariance[:, free[:, np.newaxis], free] = results.x, results.covariance
+        differences = (
+            results.residuals / chunk.each[1]
+            if chunk.each[1:]
+            else data.unweighted(results.residuals)
+        )
+        fits.values[rows], fits.covariance[rows] = values, covariance
+        fits.residuals[rows] = data.spread(-differences)
+        fits.chi_squared[rows], fits.r_squared[rows] = quality.chi_squared, quality.r_squared
+        fits.degrees_of_freedom[rows], fits.rows[rows] = quality.freedom, data.rows
+        for name in ("message", "derivatives", "nit", "nfev", "status", "success"):
+            getattr(fits, name)[rows] = results[name]
+        is_loose = doubts.barely_determined(values, covariance)
+        is_odd = ~results.success | results.undetermined.any(axis=1) | is_loose.any(axis=1)
+        for k in np.flatnonzero(is_odd | quality.is_doubtful):
+            failure = None if results.success[k] else results.message[k]
+            undetermined = np.flatnonzero(results.undetermined[k])
+            said = warnings_of(failure, undetermined, quality.row(k), is_loose[k], parameters)
+            fits.warnings[rows[k]] = tuple(said)
+
+    def _whole_pass(self, starts: Array, rows: Rows) -> None:
+        each = self.ys[rows], [self.sigmas[row] for row in rows]
+        self._run(
+            self.whole, Chunk(0, starts[rows], each), lambda found: self._store_whole(rows, found)
+        )
+
+    def _store_whole(self, rows: Rows, results: Results) -> None:
+        """An answer of the quick pass stays if it is the better one."""
+        fits = self.fits
+        for row, fit, message in zip(rows, results.fit, results.message, strict=True):
+            if fit is None:
+                if not fits.success[row]:
+                    fits.message[row], fits.warnings[row] = message, (message,)
+                continue
+            is_worse = fit.loss == "squares" and not fit.chi_squared < _SAME * fits.chi_squared[row]
+            if fits.success[row] and is_worse:
+                continue
+            fits.values[row], fits.warnings[row] = (
+                list(fit.parameters.values()),
+                tuple(fit.warnings),
+            )
+            for name in ("nit", "nfev", "derivatives"):
+                getattr(fits, name)[row] = fit.result[name]
+            for name in _OF_A_FIT:
+                getattr(fits, name)[row] = getattr(fit, name)
+
+
+_SAME = 1 + 1e-6  # squares within this factor are those of the same minimum
+_OF_A_FIT = (
+    "covariance",
+    "residuals",
+    "chi_squared",
+    "r_squared",
+    "degrees_of_freedom",
+    "rows",
+    "message",
+    "status",
+    "success",
+)
+
+
+def _some(table: Any, rows: Rows) -> Any:
+    return table if len(rows) == len(table) else table[rows]
+
+
+def _is_unusual(quality: doubts.Quality) -> Any:
+    measures = np.nan_to_num([quality.chi_squared, 1 - quality.r_squared], nan=INF)
+    return (measures > _UNUSUAL * np.median(measures, axis=1, keepdims=True)).all(axis=0)

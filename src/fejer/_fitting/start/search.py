@@ -1,0 +1,232 @@
+"""The search: draw, keep the best, refine it, and draw parts of it again until nothing improves."""
+
+import warnings
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fejer._api.arguments import read_sides
+from fejer._fitting import doubts
+from fejer._fitting.parameters import Parameters
+from fejer._fitting.regression import Regression
+from fejer._fitting.start.dimensions import measure_dimensions
+from fejer._fitting.start.guesses import Guesses
+from fejer._fitting.start.linearity import Probe, find_structure
+from fejer._fitting.start.projection import Candidate, Projection
+from fejer._fitting.start.sample import sample
+from fejer._fitting.start.symmetries import Symmetries
+from fejer._fitting.start.trials import Trials
+from fejer._kernels.vector import Vector
+from fejer._problem.accuracy import Accuracy
+from fejer._problem.constants import HALF_DIGITS, INF
+from fejer._problem.derivatives.sources import Derivatives
+from fejer._problem.monitor import Monitor
+from fejer._problem.options import Options
+from fejer._problem.region import Region
+from fejer._problem.types import Array
+from fejer._problem.vector_function import VectorFunction
+from fejer._problem.wording import say
+from fejer._residuals.levenberg_marquardt import LevenbergMarquardt
+from fejer._run.driver import Driver
+from fejer._run.policy import NAMED
+
+_PROBES, _PROBE_DRAWS = 3, 3000  # points on the data's own x at which the model has values
+_DRAWS = 20  # for each parameter that is drawn anew
+_ITERATIONS, _FTOL = 30, 1e-5  # of each refinement
+_BETTER = 1 - 1e-3  # a lower minimum has at most this share of the squares
+# The search ends after so many rounds in vain, and so many more for each parameter: few if the
+# residuals look like noise, which is a pattern's score below the last.
+_IF_CONVINCED, _IF_NOT, _NOISE = (4, 2), (24, 8), 1.5
+_MOST_ROUNDS = 200
+_WILD_EVERY = 5  # rounds
+_EXACT = 1e-20  # of the data's squares
+
+
+class Start(NamedTuple):
+    """It ``is_searched`` if parameters that enter nonlinearly were drawn."""
+
+    parameters: Parameters
+    is_searched: bool
+
+
+def find_start(regression: Regression, is_robust: bool) -> Start:
+    """Fill in the values that are missing. Those that were given stay."""
+    parameters = regression.parameters
+    is_missing = np.isnan(parameters.values)
+    if not is_missing.any():
+        return Start(parameters, False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a model at values that nobody has asked for
+        search = Search(regression, is_robust)
+        found = np.clip(search.run().values, parameters.lower, parameters.upper)
+    values = np.where(is_missing, found, parameters.values)
+    return Start(replace(parameters, values=values), bool(search.searched))
+
+
+class Search:
+    """A group is the ``searched`` parameters that shape one term, such as a peak's place and width."""
+
+    def __init__(self, regression: Regression, is_robust: bool) -> None:
+        parameters = self.parameters = regression.parameters
+        self.missing = np.flatnonzero(np.isnan(parameters.values)).tolist()
+        whole = Trials(parameters.positional(regression.model), regression.data)
+        rows = sample(whole.data, is_robust)
+        is_all = len(rows) == whole.data.rows
+        self.trials = whole if is_all else Trials(whole.model, whole.data.part(rows))
+        probes = self._prepare(whole)
+        if not (is_all or _is_pointwise(whole, self.trials, rows, probes)):
+            self.trials = whole
+            probes = self._prepare(whole)
+        if not probes:
+            self._give_up()
+        free = parameters.free.tolist()
+        # A factor of the whole model has the unit of y, and so is the better one to solve for.
+        free.sort(key=lambda place: self.dimensions.of_y[place] == 0)
+        everywhere = self.dimensions.probes[:_PROBES] + probes
+        structure = find_structure(self.trials, everywhere, free, self.missing)
+        self.projection = Projection(self.trials, parameters, structure)
+        self.searched = [place for place in self.missing if place not in structure.linear]
+        self.groups = [list(g) for g in dict.fromkeys(map(tuple, structure.shaping)) if g]
+        self.first = self.projection.at(probes[0][1])
+
+    def _prepare(self, whole: Trials) -> list[Probe]:
+        self.dimensions = measure_dimensions(self.trials, len(self.parameters.names))
+        self.guesses = Guesses(self.parameters, self.dimensions, self.trials.data, whole.data)
+        self._attend_to_data()
+        probes: list[Probe] = []
+        for attempt in range(_PROBE_DRAWS):
+            self.guesses.is_wild = attempt > _DRAWS and attempt % 2 == 0
+            values = self._drawn(self.parameters.values, self.missing)
+            if self.trials.at(values) is not None:
+                probes.append((None, values))
+            if len(probes) == _PROBES or (attempt > _DRAWS**2 and not self.trials.has_worked):
+                break
+        return probes
+
+    def _attend_to_data(self) -> None:
+        data = self.trials.data
+        parts = data.target.reshape(-1, data.rows)
+        self.guesses.attend(parts - np.median(parts, axis=1, keepdims=True))
+
+    def _give_up(self) -> None:
+        if self.trials.error is not None and not self.trials.has_worked:
+            raise self.trials.error
+        names = self.parameters.listed(self.missing)
+        raise ValueError(
+            f"found no values of {names} at which the model is finite in every row; give "
+            + say("$a_start")
+        ) from self.trials.error
+
+    def _drawn(self, values: Array, places: list[int]) -> Array:
+        values = values.copy()
+        for place in places:
+            values[place] = self.guesses.draw(place)
+        return values
+
+    def _best_drawn(self, values: Array, places: list[int], count: int) -> Candidate:
+        drawn = (self.projection.at(self._drawn(values, places)) for _ in range(count))
+        return min(drawn, key=_squares)
+
+    def run(self) -> Candidate:
+        best, idle = self.first, 0
+        if not self.searched:
+            return best
+        for number in range(_MOST_ROUNDS):
+            self.guesses.is_wild = number % _WILD_EVERY == _WILD_EVERY - 1
+            is_fresh = number % 2 == 0 or best.squares == INF
+            found = self._refined(self._fresh(number) if is_fresh else self._hop(best))
+            idle = 0 if found.squares < _BETTER * best.squares else idle + 1
+            best = found if found.squares < (1 - _FTOL) * best.squares else best
+            if idle >= self._patience(best):
+                break
+        is_position = (self.dimensions.follows == 1).any(axis=0)
+        symmetries = Symmetries(self.projection, self.parameters, self.searched)
+        return symmetries.usual(self._refined(best), self.groups, is_position)
+
+    def _patience(self, best: Candidate) -> int:
+        observed = self.projection.observed
+        if best.squares <= _EXACT * (observed @ observed):
+            return 0
+        data = self.trials.data
+        ones = data.weighted(np.ones(len(observed)))
+        explains = 2 * best.squares < doubts.about_constant(observed, ones, 1 + data.is_complex)
+        is_noise = abs(doubts.pattern(best.residuals, data)[1]) < _NOISE
+        least, for_each = _IF_CONVINCED if explains and is_noise else _IF_NOT
+        return least + for_each * len(self.searched)
+
+    def _fresh(self, number: int) -> Candidate:
+        """Build a start term by term. The best of many draws is often in one and the same basin,
+        so some rounds take far fewer."""
+        self._attend_to_data()
+        draws = _DRAWS if number % 3 < 2 else 2
+        best = self._best_drawn(self.first.values, self.searched, 2 * draws)
+        groups = self.guesses.random.sample(self.groups, len(self.groups))
+        singles = [[place] for place in self.searched if [place] not in groups]
+        for group in groups + singles:
+            if len(groups) > 1 and best.squares < INF:
+                self.guesses.attend(best.residuals)
+            count = draws * len(group) if group in groups else draws // 2
+            best = min(best, self._best_drawn(best.values, group, count), key=_squares)
+        return best
+
+    def _hop(self, best: Candidate) -> Candidate:
+        """Draw one term or a few parameters anew, where the best fit leaves something."""
+        random = self.guesses.random
+        self.guesses.attend(best.residuals)
+        places = random.choice(self.groups)
+        if len(self.groups) == 1 or random.random() < 0.3:
+            places = random.sample(places, random.randint(1, max(len(places) - 1, 1)))
+        return self._best_drawn(best.values, places, random.choice([2, _DRAWS]) * len(places))
+
+    def _refined(self, start: Candidate) -> Candidate:
+        """Levenberg-Marquardt on the searched parameters, with the linear ones solved for."""
+        if start.squares == INF:
+            return start
+        best, values, searched = start, start.values.copy(), self.searched
+
+        def residuals(moved: Array) -> Array:
+            nonlocal best
+            values[searched] = moved
+            found = self.projection.at(values)
+            best = found if found.squares < best.squares else best
+            return found.residuals
+
+        options = Options()
+        options.maxiter, options.verify = _ITERATIONS, False
+        options.maxfev, options.accuracy = (
+            2 * _ITERATIONS * (len(searched) + 1),
+            Accuracy(ftol=_FTOL),
+        )
+        monitor = Monitor(len(searched), options, None, False)
+        box = read_sides(
+            self.parameters.lower[searched], self.parameters.upper[searched], len(searched)
+        )
+        function = VectorFunction(monitor, box, Derivatives(residuals), ())
+        Driver(_Unchecked(function, Region(box)), NAMED, None).attempt(Vector.of(values[searched]))
+        return best
+
+
+class _Unchecked(LevenbergMarquardt):
+    """A rough minimum is all that is wanted."""
+
+    def refine(self, stop: object) -> bool:
+        return False
+
+    def candidate(self, stop: object) -> None:
+        return None
+
+
+def _squares(candidate: Candidate) -> float:
+    return candidate.squares
+
+
+def _is_pointwise(whole: Trials, part: Trials, rows: Any, probes: list[Probe]) -> bool:
+    """Whether the model gives the same values on some rows, unlike one that sums or convolves."""
+    for _, values in probes:
+        every, some = whole.at(values), part.at(values)
+        if every is not None and some is not None:
+            chosen = every.reshape(-1, whole.data.rows)[:, rows].ravel()
+            if not np.allclose(chosen, some, HALF_DIGITS, 0.0):
+                return False
+    return bool(probes)
