@@ -80,7 +80,7 @@ def root(
     pure = method is not None and _is_pure(method, bounds)
     check_size(start.size, "root", "Give the sum of squares to minimize instead.")
     fun = read_function(fun)
-    scalar = start.size == 1 and type(x0) is not list and np.asarray(x0).ndim == 0
+    scalar = start.size == 1 and not isinstance(x0, list) and np.asarray(x0).ndim == 0
     settings = read_minpack_options(options, tol, method, start.size)
     if "col_deriv" in settings.own and flag("option 'col_deriv'", settings.own["col_deriv"]):
         fun, jac = by_rows(fun, jac)

@@ -59,7 +59,12 @@ class Answer:
     lines: list[tuple[str, str]] = field(default_factory=list)
     keys: dict[str, Any] = field(default_factory=dict)
     standard_errors: Array | None = None
+    intervals: Array | None = None  # to print beside those
+    fixed: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # why even a success may be of no use
+    save: Callable[[], None] | None = None
     is_comparison: bool = False
+    is_fit: bool = False
 
     @property
     def best(self) -> Run:

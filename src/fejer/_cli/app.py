@@ -11,6 +11,7 @@ from fejer._cli.options import (
     Argument,
     Bracket,
     Choice,
+    Fitting,
     Layout,
     Limits,
     Maximize,
@@ -149,10 +150,7 @@ def fit(
         str, Argument(metavar="MODEL", help="An equation. Names that are not columns are fitted.")
     ],
     *,
-    loss: Annotated[
-        str,
-        Option("--loss", metavar="squares|worst", help="The sum of squares, or the worst error."),
-    ] = "squares",
+    fitting: Fitting,
     variables: Variables,
     restrictions: Restrictions,
     penalty: Penalty = None,
@@ -163,14 +161,13 @@ def fit(
     """Fit a model to the columns of a data file.
 
     \b
-      fejer fit data.csv "y = a*(1 - exp(-b*x))" --start a=500,b=1e-4
+      fejer fit data.csv "y = a*(1 - exp(-b*x))" --intervals
     """
-    from fejer._cli.commands.fit import fit
+    from fejer._cli.commands.fitting import fit
     from fejer._cli.reading.model import read_model
 
-    return fit(
-        read_model(file, model, layout, variables, restrictions), loss, penalty, choice, limits
-    )
+    read = read_model(file, model, layout, variables, restrictions, fitting)
+    return fit(read, fitting, penalty, choice, limits)
 
 
 @_command

@@ -75,6 +75,34 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Fitting:
+    sigma: Annotated[
+        str | None, Option("--sigma", "COLUMN", "Error bars: a column, a number or a formula.")
+    ] = None
+    fix: Annotated[Texts, Option("--fix", "a=5", "Parameters to hold.")] = None
+    where: Annotated[
+        Texts, Option("--where", "CONDITION", 'The rows to use, such as "t <= 3".')
+    ] = None
+    loss: Annotated[
+        str, Option("--loss", "LOSS", "squares, huber, soft_l1, cauchy, or the worst error.")
+    ] = "squares"
+    f_scale: Annotated[
+        str | None, Option("--f-scale", "NUMBER", "The residual from which a robust loss yields.")
+    ] = None
+    intervals: Annotated[bool, Option("--intervals", help="Give 95% profile intervals.")] = False
+    by: Annotated[str | None, Option("--by", "COLUMN", "Fit each label of this column.")] = None
+    shared: Annotated[
+        Texts, Option("--shared", "k", "With --by: parameters that all labels have in common.")
+    ] = None
+    save: Annotated[
+        str | None, Option("--save", "FILE", "The rows with fitted values: .csv, .tsv or .xlsx.")
+    ] = None
+    log: Annotated[
+        str | None, Option("--log", "x|y|xy|none", "The logarithmic axes of the plot.")
+    ] = None
+
+
+@dataclass(frozen=True)
 class Layout:
     encoding: Annotated[str | None, Option("--encoding", "NAME", "Such as cp1252.")] = None
     delimiter: Annotated[str | None, Option("--delimiter", "SIGN", "What separates the cells.")] = (

@@ -1,5 +1,6 @@
 """The stages of `fit_many`: a common start, one quick pass, and a whole fit for the rows left."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from fejer._batch.run import ShareOut, run_batch
 from fejer._fitting import doubts
 from fejer._fitting.estimate import Settings
 from fejer._fitting.fit import warnings_of
-from fejer._fitting.jobs import PlainFits, WholeFits
+from fejer._fitting.jobs import BLOCK, PlainFits, WholeFits
 from fejer._fitting.regression import Regression
 from fejer._fitting.results import Fits
 from fejer._problem.constants import INF
@@ -24,10 +25,13 @@ _PIONEERS = 5  # data sets that are tried for a common start
 # A fit that leaves this many times the batch's median, in both its squares and their share of the
 # data's, may be in another minimum even if its few residuals show no pattern.
 _UNUSUAL = 4.0
+_SAME = 1 + 1e-6  # squares within this factor are those of the same minimum
+_OF_A_FIT = ("covariance", "residuals", "chi_squared", "r_squared", "degrees_of_freedom", "rows")
+_OF_A_RUN = ("message", "derivatives", "nit", "nfev", "status", "success")
 
 
 class Batch:
-    """Fills ``fits``. The data of ``regression`` have the predictors and a shared sigma, but no y."""
+    """Fills ``fits``. The ``regression`` has the predictors and a shared sigma, but no y."""
 
     def __init__(
         self,
@@ -46,15 +50,14 @@ class Batch:
         self.ys, self.sigmas = ys, sigmas
         plain, is_missing = self._plain_rows(), np.isnan(starts)
         is_left = np.ones(len(ys), bool)
-        if len(plain):
-            common = (
-                self._common_start(starts, plain) if is_missing[plain].any() else starts[plain[0]]
-            )
-            if common is not None:
-                is_doubtful = self._quick_pass(
-                    np.where(is_missing, common, starts), plain, is_missing.any()
-                )
-                is_left[plain] = is_doubtful & is_missing[plain].any(axis=1)
+        if len(plain) and is_missing.any():
+            is_guessed = is_missing[plain].any(axis=1)
+            if (common := self._common_start(starts, plain)) is not None:
+                self._quick_pass(np.where(is_missing, common, starts), plain)
+                is_left[plain] = is_guessed & self._is_doubtful(plain)
+        elif len(plain):
+            self._quick_pass(starts, plain)
+            is_left[plain] = False
         self._whole_pass(starts, np.flatnonzero(is_left))
 
     def _plain_rows(self) -> Rows:
@@ -79,17 +82,16 @@ class Batch:
                 break
         return best
 
-    def _run(self, job: Job, chunk: Chunk, take: Any) -> Any:
+    def _run(self, job: Job, chunk: Chunk, take: Callable[[Results], None]) -> None:
         try:
             results = run_batch(job, chunk, self.share_out, self.progress)
         except BaseException as error:
             if isinstance(done := getattr(error, "fejer_result", None), Results):
                 take(done)
             raise
-        return take(results)
+        take(results)
 
-    def _quick_pass(self, starts: Array, rows: Rows, is_guessed: bool) -> Any:
-        """Return which of the rows may do better from a start of their own."""
+    def _quick_pass(self, starts: Array, rows: Rows) -> None:
         data, parameters = self.regression.data, self.regression.parameters
         regression = replace(
             self.regression, parameters=replace(parameters, values=starts[rows[0]])
@@ -102,26 +104,25 @@ class Batch:
         job = PlainFits(regression, self.settings)
         chunk = Chunk(0, np.ascontiguousarray(starts[rows][:, parameters.free]), tuple(each))
 
-        def take(results: Results) -> Any:
+        def take(results: Results) -> None:
+            size = max(BLOCK // len(data.target), 1)
             with regression.solving():
-                quality = self._judged(job, chunk, results, is_guessed)
-                self._store_quick(rows, job, chunk, results, quality)
-                return self.fits.warnings[rows].astype(bool) | (is_guessed and _is_unusual(quality))
+                for first in range(0, len(rows), size):
+                    block = slice(first, first + size)
+                    part = Results({name: column[block] for name, column in results.items()})
+                    self._store_quick(rows[block], job, chunk.part(first, first + size), part)
 
-        return self._run(job, chunk, take)
+        self._run(job, chunk, take)
 
-    def _judged(
-        self, job: PlainFits, chunk: Chunk, results: Results, is_guessed: bool
-    ) -> doubts.Quality:
+    def _judged(self, job: PlainFits, chunk: Chunk, results: Results) -> doubts.Quality:
         data, (target, *own) = job.regression.data, chunk.each
         observed = target * own[0] if own else data.weighted(target.T).T
         ones = own[0] if own else data.weighted(np.ones(target.shape[1]))
         weights = None if job.loss is None else job.loss.weights(results.residuals)
         return doubts.judge(results.residuals, observed, ones, weights, results.rank, data, False)
 
-    def _store_quick(
-        self, rows: Rows, job: PlainFits, chunk: Chunk, results: Results, quality: doubts.Quality
-    ) -> None:
+    def _store_quick(self, rows: Rows, job: PlainFits, chunk: Chunk, results: Results) -> None:
+        quality = self._judged(job, chunk, results)
         fits, data, parameters = self.fits, job.regression.data, job.regression.parameters
         free, size = parameters.free, len(parameters.names)
         values, covariance = (
@@ -138,15 +139,22 @@ class Batch:
         fits.residuals[rows] = data.spread(-differences)
         fits.chi_squared[rows], fits.r_squared[rows] = quality.chi_squared, quality.r_squared
         fits.degrees_of_freedom[rows], fits.rows[rows] = quality.freedom, data.rows
-        for name in ("message", "derivatives", "nit", "nfev", "status", "success"):
+        for name in _OF_A_RUN:
             getattr(fits, name)[rows] = results[name]
         is_loose = doubts.barely_determined(values, covariance)
         is_odd = ~results.success | results.undetermined.any(axis=1) | is_loose.any(axis=1)
-        for k in np.flatnonzero(is_odd | quality.is_doubtful):
+        for k in np.flatnonzero(is_odd | quality.is_doubtful).tolist():
             failure = None if results.success[k] else results.message[k]
             undetermined = np.flatnonzero(results.undetermined[k])
             said = warnings_of(failure, undetermined, quality.row(k), is_loose[k], parameters)
             fits.warnings[rows[k]] = tuple(said)
+
+    def _is_doubtful(self, rows: Rows) -> Any:
+        """Whether a fit from the common start may do better from one of its own."""
+        fits = self.fits
+        measures = np.nan_to_num([fits.chi_squared[rows], 1 - fits.r_squared[rows]], nan=INF)
+        is_unusual = measures > _UNUSUAL * np.median(measures, axis=1, keepdims=True)
+        return fits.warnings[rows].astype(bool) | is_unusual.all(axis=0)
 
     def _whole_pass(self, starts: Array, rows: Rows) -> None:
         each = self.ys[rows], [self.sigmas[row] for row in rows]
@@ -169,30 +177,9 @@ class Batch:
                 list(fit.parameters.values()),
                 tuple(fit.warnings),
             )
-            for name in ("nit", "nfev", "derivatives"):
-                getattr(fits, name)[row] = fit.result[name]
-            for name in _OF_A_FIT:
-                getattr(fits, name)[row] = getattr(fit, name)
-
-
-_SAME = 1 + 1e-6  # squares within this factor are those of the same minimum
-_OF_A_FIT = (
-    "covariance",
-    "residuals",
-    "chi_squared",
-    "r_squared",
-    "degrees_of_freedom",
-    "rows",
-    "message",
-    "status",
-    "success",
-)
+            for name in _OF_A_FIT + _OF_A_RUN:
+                getattr(fits, name)[row] = getattr(fit if name in _OF_A_FIT else fit.result, name)
 
 
 def _some(table: Any, rows: Rows) -> Any:
     return table if len(rows) == len(table) else table[rows]
-
-
-def _is_unusual(quality: doubts.Quality) -> Any:
-    measures = np.nan_to_num([quality.chi_squared, 1 - quality.r_squared], nan=INF)
-    return (measures > _UNUSUAL * np.median(measures, axis=1, keepdims=True)).all(axis=0)

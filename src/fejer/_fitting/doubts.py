@@ -41,8 +41,8 @@ def about_constant(observed: Array, ones: Array, parts: int) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """``chance`` is how often noise would be explained as well, and ``tail`` how often a right model
-    would leave as large a chi-squared. ``neighbours`` is NaN where the residuals show no pattern."""
+    """``chance`` is how often noise would be explained as well, and ``tail`` how often a right
+    model would leave as large a chi-squared. ``neighbours`` is NaN if no pattern shows."""
 
     chi_squared: Any
     freedom: Any

@@ -19,7 +19,7 @@ from fejer._fitting.start.search import Start, find_start
 from fejer._problem.constants import INF
 from fejer._problem.options import read_options
 from fejer._problem.spec import warn
-from fejer._problem.types import Function
+from fejer._problem.types import Array, Function
 from fejer._residuals.fit import warning
 from fejer._run.model_loop import check_size
 
@@ -106,6 +106,15 @@ def read_regression(
     parameters = read_parameters(model, start, bounds, fixed)
     check_size(len(parameters.free), "fit", "Give the sum of squares to minimize instead.")
     return Regression(model, jac, parameters, data)
+
+
+def first_values(
+    model: Function, x: Any, y: Any, start: Any, sigma: Any, bounds: Any, jac: Any
+) -> Array:
+    """The start that `fit` would take, for another solver."""
+    regression = read_regression(model, Data(x, y, sigma), start, bounds, None, jac)
+    with regression.solving():
+        return find_start(regression, False).parameters.values
 
 
 def solve(regression: Regression, settings: Settings) -> Fit:

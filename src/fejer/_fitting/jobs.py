@@ -23,6 +23,10 @@ from fejer._problem.varying import Varying
 from fejer._run.driver import Driver
 from fejer.methods._hand_overs import ADAPTIVE
 
+BLOCK = 2**14  # arrays of so many entries stay in the cache
+_FEWEST = 8  # for fewer answers, one call each is as quick
+_SAME = 1e-11  # of the data; any answer that differs more gets the usual, finer comparison
+
 
 class PlainFits(Job):
     """Each problem has the rows of ``regression``, with its own target and perhaps weights."""
@@ -39,25 +43,62 @@ class PlainFits(Job):
         results["rank"] = np.full(count, size, np.int64)
         return results
 
-    def loop(self, chunk: Chunk, results: Results) -> "_InContext":
+    def loop(self, chunk: Chunk, results: Results) -> "_InBlocks":
         args = Varying((), chunk.each)
         monitor = Monitor(chunk.starts.shape[1], self.settings.options, None, False)
         solver = self.regression.solver(monitor, self.loss, args)
         solver.estimates_errors = False
         variance = -1.0 if self.regression.data.weigh is None else normal_variances(self.loss)[0]
         loop = FitLoop(Driver(solver, ADAPTIVE, None), args, results, variance)
-        return _InContext(loop, self.regression)
+        return _InBlocks(loop, monitor, self.regression, chunk, results)
 
 
-class _InContext:
-    """A worker has neither the caller's terms nor its handling of overflow."""
+class _InBlocks:
+    """A record is compared with the model at each answer. One plain call costs as much as a third
+    of a fit, so a block of answers gets one call, with a column of values for each parameter."""
 
-    def __init__(self, loop: FitLoop, regression: Regression) -> None:
-        self.loop, self.regression = loop, regression
+    def __init__(
+        self,
+        loop: FitLoop,
+        monitor: Monitor,
+        regression: Regression,
+        chunk: Chunk,
+        results: Results,
+    ) -> None:
+        self.loop, self.standings, self.regression = loop, monitor.standings, regression
+        self.chunk, self.results, data = chunk, results, regression.data
+        self.rows = max(BLOCK // len(data.target), 1)
+        is_plain = data.shape == data.target.shape and data.kept is None and not data.is_complex
+        self.broadcasts = bool(self.standings) and is_plain
 
     def solve(self, first: int, last: int) -> None:
-        with self.regression.solving():
-            self.loop.solve(first, last)
+        with self.regression.solving():  # a worker has not the caller's
+            for begin in range(first, last, self.rows):
+                block = slice(begin, min(begin + self.rows, last))
+                is_deferred = self.broadcasts and block.stop - begin >= _FEWEST
+                self._solve(begin, block.stop, is_deferred)
+                differing = begin + np.flatnonzero(~self._agrees(block) if is_deferred else [])
+                for row in differing.tolist():
+                    self.results.x[row] = self.chunk.starts[row]
+                    self._solve(row, row + 1, False)
+
+    def _solve(self, first: int, last: int, is_deferred: bool) -> None:
+        for standing in self.standings:
+            standing.is_deferred = is_deferred
+        self.loop.solve(first, last)
+
+    def _agrees(self, block: slice) -> Any:
+        regression, residuals = self.regression, self.results.residuals[block]
+        target, *weights = (column[block] for column in self.chunk.each)
+        recorded = residuals / weights[0] if weights else regression.data.unweighted(residuals)
+        try:
+            curve = regression.curve(regression.model, regression.data.x)
+            gaps = np.asarray(curve(self.results.x[block].T[..., np.newaxis])) - target - recorded
+            agrees = np.abs(gaps).max(axis=1) <= _SAME * np.abs(target).max(axis=1)
+            self.broadcasts = gaps.shape == target.shape and 2 * agrees.sum() > len(agrees)
+        except Exception:  # the model takes only numbers
+            self.broadcasts = False
+        return agrees if self.broadcasts else np.zeros(len(target), bool)
 
 
 class WholeFits(Job):

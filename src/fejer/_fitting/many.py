@@ -90,8 +90,10 @@ def fit_many(
         ys=ys,
         sigmas=sigmas,
         jac=jac,
-        limits=(bounds, held),
-        loss=(loss, f_scale),
+        bounds=bounds,
+        fixed=held,
+        loss=loss,
+        f_scale=f_scale,
         options=(options, tol),
     )
     fits = Fits(parameters.names, ys, inputs)

@@ -100,7 +100,8 @@ def _read_signature(model: Function, start: Any) -> tuple[tuple[str, ...], int, 
     """A default that is a number is a start. Any other, or a keyword's, marks a setting."""
     declared = list(signature(model).values())
     is_open = not declared or any(each.kind is _Kind.VAR_POSITIONAL for each in declared)
-    names, defaults = [], {}
+    names: list[str] = []
+    defaults: dict[str, Any] = {}
     for each in declared[1:]:
         is_number = isinstance(each.default, numbers.Real) and not isinstance(each.default, bool)
         if each.kind > _Kind.POSITIONAL_OR_KEYWORD or not (is_number or each.default is each.empty):
@@ -164,10 +165,11 @@ def _read_bounds(bounds: Any, names: tuple[str, ...]) -> tuple[Array, Array]:
         return (lower, upper) if box is None else (box.lower.array, box.upper.array)
     _check_names("bounds", bounds, names)
     for name, pair in bounds.items():
-        if isinstance(pair, str) or not np.iterable(pair) or len(pair := list(pair)) != 2:
+        sides = list(pair) if np.iterable(pair) and not isinstance(pair, str) else []
+        if len(sides) != 2:
             raise ValueError(f"bounds of {name} must be a pair (low, high), not {pair!r}")
-        low = -INF if pair[0] is None else real(f"the lower bound of {name}", pair[0])
-        high = INF if pair[1] is None else real(f"the upper bound of {name}", pair[1])
+        low = -INF if sides[0] is None else real(f"the lower bound of {name}", sides[0])
+        high = INF if sides[1] is None else real(f"the upper bound of {name}", sides[1])
         if low > high or low == INF or high == -INF:
             raise ValueError(f"bounds of {name} are crossed: no number lies in ({low:g}, {high:g})")
         lower[names.index(name)], upper[names.index(name)] = low, high

@@ -20,7 +20,7 @@ def as_numbers(values: Any, name: str) -> Any:
         )
     try:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(complex if kind == "c" else float).filled(np.nan)
+            values = np.ma.filled(values.astype(complex if kind == "c" else float), np.nan)
         elif hasattr(values, "isna") and np.asarray(values).dtype.kind == "O":
             values = np.where(values.isna(), np.nan, np.asarray(values))
         array = np.asarray(values)

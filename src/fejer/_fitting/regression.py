@@ -22,7 +22,7 @@ from fejer._residuals.losses import Loss
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """``jac`` is the name of a source of derivatives, or a function that is called like ``model``."""
+    """``jac`` names a source of derivatives, or is a function that is called like ``model``."""
 
     model: Function
     jac: Any

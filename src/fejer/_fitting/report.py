@@ -33,7 +33,9 @@ def interval(ends: tuple[float, float], error: float) -> str:
 def correlations(names: Sequence[str], matrix: Array) -> str:
     """The strong ones; empty if there is none."""
     first, second = np.nonzero(np.triu(np.abs(matrix) >= _STRONG, 1))
-    pairs = sorted(zip(first, second, strict=True), key=lambda pair: -abs(matrix[pair]))
+    pairs = sorted(
+        zip(first.tolist(), second.tolist(), strict=True), key=lambda pair: -abs(matrix[pair])
+    )
     shown = [f"{names[i]} and {names[j]} {matrix[i, j]:+.3f}" for i, j in pairs[:_SHOWN]]
     return ", ".join(shown) + (", ..." if pairs[_SHOWN:] else "")
 

@@ -76,8 +76,9 @@ class Fits:
             raise ValueError(f"data set {index} has no fit. {self.message[index]}")
         data = Data(inputs["x"], inputs["ys"][index], inputs["sigmas"][index])
         start = dict(zip(self.names, values.tolist(), strict=True))
-        regression = read_regression(inputs["model"], data, start, *inputs["limits"], inputs["jac"])
-        return solve(regression, Settings(*inputs["loss"], read_options(*inputs["options"])))
+        bounds, fixed, jac = inputs["bounds"], inputs["fixed"], inputs["jac"]
+        settings = Settings(inputs["loss"], inputs["f_scale"], read_options(*inputs["options"]))
+        return solve(read_regression(inputs["model"], data, start, bounds, fixed, jac), settings)
 
     def _report(self) -> tuple[report.Table, report.Lines]:
         table = [["parameter", "median", "middle 95%", "median standard error"]]

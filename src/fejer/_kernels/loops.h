@@ -64,6 +64,11 @@ static inline void fejer_move(ptrdiff_t n, double *out, const double *x, double 
     else for (ptrdiff_t i = 0; i < n && i < LANES; i++) out[i] = x[i] + t * d[i];
 }
 
+/* out += |t a| */
+WIDE void fejer_add_magnitudes(ptrdiff_t n, double *out, double t, const double *a) {
+    for (ptrdiff_t i = 0; i < n; i++) out[i] += fabs(t * a[i]);
+}
+
 /* The largest magnitude; NaN if there is one. Magnitudes order as their bit patterns do. */
 WIDE double fejer_long_max_abs(ptrdiff_t n, const double *a) {
     union { double real; long long bits; } entry, top = {0};

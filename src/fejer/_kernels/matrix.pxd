@@ -5,6 +5,7 @@ from fejer._kernels.vector cimport Vector
 
 
 @cython.final
+@cython.no_gc
 cdef class Matrix:
     cdef readonly Py_ssize_t rows, columns
     cdef Vector entries

@@ -12,12 +12,16 @@ from fejer._kernels.vector cimport MEDIUM, Vector, fejer_dot, fejer_max_abs, fej
 
 cnp.import_array()
 
+cdef extern from "loops.h" nogil:
+    void fejer_add_magnitudes(Py_ssize_t n, double* out, double t, const double* a)
+
 cdef enum:
     # Up to this order, calling LAPACK for an LU factorization costs more than the work.
     SMALL = 12
 
 
 @cython.final
+@cython.no_gc
 cdef class Matrix:
     """``Matrix(rows, columns)`` holds zeros; ``array`` is the same memory as a NumPy array."""
 
@@ -109,13 +113,8 @@ cdef class Matrix:
     cpdef void add_magnitudes(self, Vector v, Vector out) noexcept:
         """``out += |A| |v|``."""
         assert v.size == self.columns and out.size == self.rows
-        cdef double* total = out.data
-        cdef const double* column
-        cdef double factor
         for j in range(self.columns):
-            column, factor = self.data + j * self.rows, v.data[j]
-            for i in range(self.rows):
-                total[i] += fabs(column[i] * factor)
+            fejer_add_magnitudes(self.rows, out.data, v.data[j], self.data + j * self.rows)
 
     cpdef void add_outer(self, Vector u, Vector v) noexcept:
         """``A += u v'``."""

@@ -3,10 +3,11 @@
 cimport cython
 cimport numpy as cnp
 from libc.math cimport NAN, fabs, isfinite
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from fejer._kernels.interpreter cimport Instruction, OP_copy, View
-from fejer._kernels.tape cimport ONE, Bits, Code
+from fejer._kernels.tape cimport ONE, Code
+from fejer._kernels.vector cimport fejer_max_abs
 
 import numpy as np
 
@@ -66,10 +67,7 @@ cdef class Record:
                              &parameters[0] if self.parameters else NULL) == 1
 
     cdef bint is_finite(self) noexcept:
-        for i in range(self.count):
-            if not isfinite(self.tape.memory[self.results + i]):
-                return False
-        return True
+        return isfinite(fejer_max_abs(self.count, self.tape.memory + self.results))
 
     cpdef object values(self):
         return copied(self.tape.memory + self.results, self.count)
@@ -232,12 +230,9 @@ cdef class Record:
 
 cdef inline bint renew(double* slots, const double* values, Py_ssize_t count) noexcept:
     """Copy the values, and tell whether any bit has changed."""
-    cdef Bits old, new
-    cdef bint changed = False
-    for i in range(count):
-        old.real, new.real = slots[i], values[i]
-        changed |= old.word != new.word
-        slots[i] = values[i]
+    cdef bint changed = count and memcmp(slots, values, count * sizeof(double)) != 0
+    if changed:
+        memcpy(slots, values, count * sizeof(double))
     return changed
 
 

@@ -20,6 +20,7 @@ cdef enum:
 
 @cython.final
 @cython.no_gc
+@cython.freelist(32)
 cdef class Vector:
     """``Vector(n)`` holds n zeros; ``array`` is the same memory as a NumPy array.
 

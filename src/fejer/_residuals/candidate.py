@@ -129,7 +129,7 @@ class CostCandidate(Candidate):
         change = sqrt(2 * point.value + self.noise + LEAST_COST)
         all_matter = True
         for i in range(ridge.size):
-            all_matter &= ridge.get(i) != 0
+            all_matter = all_matter and ridge.get(i) != 0
             ridge.put(i, RIDGE * ridge.get(i) if ridge.get(i) > 0 else change / self.sizes.size(i))
         if point.value <= NOISE_SPREAD * self.noise and all_matter:
             rounding = Verdict(reasons.ROUNDING, noise=self.noise, gain=point.value)

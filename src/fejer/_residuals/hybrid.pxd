@@ -4,8 +4,8 @@ from fejer._problem.derivatives.jacobian cimport Jacobian
 from fejer._problem.stop cimport Stop
 from fejer._residuals.newton_root cimport NewtonRoot
 
-cdef double INF, NEAR_UNDERFLOW, SUFFICIENT_DECREASE, SHIFTED, GOOD, POOR, WILD, WILD_CUT, TRUSTED
-cdef double MOST_GROWTH, SLOW_RATIO, OF_STRIDE
+cdef double EPS, INF, NEAR_UNDERFLOW, SUFFICIENT_DECREASE, ULPS, SHIFTED, GOOD, POOR, WILD
+cdef double WILD_CUT, TRUSTED, MOST_GROWTH, SLOW_RATIO, OF_STRIDE
 cdef long long FAILURES, SLOW_TRIALS, IDLE_TRIALS
 
 
@@ -30,6 +30,7 @@ cdef class HybridRoot(NewtonRoot):
     cpdef bint try_step(self) except -1
     cdef bint _is_slow(self) except -1
     cdef double _judge(self) except? -1
+    cdef double _rounding(self) except? -1
     cdef object _update(self, Vector missed)
     cpdef bint reject_step(self) except -1
     cdef bint _has_vanished(self) except -1

@@ -7,7 +7,7 @@ unit matters. A failed trial updates the matrix too, which often spares a new on
 from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF, NEAR_UNDERFLOW, SUFFICIENT_DECREASE
+from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, SUFFICIENT_DECREASE, ULPS
 from fejer._problem.derivatives.jacobian import Jacobian
 from fejer._problem.stop import Stop
 from fejer._problem.units import SHIFTED
@@ -128,12 +128,14 @@ class HybridRoot(NewtonRoot):
         missed.assign_moved(self.trial_residuals, -1.0, missed)
         ratio = self._norm(self.weights, self.trial_residuals) / merit
         achieved = (1 - ratio * ratio) / (1 - foreseen * foreseen) if ratio < 1 else 0.0
+        if self.step_share == 1 and not achieved >= POOR and ratio * merit <= self._rounding():
+            achieved = POOR  # the residuals cannot judge this step, so Newton's word stands
         error = self._norm(self.weights, missed) / change
         is_poor = not achieved >= POOR and not (error < TRUSTED and foreseen > SLOW_RATIO)
         self.failures = self.failures + 1 if is_poor else 0
         self.slow = 0 if ratio <= SLOW_RATIO or (error < TRUSTED and ratio < 1) else self.slow + 1
         self.idle += 1
-        if is_poor or ratio >= 1:
+        if is_poor or achieved == 0:
             reach = min(self.radius, self.length) if self.is_fresh else self.radius
             self.radius = (0.5 if ratio < WILD else WILD_CUT) * reach
         elif achieved >= GOOD:
@@ -142,6 +144,12 @@ class HybridRoot(NewtonRoot):
         if ratio < WILD and not self.function.exact:
             self._update(missed)
         return achieved
+
+    def _rounding(self) -> float:
+        """The merit that the last digits of x can make."""
+        terms = Vector(self.x.size)
+        self.jacobian.add_magnitudes(self.x, terms)
+        return ULPS * EPS * self._norm(self.weights, terms)
 
     def _update(self, missed: Vector) -> None:
         """Broyden's update: the least change, in the metric, that explains the move."""

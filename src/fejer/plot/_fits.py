@@ -7,22 +7,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from fejer._fitting.result import Fit
 from fejer._problem.result import Result
 from fejer._problem.types import Array, Function
 from fejer.plot._canvas import GUIDE, axes, label_axes, legend, name_line
+from fejer.plot._curves import CURVE_POINTS, Series, draw_series
 from fejer.plot._inputs import drawable
-
-_CURVE_POINTS = 2001
-_CROWD = 2000  # more points than this are drawn small, and as an image in vector formats
-_RESIDUAL_SHARE = 0.25  # of the height
 
 
 def fit(
-    model: Function,
-    result: Result,
-    x: ArrayLike,
-    y: ArrayLike,
+    model: Function | Fit,
+    result: Result | None = None,
+    x: ArrayLike | None = None,
+    y: ArrayLike | None = None,
     *,
+    log: str | None = None,
     names: Sequence[str] = ("x", "y"),
     ax: Axes | None = None,
 ) -> Axes:
@@ -31,11 +30,14 @@ def fit(
     Parameters
     ----------
     model
-        ``model(parameters, x)``, vectorised over the rows of `x`.
+        What `fejer.fit` returned, which brings its data, error bars and band. Or else
+        ``model(parameters, x)``, vectorised over the rows of `x`, with the next three.
     result
         The fit, whose ``x`` holds the parameters. It needs no trace.
     x, y
         The data. If `x` has several columns, `y` is drawn against the fitted values.
+    log : "x", "y", "xy" or "none"
+        The logarithmic axes. By default x is one, if its values crowd at the low end of decades.
     names
         The labels of `x` and `y`.
     ax
@@ -46,35 +48,48 @@ def fit(
     matplotlib.axes.Axes
         The upper panel. The lower one is the last of ``ax.figure.axes``.
     """
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if isinstance(model, Fit):
+        series = _of_fit(model)
+    elif result is None or x is None or y is None:
+        raise TypeError("plot.fit takes a result of fejer.fit, or else model, result, x and y")
+    else:
+        series = [_of_model(model, result, np.asarray(x, float), np.asarray(y, float))]
+    return draw_series(axes(ax), series, names, log)
+
+
+def _of_model(model: Function, result: Result, x: Array, y: Array) -> Series:
     if y.ndim != 1 or x.ndim not in (1, 2) or len(x) != len(y) or not len(y):
         raise ValueError(f"x needs a row for each entry of y, not shapes {x.shape} and {y.shape}")
-    fitted = _evaluate(model, result, x)
-    has_curve = x.size == len(x)
-    across = x.ravel() if has_curve else fitted
-    finite = across[np.isfinite(across)]
-    grid = np.linspace(finite.min(), finite.max(), _CURVE_POINTS) if finite.size else finite
-    curve = _evaluate(model, result, grid.reshape(-1, *x.shape[1:])) if has_curve else grid
 
-    ax = axes(ax)
-    label_axes(ax, names)
-    is_crowded = len(y) > _CROWD
-    dots: dict[str, Any] = {"markersize": 1 if is_crowded else 4, "rasterized": is_crowded}
-    (data,) = ax.plot(across, y, "o", **dots)
-    name_line(data, "data")
-    name_line(ax.plot(grid, curve, linewidth=1.6)[0], "model")
-    # Searching a million points for the best place takes seconds.
-    corner = "upper left" if curve.size and curve[0] < curve[-1] else "upper right"
-    legend(ax, loc=corner if is_crowded else "best")
+    def curve(grid: Array) -> Array:
+        return _evaluate(model, result, grid.reshape(-1, *x.shape[1:]))
 
-    lower = _panel_below(ax)
-    lower.axhline(0, color=GUIDE, linewidth=0.8)
-    lower.plot(across, y - fitted, "o", color=data.get_color(), **dots)
-    lower.margins(y=0.15)
-    label_axes(lower, (names[0] if has_curve else f"fitted {names[1]}", "residual"))
-    ax.xaxis.label.set_visible(False)
-    ax.tick_params(labelbottom=False)
-    return ax
+    return Series(x.ravel() if x.size == len(x) else None, y, _evaluate(model, result, x), curve)
+
+
+def _of_fit(found: Fit) -> list[Series]:
+    """Complex data are two series."""
+    data = found._regression().data
+    has_curve = isinstance(data.x, np.ndarray) and data.x.ndim == len(data.columns) == 1
+    bars = (
+        data.sigma if data.sigma is None or data.sigma.ndim == 1 else data.sigma.diagonal() ** 0.5
+    )
+    fitted = data.target - data.targets(found.residuals)
+
+    def series(k: int, part: Function, label: str) -> Series:
+        rows = slice(k * data.rows, (k + 1) * data.rows)
+        return Series(
+            data.columns[0] if has_curve else None,
+            data.target[rows],
+            fitted[rows],
+            lambda grid: part(found.predict(grid)),
+            None if bars is None else bars[rows],
+            lambda grid: (part((ends := found.band(grid))[0]), part(ends[1])),
+            label,
+        )
+
+    parts = [(np.real, "real"), (np.imag, "imaginary")] if data.is_complex else [(np.real, "")]
+    return [series(k, *part) for k, part in enumerate(parts)]
 
 
 def equioscillation(
@@ -108,7 +123,7 @@ def equioscillation(
         raise ValueError(f"over must be one finite interval (low, high), not {over!r}")
     active = result.get("active")
     worst = np.asarray([] if active is None else active, dtype=float).ravel()
-    t = np.union1d(np.linspace(ends[0], ends[1], _CURVE_POINTS), worst)
+    t = np.union1d(np.linspace(ends[0], ends[1], CURVE_POINTS), worst)
     errors = _evaluate(fun, result, t, args)
     peaks = errors[np.searchsorted(t, worst)]
 
@@ -133,16 +148,3 @@ def _evaluate(fun: Function, result: Result, points: Array, args: Sequence[Any] 
     if len(values) not in (1, len(points)):
         raise ValueError(f"the function returned {len(values)} values for {len(points)} points")
     return np.broadcast_to(values, len(points))
-
-
-def _panel_below(ax: Axes) -> Axes:
-    """Give the lowest part of the Axes to a new one with the same horizontal axis."""
-    if (cell := ax.get_subplotspec()) is not None:
-        ratios = [1 - _RESIDUAL_SHARE, _RESIDUAL_SHARE]
-        rows = cell.subgridspec(2, 1, height_ratios=ratios, hspace=0.05)
-        ax.set_subplotspec(rows[0])
-        return ax.figure.add_subplot(rows[1], sharex=ax)
-    left, bottom, width, height = ax.get_position().bounds
-    taken = _RESIDUAL_SHARE * height
-    ax.set_position((left, bottom + taken, width, height - taken))
-    return ax.figure.add_axes((left, bottom, width, 0.9 * taken), sharex=ax)

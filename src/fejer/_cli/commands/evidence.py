@@ -26,7 +26,7 @@ def answer_on(
     picked = [] if start is None else space.picked
     answer = Answer(space.names, runs, quantity, draw, start, picked, space.notes())
     run = answer.best
-    held = (run.x <= space.lower) | (run.x >= space.upper)
+    held = ((run.x <= space.lower) | (run.x >= space.upper)) & ~np.isin(space.names, space.fixed)
     if held.any():
         answer.lines.append(("on a bound", ", ".join(np.array(space.names)[held])))
     if space.constraints:

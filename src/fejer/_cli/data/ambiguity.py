@@ -28,11 +28,16 @@ _RANGE = (0.2, 3.0)  # positive for roots and logarithms, and small for exponent
 _DEPENDENT = 1e-9  # relative; above rounding, below the gap between any two real effects
 
 
-def refuse_ambiguous(model: Expression, observed: Expression, headers: Mapping[str, str]) -> None:
-    """Raise if a name of `model` that `headers` gives a column may as well be a parameter."""
+def refuse_ambiguous(
+    model: Expression, observed: Expression, headers: Mapping[str, str]
+) -> list[str]:
+    """Raise if a name of `model` that `headers` gives a column may as well be a parameter.
+
+    A formula that writes every column in another case means the column. Return notes on that.
+    """
     predictors = [name for name in model.variables if name in headers]
     if len(predictors) == 1:  # a model needs one
-        return
+        return []
     doubtful = [
         name
         for name in predictors
@@ -41,8 +46,12 @@ def refuse_ambiguous(model: Expression, observed: Expression, headers: Mapping[s
         and _looks_like_parameter(name, headers)
         and not _is_redundant(name, model, predictors)
     ]
-    if doubtful:
+    if doubtful and not all(is_respelled(name, header) for name, header in headers.items()):
         raise DataError(". ".join(_choices(name, headers[name]) for name in doubtful))
+    return [
+        f"{name} is read as the column {quoted(headers[name])}; to fit it, give it a start."
+        for name in doubtful
+    ]
 
 
 def _choices(name: str, header: str) -> str:

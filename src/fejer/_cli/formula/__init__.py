@@ -13,6 +13,7 @@ from fejer._cli.formula.errors import FormulaError
 from fejer._cli.formula.expression import Expression, Relation, is_affine, is_smooth, max_pieces
 from fejer._cli.formula.functions import Function, VectorFunction
 from fejer._cli.formula.parser import (
+    parse_condition,
     parse_expression,
     parse_expressions,
     parse_number,
@@ -28,6 +29,7 @@ __all__ = [
     "is_affine",
     "is_smooth",
     "max_pieces",
+    "parse_condition",
     "parse_expression",
     "parse_expressions",
     "parse_number",

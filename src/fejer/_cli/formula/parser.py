@@ -66,6 +66,14 @@ def parse_relations(text: str, names: Iterable[str] = (), *, only: bool = False)
     return relations
 
 
+def parse_condition(text: str, names: Iterable[str] = ()) -> Expression:
+    """Parse comparisons joined by ``and`` and ``or``, as what is 1 where they hold."""
+    parser = _Parser(text, names, only=False)
+    indicator = parser.indicator()
+    parser.finish()
+    return indicator
+
+
 def parse_number(text: str) -> float:
     """Work out a formula without variables, such as ``-pi/2`` or ``inf``."""
     value = parse_expression(text, only=True).value

@@ -36,6 +36,9 @@ class Piecewise(Arithmetic):
             elif not separator:
                 return _select(branches, constant(math.nan))
 
+    def indicator(self) -> Expression:
+        return _select([(self._condition(), constant(1))], constant(0))
+
     def _starts_condition(self, separators: tuple[str, ...], braces: bool) -> bool:
         """Take what leads from a value to its condition: ``if``, or in braces a comma."""
         if separators and self.sees(",") and (braces or self.sees("if", "else", ahead=1)):

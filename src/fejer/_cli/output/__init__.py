@@ -8,9 +8,13 @@ from fejer._cli.output.report import print_report
 
 
 def show(answer: Answer, output: Output) -> None:
-    """The picture comes last, so that its failure loses nothing."""
+    """Files come last, so that the failure of one loses nothing else."""
     try:
         (print_json if output.json else print_report)(answer, output.table)
     finally:  # a reader such as `head` may close the pipe early
-        if output.plot is not None:
-            save(answer.draw, output.plot)
+        try:
+            if answer.save is not None:
+                answer.save()
+        finally:
+            if output.plot is not None:
+                save(answer.draw, output.plot)

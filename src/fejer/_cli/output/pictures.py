@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fejer._cli.answer import Run
-from fejer._cli.formula import Function, VectorFunction
-from fejer._cli.reading.model import Model
+from fejer._cli.formula import VectorFunction
 from fejer._cli.reading.space import Space
 from fejer._problem.result import Result
 from fejer._problem.types import Array
@@ -117,16 +116,6 @@ def _draw_map(
         ax.plot(*active.T, "o", color="white", markeredgecolor="k", clip_on=False, zorder=3)
     for axis, name in zip((ax.xaxis, ax.yaxis), over, strict=True):
         axis.set_label_text(name, parse_math=False)
-
-
-def fit(figure: "Figure", function: Function, model: Model, run: Run) -> None:
-    table = np.column_stack(list(model.predictors.values()))
-    names = (model.headers[next(iter(model.predictors))], model.response)
-
-    def fitted(x: Array, rows: Array) -> Any:
-        return function(x, *rows.T)
-
-    _plot().fit(fitted, run.result, table, model.observed, names=names, ax=figure.subplots())
 
 
 def _plot() -> Any:

@@ -18,7 +18,13 @@ def print_json(answer: Answer, table: bool) -> None:
     if answer.standard_errors is not None:
         record["standard_errors"] = _named(names, answer.standard_errors)
     record["start"] = None if answer.start is None else _named(names, answer.start)
-    record |= {"picked": answer.picked, **answer.keys, "notes": answer.all_notes()}
+    record |= {
+        "picked": answer.picked,
+        **answer.keys,
+        "notes": answer.warnings + answer.all_notes(),
+    }
+    if answer.is_fit:
+        record["warnings"] = answer.warnings
     if answer.is_comparison:
         record["runs"] = [_of_run(run, names, table) for run in answer.runs]
     for note in record["notes"]:  # a person sees these even if a program reads the output

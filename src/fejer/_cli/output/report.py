@@ -12,6 +12,7 @@ from rich.text import Text
 from fejer._cli.answer import Answer, Run, assignments, number
 from fejer._cli.output.iterations import iterates, measures
 from fejer._cli.terminal import printable
+from fejer._fitting.report import interval
 
 _WIDEST = 100  # longer lines of prose are hard to read
 _COUNTS = {"nit": "iteration", "nfev": "value", "njev": "gradient", "nhev": "Hessian"}
@@ -29,26 +30,31 @@ def print_report(answer: Answer, table: bool) -> None:
     for line in _point(answer):
         console.print(line, style="bold")
     console.print()
-    _print_lines(console, _lines(answer), answer.best.result.success)
+    color = "yellow" if answer.warnings else "green"
+    _print_lines(console, _lines(answer), color if answer.best.result.success else "red")
     sys.stdout.flush()
 
 
 def _point(answer: Answer) -> list[str]:
     rows = [[name, f"= {number(x)}"] for name, x in zip(answer.names, answer.best.x, strict=True)]
     if answer.standard_errors is not None:
-        for row, error in zip(rows, answer.standard_errors, strict=True):
-            row.append(
-                " no standard error" if math.isnan(error) else f" standard error {error:.4g}"
-            )
-    return _aligned(rows, left=3, gap=" ")
+        for place, (row, error) in enumerate(zip(rows, answer.standard_errors, strict=True)):
+            text = "no standard error" if math.isnan(error) else f"standard error {error:.4g}"
+            row.append(" fixed" if row[0] in answer.fixed else f" {text}")
+            if answer.intervals is not None:
+                ends = "" if row[0] in answer.fixed else interval(answer.intervals[place], error)
+                row.append(ends and f" 95% interval {ends}")
+    return _aligned(rows, left=4, gap=" ")
 
 
 def _lines(answer: Answer) -> list[tuple[str, str]]:
     run = answer.best
     lines = [(answer.quantity, number(run.value)), *answer.lines]
-    lines.append(("verdict", "success" if run.result.success else f"no success: {_status(run)}"))
+    verdict = "converged, but in doubt" if answer.warnings else "success"
+    lines.append(("verdict", verdict if run.result.success else f"no success: {_status(run)}"))
+    lines += [("warning", text) for text in answer.warnings]
     lines.append(("evidence", run.message))
-    lines.append(("order", _order(run)))
+    lines += [("order", _order(run))] if not answer.is_fit else []
     counts = [(run.result.get(key, 0), noun) for key, noun in _COUNTS.items()]
     work = [f"{n} {noun}{'s' * (n != 1)}" for n, noun in counts if n or noun == "iteration"]
     effort = "ended on the best value" if answer.is_comparison else ", ".join(work)
@@ -56,7 +62,8 @@ def _lines(answer: Answer) -> list[tuple[str, str]]:
     if answer.picked:
         which = "" if answer.picked == answer.names else f" for {', '.join(answer.picked)}"
         start = assignments(answer.names, answer.start)
-        lines.append(("start", f"{start} (picked{which}; set it with --start)"))
+        how = f"picked{which}; set it with --start"  # a fit's is as good as its answer
+        lines.append(("start", how if answer.is_fit else f"{start} ({how})"))
     failed = [each for each in answer.runs if each is not run and not each.result.success]
     notes = [f"{each.method}: {each.message}" for each in failed] + answer.all_notes()
     return lines + [("note", note) for note in notes]
@@ -72,14 +79,14 @@ def _order(run: Run) -> str:
     return str(run.convergence)
 
 
-def _print_lines(console: Console, lines: list[tuple[str, str]], success: bool) -> None:
+def _print_lines(console: Console, lines: list[tuple[str, str]], color: str) -> None:
     indent = max(len(label) for label, _ in lines) + 2
     room = max(min(console.width, _WIDEST) - indent, 20)
     for label, text in lines:
         parts = [printable(text)]
         if console.is_terminal:
             parts = textwrap.wrap(parts[0], room, break_long_words=False, break_on_hyphens=False)
-        style = ("green" if success else "red") if label == "verdict" else ""
+        style = {"verdict": color, "warning": "yellow"}.get(label, "")
         body = ("\n" + " " * indent).join(parts)
         console.print(Text.assemble((label.ljust(indent), "dim"), (body, style)))
 

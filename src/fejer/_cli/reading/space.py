@@ -1,5 +1,6 @@
 """The variables of a problem: their names and order, their start, and where they may go."""
 
+import copy
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds
 
 from fejer._cli.formula import Expression
-from fejer._cli.options import Restrictions, Variables
+from fejer._cli.options import Restrictions, Texts, Variables
 from fejer._cli.reading.catalog import PENALTIES, SETS
 from fejer._cli.reading.constraints import read_constraints
 from fejer._cli.reading.lists import (
@@ -27,7 +28,7 @@ from fejer._problem.types import Array
 class Declared:
     """``--start`` and ``--bounds``, which are read first since their names guide the parser."""
 
-    def __init__(self, variables: Variables) -> None:
+    def __init__(self, variables: Variables, fix: Texts = None) -> None:
         self.start: dict[str, float] = {}
         self.unnamed: list[float] = []
         with about("--start"):
@@ -46,7 +47,13 @@ class Declared:
                 entries.remove(bare[0])
             typed = named_items(entries, "x=0:2")
             self.bounds = {name: read_range(text) for name, text in typed.items()}
-        self.names = list(dict.fromkeys([*self.start, *self.bounds]))
+        with about("--fix"):
+            self.fixed = {n: finite_number(text) for n, text in named_items(fix, "a=5").items()}
+            for name, value in self.fixed.items():
+                low, high = self.bounds.get(name, (-INF, INF))
+                if not low <= value <= high:
+                    raise ValueError(f"{name} = {value:g} lies outside its --bounds")
+        self.names = list(dict.fromkeys([*self.start, *self.bounds, *self.fixed]))
 
 
 class Space:
@@ -82,6 +89,7 @@ class Space:
         for name in declared.names:
             if name not in unknowns:
                 option = "--start" if name in declared.start else "--bounds"
+                option = "--fix" if name in declared.fixed else option
                 raise ValueError(
                     f"{option}: {name} is not among the unknowns: {', '.join(unknowns)}"
                 )
@@ -89,6 +97,10 @@ class Space:
         self.given = self._given(declared)
         sides = [declared.bounds.get(name, declared.common) for name in self.names]
         self.lower, self.upper = np.array(sides).T
+        self.fixed = list(declared.fixed)
+        for name, value in declared.fixed.items():
+            place = self.names.index(name)
+            self.given[place] = self.lower[place] = self.upper[place] = value
         with about("--set"):
             self.sets = [read_object(SETS, text, self.names) for text in items(restrictions.sets)]
 
@@ -99,6 +111,17 @@ class Space:
             example = ",".join(f"{name}=1.5" for name in self.names)
             raise ValueError(f"--start: expected one value for each unknown, such as {example}")
         return np.array(declared.unnamed)
+
+    def repeated(self, names: list[str], copies: Sequence[Any]) -> "Space":
+        """The space of ``names``, among which these variables lie at each of some places."""
+        other = copy.copy(self)
+        other.names = names
+        other.given, other.lower, other.upper = table = np.empty((3, len(names)))
+        for places in copies:
+            table[:, places] = self.given, self.lower, self.upper
+        held = np.isin(self.names, self.fixed)
+        other.fixed = [names[place] for places in copies for place in places[held]]
+        return other
 
     @property
     def picked(self) -> list[str]:

@@ -84,7 +84,7 @@ def _is_affine(trials: Trials, probes: list[Probe], place: int) -> bool:
 def _adds(trials: Trials, probes: list[Probe], linear: list[int], place: int) -> bool:
     """Whether its effect is the same with and without those that are ``linear`` already."""
     for x, values in probes if linear else ():
-        zeros = ([], [place], linear, [*linear, place])
+        zeros: tuple[list[int], ...] = ([], [place], linear, [*linear, place])
         rows = [trials.at(_scaled(values, places, 0.0), x) for places in zeros]
         if any(row is None for row in rows):
             return False

@@ -1,4 +1,4 @@
-"""The rows on which to search: enough to rank starts, and without wild ones if the fit is robust."""
+"""The rows on which to search: enough to rank starts, and no wild ones if the fit is robust."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,5 +1,6 @@
 """The search: draw, keep the best, refine it, and draw parts of it again until nothing improves."""
 
+import threading
 import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -41,6 +42,7 @@ _IF_CONVINCED, _IF_NOT, _NOISE = (4, 2), (24, 8), 1.5
 _MOST_ROUNDS = 200
 _WILD_EVERY = 5  # rounds
 _EXACT = 1e-20  # of the data's squares
+_FILTERS = threading.RLock()  # two threads would restore each other's warning filters
 
 
 class Start(NamedTuple):
@@ -56,8 +58,8 @@ def find_start(regression: Regression, is_robust: bool) -> Start:
     is_missing = np.isnan(parameters.values)
     if not is_missing.any():
         return Start(parameters, False)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a model at values that nobody has asked for
+    # A model may well complain of values that nobody has asked for.
+    with _FILTERS, warnings.catch_warnings(action="ignore"):
         search = Search(regression, is_robust)
         found = np.clip(search.run().values, parameters.lower, parameters.upper)
     values = np.where(is_missing, found, parameters.values)
@@ -65,7 +67,7 @@ def find_start(regression: Regression, is_robust: bool) -> Start:
 
 
 class Search:
-    """A group is the ``searched`` parameters that shape one term, such as a peak's place and width."""
+    """A group is the ``searched`` parameters of one term, such as a peak's place and width."""
 
     def __init__(self, regression: Regression, is_robust: bool) -> None:
         parameters = self.parameters = regression.parameters
@@ -203,7 +205,13 @@ class Search:
             self.parameters.lower[searched], self.parameters.upper[searched], len(searched)
         )
         function = VectorFunction(monitor, box, Derivatives(residuals), ())
-        Driver(_Unchecked(function, Region(box)), NAMED, None).attempt(Vector.of(values[searched]))
+        try:
+            Driver(_Unchecked(function, Region(box)), NAMED, None).attempt(
+                Vector.of(values[searched])
+            )
+        except BaseException as error:
+            vars(error).pop("fejer_result", None)  # it is no result of the caller's problem
+            raise
         return best
 
 

@@ -13,6 +13,7 @@ cdef class Standing:
     cdef public str name, refusal
     cdef public Box box
     cdef public object latest
+    cdef public bint is_deferred
 
     cpdef str kind(self)
     cpdef object confirm(self, Vector x, Reason reason)

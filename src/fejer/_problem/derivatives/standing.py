@@ -31,6 +31,7 @@ class Standing:
         self.box: Box | None = None  # no point outside it is evaluated
         self.refusal: str | None = None
         self.latest: Any = None
+        self.is_deferred = False  # a batch compares many answers with the function in one call
 
     def abandon(self, cause: str, misled: bool = False) -> NoReturn:
         self.refusal = cause
@@ -44,7 +45,7 @@ class Standing:
         if self.latest is None or self.refusal is not None:
             return
         recording = self.latest()
-        if recording is not None and not _repeats(recording, x):
+        if not (recording is None or self.is_deferred or _repeats(recording, x)):
             recording.confirm(x)
         if not reason.success and reason.status in _DOUBTFUL:
             self.abandon("its recorded derivative led nowhere")
