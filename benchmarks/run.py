@@ -8,7 +8,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 NAMES = ["small", "scalar", "large", "simplex", "convex", "worst_case", "batch"]
-NAMES += ["clients", "by_method", "from_values", "recorded", "command"]
+NAMES += ["clients", "by_method", "from_values", "recorded", "fitting", "command"]
 NAMES += ["nist", "cutest", "hock_schittkowski", "constrained"]
 
 

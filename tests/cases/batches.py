@@ -95,7 +95,7 @@ def assert_ctrl_c_keeps_what_is_finished(workers, folder, monkeypatch):
     def bar(total, shown):
         yield lambda count: (folder / "received").touch()
 
-    monkeypatch.setattr("fejer._api.minimize_many.progress_bar", bar)
+    monkeypatch.setattr("fejer._batch.run.progress_bar", bar)
     with pytest.raises(KeyboardInterrupt) as caught:
         fejer.minimize_many(
             interrupting, [[0], [0]], args=(os.getpid(), folder), each=[0, 1], workers=workers

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag, cholesky
 
 from fejer._fitting.predictors import as_numbers, changed, columns_of, read_predictors
+from fejer._kernels.returned import as_reals
 from fejer._problem.types import Array
 from fejer._residuals.factors import whitening
 
@@ -73,6 +74,14 @@ class Data:
         if self.kept is not None:
             values = values[self.kept]
         return self._stacked(values) if self.is_complex else values
+
+    def checked(self, values: Any) -> Array:
+        """`flat`, with an error for what is no number of the right kind."""
+        if not np.iscomplexobj(values):
+            values = as_reals(values, "model")
+        elif not self.is_complex:
+            raise TypeError("model gives complex values, but y is real")
+        return self.flat(values)
 
     def _fitted_to_shape(self, values: Any) -> Any:
         if values.size == 1:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from fejer._fitting.data import Data
-from fejer._problem.constants import NAN
+from fejer._problem.constants import HALF_DIGITS, NAN
 from fejer._problem.types import Array
 
 # Residuals show a pattern if neighbours correlate by this much, and by so many standard errors.
@@ -16,6 +16,7 @@ EXACT = 1e-16  # squares below this share of the data's are rounding, or the sol
 # A model is no better than a constant if chance explains as much this often, unless it explains
 # the second share: a few rows can show a plain trend without proving it.
 _BY_CHANCE, _PLAIN_TREND = 0.05, 0.75
+_ROUGHLY = 0.05  # a robust constant leaves about the squares of the best one, to this share
 _UNLIKELY = 1e-4  # for a chi-squared as large as this fit's
 # A parameter is barely determined if its error exceeds it, and another correlates with it so well.
 _TIED = 0.999
@@ -111,7 +112,9 @@ def judge(
     ratio = np.maximum(total / squares - 1, 0.0) * freedom / np.maximum(extra, 1)
     chance = fdtrc(np.maximum(extra, 1), freedom, ratio) * (count if is_searched else 1)
     # A model that is a constant claims no more. One that is far worse has no rows to spare.
-    is_constant = (extra <= 0) & np.isclose(squares, total)
+    is_constant = (extra <= 0) & np.isclose(
+        squares, total, HALF_DIGITS if weights is None else _ROUGHLY, 0.0
+    )
     chance = np.where(is_constant | is_exact, 0.0, np.where(squares >= total, 1.0, chance))
     r_squared = np.where(total > 0, 1 - squares / total, np.where(is_exact, NAN, -np.inf))
     correlation, score = pattern(residuals, data)

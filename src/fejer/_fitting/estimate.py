@@ -1,5 +1,6 @@
 """Solve a regression from its start, with the scale of a robust loss taken from the data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from fejer._fitting.regression import Regression
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import INF, NAN, TINY
 from fejer._problem.monitor import Monitor
-from fejer._problem.options import Options
+from fejer._problem.options import read_options
 from fejer._problem.result import Result
 from fejer._problem.spec import unknown
 from fejer._problem.types import Array
@@ -33,9 +34,24 @@ class Settings:
 
     loss: str
     f_scale: float | None
-    options: Options
+    options: Mapping[str, Any] | None
+    tol: float | None
     callback: Any = None
     trace: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.loss, str) or self.loss not in (*PLAIN, *TUNING):
+            raise unknown("loss", self.loss, ("squares", *TUNING))
+        read_loss(self.loss, self.f_scale)
+        read_options(self.options, self.tol)
+
+    def monitor(self, size: int) -> Monitor:
+        return Monitor(size, read_options(self.options, self.tol), self.callback, self.trace)
+
+    def silent(self) -> "Settings":
+        """With the same limits, for a run that only prepares the caller's."""
+        options = {**(self.options or {}), "verify": False, "disp": False}
+        return Settings(self.loss, None, options, self.tol)
 
     @property
     def is_robust(self) -> bool:
@@ -45,12 +61,6 @@ class Settings:
         """Error bars tell the scale, since they are absolute."""
         f_scale = TUNING.get(self.loss) if has_sigma and self.f_scale is None else self.f_scale
         return None if f_scale is None else read_loss(self.loss, f_scale)
-
-
-def check_loss(loss: Any, f_scale: Any) -> None:
-    if not isinstance(loss, str) or loss not in (*PLAIN, *TUNING):
-        raise unknown("loss", loss, ("squares", *TUNING))
-    read_loss(loss, f_scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +79,7 @@ class Estimate:
 
 def run(regression: Regression, loss: Loss | None, settings: Settings) -> tuple[Result, FitSolver]:
     start = regression.parameters.values[regression.parameters.free]
-    monitor = Monitor(len(start), settings.options, settings.callback, settings.trace)
-    solver = regression.solver(monitor, loss)
+    solver = regression.solver(settings.monitor(len(start)), loss)
     return Driver(solver, ADAPTIVE, None).solve(Vector.of(start)), solver
 
 
@@ -112,7 +121,7 @@ def scatter(residuals: Array, count: int) -> float:
 def _rescaled(regression: Regression, settings: Settings) -> tuple[Regression, Loss]:
     """Fit and measure the scatter in turn. It begins wide, so that no row is given up early."""
     residuals, free = regression.residuals(), regression.parameters.free
-    target, silent = regression.data.target, Settings(settings.loss, None, settings.options.quiet())
+    target, silent = regression.data.target, settings.silent()
     least = max(_LEAST_SCALE * float(np.abs(target).max()), TINY)
     scale = max(
         TUNING[settings.loss] * scatter(residuals(regression.parameters.values[free]), 1), least

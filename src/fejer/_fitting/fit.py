@@ -10,14 +10,13 @@ from scipy.optimize import OptimizeWarning
 from fejer._api.arguments import read_function, read_trace
 from fejer._fitting import doubts
 from fejer._fitting.data import Data
-from fejer._fitting.estimate import Estimate, Settings, check_loss, estimate
+from fejer._fitting.estimate import Estimate, Settings, estimate
 from fejer._fitting.inputs import Inputs
 from fejer._fitting.parameters import Parameters, read_parameters
 from fejer._fitting.regression import Regression
 from fejer._fitting.result import Fit
 from fejer._fitting.start.search import Start, find_start
 from fejer._problem.constants import INF
-from fejer._problem.options import read_options
 from fejer._problem.spec import warn
 from fejer._problem.types import Array, Function
 from fejer._residuals.fit import warning
@@ -89,8 +88,7 @@ def fit(
     (0.69, 0.03)
     """
     regression = read_regression(model, Data(x, y, sigma), start, bounds, fixed, jac)
-    check_loss(loss, f_scale)
-    settings = Settings(loss, f_scale, read_options(options, tol), callback, read_trace(trace))
+    settings = Settings(loss, f_scale, options, tol, callback, read_trace(trace))
     found = solve(regression, settings)
     for text in found.warnings:
         warn(text, OptimizeWarning)

@@ -13,7 +13,7 @@ from fejer._kernels.vector import Vector, view
 from fejer._problem.constants import EPS, INF, NAN
 from fejer._problem.derivatives.sources import Central
 from fejer._problem.monitor import Monitor
-from fejer._problem.options import DEFAULTS, Options
+from fejer._problem.options import DEFAULTS
 from fejer._problem.spec import real
 from fejer._problem.types import Array
 from fejer._problem.vector_function import VectorFunction
@@ -44,9 +44,9 @@ class Profile:
 
     def __init__(self, regression: Regression, loss: Loss | None, unit: float) -> None:
         self.regression, self.loss, self.unit = regression, loss, unit
-        options = Options()
-        options.tol, options.maxiter, options.verify = _TOLERANCE, _MAXITER, False
-        self.settings = Settings("squares", None, options)
+        self.settings = Settings(
+            "squares", None, {"maxiter": _MAXITER, "verify": False}, _TOLERANCE
+        )
         self.cost, self.lowest = self._cost_at(regression), 0.0
 
     def _cost_at(self, regression: Regression) -> float:

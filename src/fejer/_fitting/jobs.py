@@ -45,7 +45,7 @@ class PlainFits(Job):
 
     def loop(self, chunk: Chunk, results: Results) -> "_InBlocks":
         args = Varying((), chunk.each)
-        monitor = Monitor(chunk.starts.shape[1], self.settings.options, None, False)
+        monitor = self.settings.monitor(chunk.starts.shape[1])
         solver = self.regression.solver(monitor, self.loss, args)
         solver.estimates_errors = False
         variance = -1.0 if self.regression.data.weigh is None else normal_variances(self.loss)[0]

@@ -10,13 +10,12 @@ from scipy.optimize import OptimizeWarning
 from fejer._batch.run import read_batch_options, read_workers
 from fejer._fitting.batch import Batch
 from fejer._fitting.data import Data, check_error_bars, read_observed
-from fejer._fitting.estimate import Settings, check_loss
+from fejer._fitting.estimate import Settings
 from fejer._fitting.fit import read_regression
 from fejer._fitting.inputs import Inputs
 from fejer._fitting.parameters import Parameters
 from fejer._fitting.predictors import as_numbers
 from fejer._fitting.results import Fits, summary
-from fejer._problem.options import read_options
 from fejer._problem.spec import flag, warn
 from fejer._problem.types import Array, Function
 
@@ -80,8 +79,7 @@ def fit_many(
     start, varying = _split_start(getattr(start, "parameters", start), len(ys))
     data = Data(x, np.zeros_like(ys[0]), shared_sigma)
     regression = read_regression(model, data, start, bounds, fixed, jac)
-    check_loss(loss, f_scale)
-    settings = Settings(loss, f_scale, read_options(read_batch_options(options), tol))
+    settings = Settings(loss, f_scale, read_batch_options(options), tol)
     parameters = regression.parameters
     held = [name for name, is_fixed in parameters.named(parameters.is_fixed).items() if is_fixed]
     inputs = Inputs(
@@ -94,7 +92,8 @@ def fit_many(
         fixed=held,
         loss=loss,
         f_scale=f_scale,
-        options=(options, tol),
+        options=options,
+        tol=tol,
     )
     fits = Fits(parameters.names, ys, inputs)
     batch = Batch(

@@ -9,7 +9,6 @@ import numpy as np
 
 from fejer._fitting.data import Data
 from fejer._fitting.parameters import Parameters
-from fejer._kernels.returned import as_reals
 from fejer._problem.derivatives.sources import resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.region import Region
@@ -89,12 +88,7 @@ class Regression:
     def check_values(self) -> None:
         """Name what is wrong with the model's values, before a solver can only blame "fun"."""
         free = self.parameters.values[self.parameters.free]
-        values = self.curve(self.model, self.data.x)(free)
-        if not np.iscomplexobj(values):
-            values = as_reals(values, "model")
-        elif not self.data.is_complex:
-            raise TypeError("model gives complex values, but y is real")
-        self.data.flat(values)
+        self.data.checked(self.curve(self.model, self.data.x)(free))
 
     @contextmanager
     def solving(self) -> Iterator[None]:

@@ -15,7 +15,6 @@ from fejer._fitting.fit import read_regression, solve
 from fejer._fitting.inputs import Inputs
 from fejer._fitting.result import Fit
 from fejer._problem.constants import NAN
-from fejer._problem.options import read_options
 from fejer._problem.status import Status
 from fejer._problem.types import Array
 
@@ -77,7 +76,7 @@ class Fits:
         data = Data(inputs["x"], inputs["ys"][index], inputs["sigmas"][index])
         start = dict(zip(self.names, values.tolist(), strict=True))
         bounds, fixed, jac = inputs["bounds"], inputs["fixed"], inputs["jac"]
-        settings = Settings(inputs["loss"], inputs["f_scale"], read_options(*inputs["options"]))
+        settings = Settings(inputs["loss"], inputs["f_scale"], inputs["options"], inputs["tol"])
         return solve(read_regression(inputs["model"], data, start, bounds, fixed, jac), settings)
 
     def _report(self) -> tuple[report.Table, report.Lines]:

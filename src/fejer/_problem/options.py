@@ -42,13 +42,6 @@ class Options:
         """``tol`` as far as a double can meet it, or the method's default."""
         return max(self.tol, EPS) if self.tol >= 0 else default
 
-    def quiet(self) -> "Options":
-        """The same limits and tolerance, for a run that prepares the caller's."""
-        other = Options()
-        other.maxiter, other.maxfev, other.maxtime = self.maxiter, self.maxfev, self.maxtime
-        other.tol, other.verify = self.tol, False
-        return other
-
     def x_tolerance(self) -> float:
         """The relative error of x that the caller asked for; negative if none."""
         if not self.own:

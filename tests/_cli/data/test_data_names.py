@@ -3,7 +3,7 @@
 import pytest
 
 from fejer._cli.data import DataError, open_table
-from fejer._cli.options import Layout, Restrictions, Variables
+from fejer._cli.options import Fitting, Layout, Restrictions, Variables
 from fejer._cli.reading.model import read_model
 
 
@@ -11,10 +11,14 @@ from fejer._cli.reading.model import read_model
 def model(tmp_path):
     def read(header, formula, encoding="utf-8", **variables):
         width = header.count(",") + 1
-        rows = [",".join(str(row + 0.5 * at) for at in range(width)) for row in range(1, 5)]
+        rows = [
+            ",".join(str(row + at if at < 2 else 1 + row * at % 5) for at in range(width))
+            for row in range(1, 9)
+        ]
         path = tmp_path / "data.csv"
         path.write_bytes("\n".join([header, *rows]).encode(encoding))
-        return read_model(str(path), formula, Layout(), Variables(**variables), Restrictions())
+        options = Layout(), Variables(**variables), Restrictions(), Fitting()
+        return read_model(str(path), formula, *options)
 
     return read
 

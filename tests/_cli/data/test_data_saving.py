@@ -117,7 +117,7 @@ def test_text_stays_text(table, tmp_path, suffix):
         assert {cell.data_type for cell in (*sheet[1], *sheet["C"])} == {"s"}
         assert body[0] == [-1.5, 2, "=1+1"]
     else:
-        assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+        assert path.read_bytes().startswith(b"\xef\xbb\xbf") != "".join(RISKY).isascii()
         assert header == ["'-x", "'=y", "'@label"]
         assert body[:4] == [["-1.5", "2", f"'{label}"] for label in RISKY[:4]]
     again = open_table(path)

@@ -5,13 +5,17 @@ column ``T``: as a parameter it would add nothing to ``k``, so nobody would writ
 """
 
 import re
+import warnings
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from fejer._cli.data.headers import is_respelled, without_units
 from fejer._cli.data.rows import DataError, quoted
+from fejer._cli.data.table import Data
 from fejer._cli.formula import Expression, Function
+from fejer._fitting.fit import fit
+from fejer._problem.constants import EPS, INF
 from fejer._problem.types import Array
 
 _USUAL_PREDICTOR = re.compile(r"t|[xyzXYZ]|[xX]_?[1-9][0-9]*")
@@ -28,17 +32,14 @@ _RANGE = (0.2, 3.0)  # positive for roots and logarithms, and small for exponent
 _DEPENDENT = 1e-9  # relative; above rounding, below the gap between any two real effects
 
 
-def refuse_ambiguous(
+def doubtful_names(
     model: Expression, observed: Expression, headers: Mapping[str, str]
 ) -> list[str]:
-    """Raise if a name of `model` that `headers` gives a column may as well be a parameter.
-
-    A formula that writes every column in another case means the column. Return notes on that.
-    """
+    """The names of `model` that `headers` gives a column, and that may as well be parameters."""
     predictors = [name for name in model.variables if name in headers]
     if len(predictors) == 1:  # a model needs one
         return []
-    doubtful = [
+    return [
         name
         for name in predictors
         if name not in observed.variables
@@ -46,12 +47,37 @@ def refuse_ambiguous(
         and _looks_like_parameter(name, headers)
         and not _is_redundant(name, model, predictors)
     ]
-    if doubtful and not all(is_respelled(name, header) for name, header in headers.items()):
-        raise DataError(". ".join(_choices(name, headers[name]) for name in doubtful))
-    return [
-        f"{name} is read as the column {quoted(headers[name])}; to fit it, give it a start."
-        for name in doubtful
-    ]
+
+
+def settle(
+    names: list[str], model: Expression, headers: Mapping[str, str], data: Data, observed: Array
+) -> list[str]:
+    """Raise for these doubtful names, or return a note on each.
+
+    A formula that writes every column in another case may well mean the column. It does if the
+    data agree: if the model fits them better than with a parameter in the column's place.
+    """
+    if names and all(is_respelled(name, header) for name, header in headers.items()):
+        columns = {name: data.columns[name] for name in model.variables if name in headers}
+        scatter = _scatter(model, columns, observed) + EPS * np.var(observed)
+        others = {name: {k: v for k, v in columns.items() if k != name} for name in names}
+        if all(scatter < _scatter(model, others[name], observed) for name in names):
+            return [f"{name} is read as the column {quoted(headers[name])}." for name in names]
+    if names:
+        raise DataError(". ".join(_choices(name, headers[name]) for name in names))
+    return []
+
+
+def _scatter(model: Expression, columns: Mapping[str, Array], observed: Array) -> float:
+    """The least variance of the residuals, if all other names are fitted."""
+    parameters = [name for name in model.variables if name not in columns]
+    function, x = Function(model, parameters, list(columns)), np.array(list(columns.values()))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = fit(lambda x, *p: function(p, *x), x, observed, dict.fromkeys(parameters))
+    except ValueError:  # it has no parameter, or no value
+        return INF
+    return found.reduced_chi_squared if found.degrees_of_freedom else INF
 
 
 def _choices(name: str, header: str) -> str:

@@ -23,8 +23,11 @@ def write_text(path: Path, headers: list[str], columns: list[list[str]], delimit
     texts = (without_sign(cell) for cells in columns for cell in cells if type(cell) is str)
     has_commas = any(evident_mark([text]) == "," for text in texts)
     spelled = [_spell_column(cells, delimiter, has_commas) for cells in columns]
-    # Excel takes a file for UTF-8 only if it has the byte-order mark.
-    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    # Excel takes a file for UTF-8 only if it has the byte-order mark, which trips other readers.
+    is_ascii = all("".join(cells).isascii() for cells in (headers, *spelled))
+    with path.open(
+        "w", encoding="ascii" if is_ascii else "utf-8-sig", errors="replace", newline=""
+    ) as file:
         least, every = (
             csv.writer(file, delimiter=delimiter, quoting=quoting)
             for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fejer._cli.data import Data, Table, open_table
-from fejer._cli.data.ambiguity import refuse_ambiguous
+from fejer._cli.data.ambiguity import doubtful_names, settle
 from fejer._cli.data.rows import quoted
 from fejer._cli.formula import Expression, Function, parse_relations
 from fejer._cli.options import Fitting, Layout, Restrictions, Variables
@@ -48,8 +48,6 @@ def read_model(
     table = open_table(file, formula=typed, **dataclasses.asdict(layout))
     selection = Selection(table, how.where or (), how.sigma)
     left, right, headers, notes = _read_equation(text, declared, table, selection)
-    space = Space(declared, [right], restrictions, data=list(headers))
-
     data = _chosen(
         table.read(dict.fromkeys([*headers, *selection.names]), left.variables), selection
     )
@@ -57,7 +55,9 @@ def read_model(
     if not (finite := np.isfinite(observed)).all():
         row = data.rows[np.argmin(finite)]
         raise ValueError(f"row {row}: the observed side of the model has no finite value")
+    notes += settle(doubtful_names(right, left, headers), right, headers, data, observed)
     predictors = [name for name in right.variables if name in headers]
+    space = Space(declared, [right], restrictions, data=list(headers))
     return Model(
         function=Function(right, space.names, predictors),
         space=space,
@@ -99,7 +99,7 @@ def _read_equation(
         f"{name} is a parameter, and is not the column {quoted(name)}, since {reason}."
         for name, reason in reasons.items()
     ]
-    return left, right, headers, notes + refuse_ambiguous(right, left, headers)
+    return left, right, headers, notes
 
 
 def _chosen(data: Data, selection: Selection) -> Data:

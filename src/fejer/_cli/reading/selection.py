@@ -20,7 +20,7 @@ from fejer._problem.types import Array
 
 Mask = NDArray[np.bool_]
 
-_LABEL_TEST = re.compile(r"\s*([^=!<>]+?)\s*(==?|!=)\s*([^=!<>]+?)\s*")
+_LABEL_TEST = re.compile(r"""\s*([^=!<>]+?)\s*(==?|!=)\s*("[^"]*"|'[^']*'|[^=!<>]+?)\s*""")
 _QUOTES = "\"'`"
 
 

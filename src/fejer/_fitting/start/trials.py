@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from fejer._fitting.data import Data
-from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import view
 from fejer._problem.types import Array, Function
 
@@ -21,8 +20,8 @@ class Trials:
     def at(self, values: Array, x: Any = None) -> Array | None:
         """Its flat values, at the data or another ``x``; None unless they are all finite."""
         try:
-            flat = self.data.flat(self.model(self.data.x if x is None else x, *values))
-            numbers = np.array(as_reals(flat, "model"))  # the model may use its array again
+            given = self.model(self.data.x if x is None else x, *values)
+            numbers = np.array(self.data.checked(given), float)  # the model may reuse its array
         except Exception as error:
             self.error = self.error or error
             return None
