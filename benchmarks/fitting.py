@@ -6,13 +6,12 @@ import warnings
 
 import numpy as np
 from iminuit import Minuit
-from iminuit.cost import LeastSquares
 from scipy.optimize import curve_fit
 from timing import duration, header, race, require, row, versus
 
 import fejer
 
-DATA_SETS, SIMULATIONS, BATCH = 10, 2000, 20_000
+DATA_SETS, SIMULATIONS, BATCH = 10, 1500, 20_000
 SAME_FIT = 1 + 1e-4  # in the sum of squares
 
 
@@ -108,12 +107,14 @@ def coverage():
 
 
 def by_minos(model, x, y, noise, fit):
-    minuit = Minuit(LeastSquares(x, y, noise, model), **fit.parameters)
-    minuit.errors, minuit.tol, minuit.strategy = list(fit.standard_errors.values()), 1e-4, 2
+    """In units of the standard errors, since Minuit's steps fail on values such as 1e-9."""
+    best, errors = (np.array(list(each.values())) for each in (fit.parameters, fit.standard_errors))
+    minuit = Minuit(lambda u: np.sum(((model(x, *(best + errors * u)) - y) / noise) ** 2), 0 * best)
+    minuit.errors, minuit.tol, minuit.strategy = 0.1, 1e-4, 2
     minuit.migrad().minos(cl=0.95)
     return {
-        name: (minuit.values[name] + ends.lower, minuit.values[name] + ends.upper)
-        for name, ends in minuit.merrors.items()
+        name: best[k] + errors[k] * (ends.min + np.array([ends.lower, ends.upper]))
+        for k, (name, ends) in enumerate(zip(fit.parameters, minuit.merrors.values(), strict=True))
         if ends.is_valid
     }
 

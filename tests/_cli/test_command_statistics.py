@@ -45,7 +45,7 @@ def test_a_wave_and_two_peaks_need_no_start():
     ("where", "rows"),
     [
         (["sample = wt"], slice(8)),
-        (["t < 3", "sample = '=mut 1'"], slice(8, 14)),
+        (["t < 3 and sample = '=mut 1'"], slice(8, 14)),
         (["sample != wt", "sample != '=mut 1'", "0 < t <= 3 or t = 3.5"], slice(17, 24)),
     ],
 )
@@ -62,7 +62,7 @@ def test_error_bars_on_chosen_rows(file, sigma, where, rows):
 def test_each_data_set_has_its_own_fit_and_scatter(file):
     found = solved("fit", file, DECAY + " + c", "--by", "sample", "--fix", "c=0")
     for label in ("wt", "=mut 1", "7"):
-        best, covariance = curve_fit(decay, T[LABELS == label], Y[LABELS == label], ftol=1e-14)
+        best, covariance = curve_fit(decay, T[label == LABELS], Y[label == LABELS], ftol=1e-14)
         assert found["groups"][label]["x"] == approx({"a": best[0], "k": best[1], "c": 0})
         assert found["standard_errors"][f"k[{label}]"] == approx(covariance[1, 1] ** 0.5, rel=1e-4)
 
@@ -86,6 +86,11 @@ def test_the_report(file):
     assert f"95% interval {low:.5g} to {high:.5g}" in out
     assert " fixed" in out
     assert not any(word in out for word in ("order", "on a bound"))
+
+
+def test_a_curve_with_nothing_free_is_only_measured(file):
+    found = solved("fit", file, DECAY, "--fix", "a=3", "--bounds", "k=1:1")
+    assert found["fun"] == approx(np.sum((decay(T, 3, 1) - Y) ** 2))
 
 
 def test_a_useless_fit_is_not_called_a_success():
@@ -144,7 +149,9 @@ def test_a_parameter_may_have_the_name_of_the_error_bars(file):
         (["--where", "t"], "--where: "),
         (["--where", "u < 1"], "--where: there is no column 'u'"),
         (["--fix", "b=1"], "--fix: b is not among"),
-        (["--fix", "a=1,k=1"], "nothing to fit"),
+        (["--where", "t <= 2024-03-10"], "as a number in the column's unit"),
+        (["--where", "sample != WT"], "the nearest known one is 'wt'"),
+        (["--where", "sample = wt or sample = ko"], "cannot be joined by 'or'"),
         (["--fix", "k=5", "--bounds", "k=0:1"], "outside its --bounds"),
         (["--shared", "k"], "needs --by"),
         (["--by", "sample", "--shared", "q"], "--shared: unknown parameter 'q'"),

@@ -178,7 +178,7 @@ def test_complex_data_are_their_two_parts(jac):
 @pytest.mark.parametrize("loss", ["huber", "soft_l1", "cauchy"])
 def test_a_robust_fit_ignores_outliers_in_any_unit(loss):
     y = Y.copy()
-    y[[2, 11, 25]] += [40, -300, 9]
+    y[[2, 11, 25]] += [40, -1e6, 9]
     fit, scaled = (fejer.fit(decay, T, unit * y, loss=loss) for unit in (1, 1e-9))
     assert values(fit) == approx([3, 0.9, 0.5], abs=0.1)
     assert 0.04 < fit.f_scale < 0.2
@@ -194,14 +194,19 @@ def test_f_scale_is_scipys():
 
 
 def test_forms_of_signature():
-    def keyed(t, a, k=2.0, shape="plain", *, c, unit=1):
-        return unit * decay(t, a, k, c)
+    def keyed(t, a, k=2.0, shape="plain", *, c):
+        return decay(t, a, k, c)
 
     best = values(fejer.fit(decay, T, Y))
     fit = fejer.fit(keyed, T, Y)
     assert (list(fit.parameters), fit.start["k"], values(fit)) == (["a", "k", "c"], 2, approx(best))
     assert values(fejer.fit(lambda t, *p: decay(t, *p), T, Y, [1, 1, None])) == approx(best)
     assert list(fejer.fit(partial(decay, c=0.5), T, Y).parameters) == ["a", "k"]
+    assert values(fejer.fit(lambda t, **p: decay(t, **p), T, Y, fit)) == approx(best)
+    powers = fejer.fit(
+        lambda t, a, n: a * sum(t**k for k in range(n)), T, 2 + 2 * T, fixed={"n": 2}
+    )
+    assert powers.predict(3) == approx(8)
     assert values(fejer.fit(decay, T, Y, fit)) == approx(best)
 
 
@@ -213,8 +218,14 @@ def test_forms_of_signature():
         (lambda t, a, w, p: a * np.sin(w * t + p), NOISE, {}, "no more than a constant"),
         (lambda t, a: a * t, Y, {}, "no more than a constant"),
         (line, Y, {}, "follow a pattern"),
+        (line, 1e10 + Y, {}, "follow a pattern"),
         (decay, Y, {"sigma": 0.01}, "too large for 27 degrees"),
-        (decay, 9 - T + 0.01 * T**2 + 0.3 * NOISE[::-1], {}, "barely determine"),
+        (
+            lambda t, v, k: v * t / (k + t),
+            200 * T / (200 + T) + 0.2 * NOISE[::-1],
+            {"start": [99, 99]},
+            "barely determine",
+        ),
         (decay, Y, {"start": [1, 1, 1], "options": {"maxiter": 1}}, "did not converge"),
         (decay, np.r_[Y[:3], [np.nan] * 27], {}, "no more rows than parameters"),
     ],

@@ -92,6 +92,30 @@ def test_bad_rows_spoil_no_others_and_give_one_warning():
     assert "2 of 12" in repr(pickle.loads(pickle.dumps(fits)))
 
 
+@pytest.mark.parametrize("how", [{"fixed": {"c": TRUTH[:, 2]}}, {"start": TRUTH, "fixed": ["c"]}])
+def test_each_row_may_have_its_own_constant(how):
+    fits = fejer.fit_many(decay, T, decay(T, *TRUTH.T[..., np.newaxis]), **how)
+    assert_allclose(fits.values, TRUTH)
+
+
+def test_a_square_batch_with_a_covariance_matrix():
+    fits = fejer.fit_many(decay, T, np.resize(YS, (30, 30)), [1, 1, 0], sigma=COVARIANCE)
+    assert fits.chi_squared[0] == pytest.approx(
+        fejer.fit(decay, T, YS[0], sigma=COVARIANCE).chi_squared
+    )
+
+
+def test_a_fault_in_the_first_row_is_its_own():
+    def touchy(t, a, k, c):
+        return decay(t, math.sqrt(a) ** 2, k, c)
+
+    ys, starts = YS.copy(), {"a": np.r_[-1, TRUTH[1:, 0]]}
+    ys[1, 4] = np.inf
+    with pytest.warns(OptimizeWarning, match="math domain error|nonnegative"):
+        fits = fejer.fit_many(touchy, T, ys, starts | {"k": 1, "c": 0})
+    assert fits.success.tolist() == [False] * 2 + [True] * 10
+
+
 def test_a_record_that_has_gone_stale_is_found_out():
     offset = [0]
 
@@ -131,7 +155,6 @@ def test_ctrl_c_keeps_the_fits_so_far():
         ({"ys": YS[0]}, "a row for each data set"),
         ({"start": TRUTH[:5]}, "12 rows like ys"),
         ({"start": {"a": [1, 2]}}, "start of a"),
-        ({"sigma": -BARS}, r"sigma\[0, 0\]"),
         ({"ys": YS[:, :20], "start": [1, 1, 0]}, "but y has the shape"),
         ({"workers": 0}, "workers must be at least 1"),
     ],

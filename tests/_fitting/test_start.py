@@ -79,6 +79,33 @@ def test_it_ends_at_the_true_fit_with_its_usual_signs_and_order(name, seed):
         assert found.parameters[name] == pytest.approx(best.parameters[name], abs=1e-3 * error)
 
 
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize(("rows", "frequency"), [(8, 2.2), (10, 2.2), (12, 1), (40, 17.3)])
+def test_of_all_aliases_it_takes_the_slowest(rows, frequency, noise):
+    t = np.linspace(0, 1, rows)
+    y = wave(t, 2, frequency, 1, 5) + noise * np.random.default_rng(rows).normal(size=rows)
+    assert fejer.fit(wave, t, y).parameters["f"] == pytest.approx(frequency, rel=0.05)
+    by_period = fejer.fit(lambda t, a, period, p, c: wave(t, a, 1 / period, p, c), t, y)
+    assert by_period.parameters["period"] == pytest.approx(1 / frequency, rel=0.05)
+
+
+def test_a_dose_of_zero_on_a_logarithmic_scale():
+    x = np.r_[-np.inf, np.linspace(-9, -5, 11)]
+    fit = fejer.fit(lambda x, top, half: top / (1 + 10 ** (x - half)), x, 80 / (1 + 10 ** (x + 7)))
+    assert fit.parameters == pytest.approx({"top": 80, "half": -7})
+
+
+def test_a_model_that_fits_never_sees_extreme_values():
+    t, rates = np.linspace(0, 5, 30), []
+
+    def decay(t, a, k, c):
+        rates.append(k)
+        return a * np.exp(-k * t) + c
+
+    fejer.fit(decay, t, decay(t, 3, 1.2, 0.5) + 0.03 * np.random.default_rng(0).normal(size=30))
+    assert np.abs(rates).max() < 1e3
+
+
 def test_what_is_given_stays():
     model, x, y, _ = generated("two peaks", 0)
     fit = fejer.fit(model, x, y, {"x1": 1600}, bounds={"w2": (1, 50)}, fixed={"base": 40})
@@ -104,7 +131,7 @@ def test_an_interrupted_search_carries_no_result_of_its_own():
     calls = iter(range(10**6))
 
     def interrupted(t, a, f, phase, c):
-        if next(calls) == 600:
+        if next(calls) == 450:
             raise KeyboardInterrupt
         return model(t, a, f, phase, c)
 

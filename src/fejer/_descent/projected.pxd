@@ -46,7 +46,8 @@ cdef class AlongArc(Mapped):
 
 
 cdef class Accelerated(AlongArc):
-    cdef Point ahead, behind
+    cdef public Point ahead
+    cdef Point behind
     cdef Vector velocity
     cdef double momentum
     cdef public double share

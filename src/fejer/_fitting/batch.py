@@ -1,6 +1,7 @@
 """The stages of `fit_many`: a common start, one quick pass, and a whole fit for the rows left."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from fejer._fitting.fit import warnings_of
 from fejer._fitting.jobs import BLOCK, PlainFits, WholeFits
 from fejer._fitting.regression import Regression
 from fejer._fitting.results import Fits
+from fejer._fitting.start.trials import Trials
 from fejer._problem.constants import INF
 from fejer._problem.types import Array
 
@@ -25,6 +27,7 @@ _PIONEERS = 5  # data sets that are tried for a common start
 # A fit that leaves this many times the batch's median, in both its squares and their share of the
 # data's, may be in another minimum even if its few residuals show no pattern.
 _UNUSUAL = 4.0
+_ALIKE = 1e-9  # two curves this close are the same
 _SAME = 1 + 1e-6  # squares within this factor are those of the same minimum
 _OF_A_FIT = ("covariance", "residuals", "chi_squared", "r_squared", "degrees_of_freedom", "rows")
 _OF_A_RUN = ("message", "derivatives", "nit", "nfev", "status", "success")
@@ -48,39 +51,73 @@ class Batch:
     def solve(self, starts: Array, ys: Any, sigmas: Any) -> None:
         """``starts`` are of all parameters, with NaN for those to find."""
         self.ys, self.sigmas = ys, sigmas
-        plain, is_missing = self._plain_rows(), np.isnan(starts)
+        plain, is_missing = self._plain_rows(starts), np.isnan(starts)
         is_left = np.ones(len(ys), bool)
         if len(plain) and is_missing.any():
             is_guessed = is_missing[plain].any(axis=1)
             if (common := self._common_start(starts, plain)) is not None:
                 self._quick_pass(np.where(is_missing, common, starts), plain)
+                with self.regression.solving():
+                    self._follow_signs(common, plain, is_missing.all(axis=0))
                 is_left[plain] = is_guessed & self._is_doubtful(plain)
         elif len(plain):
             self._quick_pass(starts, plain)
             is_left[plain] = False
         self._whole_pass(starts, np.flatnonzero(is_left))
 
-    def _plain_rows(self) -> Rows:
-        """Those without gaps, unless each needs its own scale for a robust loss."""
+    def _plain_rows(self, starts: Array) -> Rows:
+        """Those that differ only in their numbers: with no gap, constant or scale of their own."""
         data = self.regression.data
         if self.settings.is_robust and self.settings.known_loss(data.weigh is not None) is None:
             return np.zeros(0, np.intp)
-        has_gap = np.isnan(self.ys)
+        is_odd = ~np.isfinite(self.ys)
         if isinstance(self.sigmas, np.ndarray):
-            has_gap |= ~np.isfinite(self.sigmas)
-        has_gap = (has_gap & data.used).reshape(len(has_gap), -1)
-        return np.flatnonzero(~has_gap.any(axis=1))
+            imaginary = self.sigmas.imag if np.iscomplexobj(self.sigmas) else 1.0
+            is_odd |= ~np.isfinite(self.sigmas) | (self.sigmas.real <= 0) | (imaginary <= 0)
+        parameters = self.regression.parameters
+        has_own = (starts != parameters.values)[:, parameters.is_fixed].any(axis=1)
+        return np.flatnonzero(
+            ~(has_own | (is_odd & data.used).reshape(len(starts), -1).any(axis=1))
+        )
 
     def _common_start(self, starts: Array, plain: Rows) -> Array | None:
-        """The answer for a data set of some spread, whose fit raises no doubt if any does."""
+        """The answer for one data set, whose fit raises no doubt if that can be had."""
         best = None
-        for row in dict.fromkeys(plain[np.linspace(0, len(plain) - 1, _PIONEERS).astype(int)]):
-            fit = self.whole.fit(starts[row], self.ys[row], self.sigmas[row])
+        for fit in _tried(
+            lambda row: self.whole.fit(starts[row], self.ys[row], self.sigmas[row]), plain
+        ):
             if fit.success and (best is None or not fit.warnings):
                 best = np.array(list(fit.parameters.values()))
             if not fit.warnings:
                 break
         return best
+
+    def _follow_signs(self, common: Array, rows: Rows, is_guessed: Any) -> None:
+        """Keep the common start's conventions: a free sign is positive, and a phase is small."""
+        trials = Trials(
+            self.regression.parameters.positional(self.regression.model), self.regression.data
+        )
+        parameters, fits = self.regression.parameters, self.fits
+        curve = trials.at(common)
+
+        def is_same(place: int, value: float) -> bool:
+            other = trials.at(np.where(np.arange(len(common)) == place, value, common))
+            return (
+                curve is not None
+                and other is not None
+                and np.allclose(other, curve, _ALIKE, _ALIKE * np.ptp(curve))
+            )
+
+        is_open = np.isinf(parameters.lower) & np.isinf(parameters.upper)
+        for place in np.flatnonzero(is_guessed & is_open).tolist():
+            values = fits.values[:, place]
+            if is_same(place, -common[place]):
+                flipped = rows[values[rows] < 0]
+                values[flipped] *= -1
+                fits.covariance[flipped, place, :] *= -1
+                fits.covariance[flipped, :, place] *= -1
+            elif is_same(place, common[place] + math.tau) and not is_same(place, common[place] + 1):
+                values[rows] -= math.tau * np.round(values[rows] / math.tau)
 
     def _run(self, job: Job, chunk: Chunk, take: Callable[[Results], None]) -> None:
         try:
@@ -93,11 +130,16 @@ class Batch:
 
     def _quick_pass(self, starts: Array, rows: Rows) -> None:
         data, parameters = self.regression.data, self.regression.parameters
-        regression = replace(
-            self.regression, parameters=replace(parameters, values=starts[rows[0]])
-        )
-        with regression.solving():
-            regression.check_values()
+
+        def checked(row: int) -> Regression:
+            regression = replace(
+                self.regression, parameters=replace(parameters, values=starts[row])
+            )
+            with regression.solving():
+                regression.check_values()
+            return regression
+
+        regression = next(_tried(checked, rows))
         each = [data.targets(_some(self.ys, rows))]
         if isinstance(self.sigmas, np.ndarray):
             each.append(1 / data.error_bars(_some(self.sigmas, rows)))
@@ -179,6 +221,19 @@ class Batch:
             )
             for name in _OF_A_FIT + _OF_A_RUN:
                 getattr(fits, name)[row] = getattr(fit if name in _OF_A_FIT else fit.result, name)
+
+
+def _tried(attempt: Callable[[int], Any], rows: Rows) -> Iterator[Any]:
+    """Attempts on a few rows from all over the batch. If each raises, the fault is the call's."""
+    chosen = np.unique(rows[np.linspace(0, len(rows) - 1, _PIONEERS).astype(int)]).tolist()
+    errors = []
+    for row in chosen:
+        try:
+            yield attempt(row)
+        except Exception as error:
+            errors.append(error)
+    if len(errors) == len(chosen):
+        raise errors[0]
 
 
 def _some(table: Any, rows: Rows) -> Any:

@@ -24,11 +24,11 @@ class Data:
     """
 
     def __init__(self, x: Any, y: Any, sigma: Any) -> None:
-        x, y = read_predictors(x), read_observed(y, "y")
-        sigma = None if sigma is None else _read_sigma(sigma, y)
-        self.given = x, y, sigma
+        x, y = read_predictors(x), _read_observed(y)
         placed = _has_predictors(x, y.shape)
         self.used = ~np.isnan(y) & placed
+        sigma = None if sigma is None else _read_sigma(sigma, y, self.used)
+        self.given = x, y, sigma
         if sigma is not None and sigma.shape == y.shape:
             self.used &= np.isfinite(sigma)
         if not self.used.any():
@@ -60,8 +60,7 @@ class Data:
         if sigma.shape == self.used.shape:
             return self.error_bars(sigma)
         matrix = sigma[np.ix_(self.used.ravel(), self.used.ravel())]
-        matrix = block_diag(matrix, matrix) if self.is_complex else matrix
-        return np.asarray(np.sqrt(matrix[0]) if matrix.size == 1 else matrix)
+        return np.asarray(block_diag(matrix, matrix) if self.is_complex else matrix)
 
     def flat(self, values: Any) -> Array:
         """The model's values, in the form of ``target``."""
@@ -136,14 +135,14 @@ class Data:
         return Data(x, y.reshape(-1)[chosen], sigma)
 
 
-def read_observed(values: Any, name: str) -> Any:
-    y = as_numbers(values, name)
+def _read_observed(values: Any) -> Any:
+    y = as_numbers(values, "y")
     if y.ndim == 0 or y.size == 0:
-        raise ValueError(f"{name} must be an array of observations, not one of shape {y.shape}")
+        raise ValueError(f"y must be an array of observations, not one of shape {y.shape}")
     if (infinite := np.isinf(y)).any():
         place = ", ".join(map(str, np.argwhere(infinite)[0]))
-        raise ValueError(f"{name}[{place}] is infinite; write NaN to leave a row out")
-    return y[:, 0] if name == "y" and y.shape[1:] == (1,) else y
+        raise ValueError(f"y[{place}] is infinite; write NaN to leave a row out")
+    return y[:, 0] if y.shape[1:] == (1,) else y
 
 
 def _has_predictors(x: Any, shape: tuple[int, ...]) -> NDArray[np.bool_]:
@@ -153,14 +152,14 @@ def _has_predictors(x: Any, shape: tuple[int, ...]) -> NDArray[np.bool_]:
     return ~missing
 
 
-def check_error_bars(sigma: Any, y: Any) -> None:
+def _check_error_bars(sigma: Any, used: NDArray[np.bool_]) -> None:
     least = np.minimum(sigma.real, sigma.imag) if sigma.dtype.kind == "c" else sigma
-    if (wrong := (least <= 0) & ~np.isnan(y)).any():
+    if (wrong := (least <= 0) & used).any():
         place = ", ".join(map(str, np.argwhere(wrong)[0]))
         raise ValueError(f"sigma must be positive, but sigma[{place}] is {sigma[wrong][0]:g}")
 
 
-def _read_sigma(values: Any, y: Any) -> Any:
+def _read_sigma(values: Any, y: Any, used: NDArray[np.bool_]) -> Any:
     """An error bar for each observation, or their covariance matrix."""
     sigma = as_numbers(values, "sigma")
     if sigma.dtype.kind == "c" and (y.dtype.kind != "c" or sigma.shape not in ((), y.shape)):
@@ -170,16 +169,16 @@ def _read_sigma(values: Any, y: Any) -> Any:
     elif sigma.shape == (*y.shape, 1) != (1, 1):
         sigma = sigma[..., 0]
     if sigma.shape == y.shape:
-        check_error_bars(sigma, y)
+        _check_error_bars(sigma, used)
         return sigma
     if sigma.shape != (y.size, y.size):
         raise ValueError(
             f"sigma must be a number, error bars of y's shape {y.shape}, or a covariance matrix of "
             f"order {y.size}, not of shape {sigma.shape}"
         )
-    known = ~np.isnan(y).ravel()
-    matrix = sigma[np.ix_(known, known)]
+    matrix = sigma[np.ix_(used.ravel(), used.ravel())]
     scales = np.sqrt(np.abs(matrix.diagonal()))
     if not (np.abs(matrix - matrix.T) <= _SYMMETRY * np.outer(scales, scales)).all():
         raise ValueError("sigma, as a covariance matrix, must be finite and symmetric")
-    return sigma
+    is_diagonal = (matrix.diagonal() > 0).all() and np.count_nonzero(matrix) == len(matrix)
+    return np.sqrt(np.abs(sigma.diagonal())).reshape(y.shape) if is_diagonal else sigma

@@ -7,18 +7,20 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from fejer._fitting.data import Data
-from fejer._problem.constants import HALF_DIGITS, NAN
+from fejer._problem.constants import EPS, HALF_DIGITS, NAN
 from fejer._problem.types import Array
 
 # Residuals show a pattern if neighbours correlate by this much, and by so many standard errors.
 _CORRELATED, _SIGNIFICANT = 0.25, 4.0
-EXACT = 1e-16  # squares below this share of the data's are rounding, or the solver's last error
+# Residuals below the first share of the data's spread are the solver's last error, and below the
+# second share of their size they are rounding.
+_SOLVED, _ROUNDED = 1e-8, 100 * EPS
 # A model is no better than a constant if chance explains as much this often, unless it explains
 # the second share: a few rows can show a plain trend without proving it.
 _BY_CHANCE, _PLAIN_TREND = 0.05, 0.75
 _ROUGHLY = 0.05  # a robust constant leaves about the squares of the best one, to this share
 _UNLIKELY = 1e-4  # for a chi-squared as large as this fit's
-# A parameter is barely determined if its error exceeds it, and another correlates with it so well.
+# Two parameters are barely determined if their errors exceed them, and they correlate so well.
 _TIED = 0.999
 
 
@@ -38,6 +40,11 @@ def about_constant(observed: Array, ones: Array, parts: int) -> Any:
     level = np.einsum("...i,...i", observed, ones) / np.einsum("...i,...i", ones, ones)
     left = observed - level[..., np.newaxis] * ones
     return np.einsum("...ki,...ki", left, left)
+
+
+def rounding(observed: Array, total: Any) -> Any:
+    """The squares below which a fit is exact. ``total`` are those `about_constant`."""
+    return _SOLVED**2 * total + _ROUNDED**2 * np.einsum("...i,...i", observed, observed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +115,7 @@ def judge(
         residuals, observed, ones = (each * weights for each in (residuals, observed, ones))
         squares = np.einsum("...i,...i", residuals, residuals)
     total = about_constant(observed, ones, parts)
-    is_exact = squares <= EXACT * np.einsum("...i,...i", observed, observed)
+    is_exact = squares <= rounding(observed, total)
     ratio = np.maximum(total / squares - 1, 0.0) * freedom / np.maximum(extra, 1)
     chance = fdtrc(np.maximum(extra, 1), freedom, ratio) * (count if is_searched else 1)
     # A model that is a constant claims no more. One that is far worse has no rows to spare.
@@ -136,11 +143,11 @@ def barely_determined(values: Array, covariance: Array) -> Any:
     if not is_loose.any():
         return is_loose
     others = np.abs(correlation_of(covariance)) - np.eye(values.shape[-1])
-    return is_loose & (others > _TIED).any(axis=-1)
+    return is_loose & ((others > _TIED) & is_loose[..., np.newaxis, :]).any(axis=-1)
 
 
 def barely_sentence(names: str) -> str:
     return (
-        f"The data barely determine {names}: the standard error exceeds the value, and other "
-        "parameters can make up for a change. Fix a parameter, or see the profile intervals."
+        f"The data barely determine {names}: their standard errors exceed their values, and a "
+        "change of one makes up for another. Fix a parameter, or see the profile intervals."
     )

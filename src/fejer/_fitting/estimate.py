@@ -9,7 +9,7 @@ from numpy.polynomial.hermite_e import hermegauss
 
 from fejer._fitting.regression import Regression
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import INF, NAN, TINY
+from fejer._problem.constants import EPS, INF, NAN, TINY
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.result import Result
@@ -24,7 +24,9 @@ from fejer.methods._hand_overs import ADAPTIVE
 TUNING = {"huber": 1.345, "soft_l1": 1.287, "cauchy": 2.385}
 OF_MEDIAN = 1.4826  # the standard deviation of normal errors, over their median magnitude
 _RESCALINGS, _SETTLED = 20, 1e-2
-_LEAST_SCALE = 1e-10  # of the data; where most rows fit exactly, the scale would shrink for ever
+_LEAST_SCALE = (
+    100 * EPS
+)  # of the data; where most rows fit exactly, the scale would shrink for ever
 _NODES = 101  # of the quadrature over normal errors
 
 
@@ -122,7 +124,7 @@ def _rescaled(regression: Regression, settings: Settings) -> tuple[Regression, L
     """Fit and measure the scatter in turn. It begins wide, so that no row is given up early."""
     residuals, free = regression.residuals(), regression.parameters.free
     target, silent = regression.data.target, settings.silent()
-    least = max(_LEAST_SCALE * float(np.abs(target).max()), TINY)
+    least = max(_LEAST_SCALE * float(np.median(np.abs(target)) or np.abs(target).max()), TINY)
     scale = max(
         TUNING[settings.loss] * scatter(residuals(regression.parameters.values[free]), 1), least
     )

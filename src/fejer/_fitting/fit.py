@@ -17,6 +17,7 @@ from fejer._fitting.regression import Regression
 from fejer._fitting.result import Fit
 from fejer._fitting.start.search import Start, find_start
 from fejer._problem.constants import INF
+from fejer._problem.options import read_options
 from fejer._problem.spec import warn
 from fejer._problem.types import Array, Function
 from fejer._residuals.fit import warning
@@ -117,7 +118,8 @@ def first_values(
 
 def solve(regression: Regression, settings: Settings) -> Fit:
     with regression.solving():
-        start = find_start(regression, settings.is_robust)
+        seconds = read_options(settings.options, None).maxtime
+        start = find_start(regression, settings.is_robust, seconds)
         regression = replace(regression, parameters=start.parameters)
         regression.check_values()
         return _described(regression, settings, start, estimate(regression, settings))
@@ -162,7 +164,12 @@ def _described(regression: Regression, settings: Settings, start: Start, found: 
         result=result,
         _spread=found.spread,
         _unit=found.unit,
-        _inputs=Inputs(model=regression.model, jac=regression.jac, data=data.given),
+        _inputs=Inputs(
+            model=regression.model,
+            jac=regression.jac,
+            data=data.given,
+            integers=parameters.integers,
+        ),
     )
 
 

@@ -15,10 +15,8 @@ from fejer._fitting.inputs import Inputs
 from fejer._fitting.loop import FitLoop
 from fejer._fitting.regression import Regression
 from fejer._fitting.result import Fit
-from fejer._problem import reasons
 from fejer._problem.constants import NAN
 from fejer._problem.monitor import Monitor
-from fejer._problem.stop import Stop
 from fejer._problem.varying import Varying
 from fejer._run.driver import Driver
 from fejer.methods._hand_overs import ADAPTIVE
@@ -136,4 +134,4 @@ class _OneByOne:
                 fit = self.job.fit(self.chunk.starts[row], ys[row], sigmas[row])
                 self.results.fit[row] = replace(fit, _inputs=Inputs())  # the caller has those
             except Exception as error:
-                self.results.message[row] = str(Stop(reasons.INTERRUPTED, what=reason(error)))
+                self.results.message[row] = f"There is no fit. {reason(error)}"

@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeWarning
 
 from fejer._batch.run import read_batch_options, read_workers
 from fejer._fitting.batch import Batch
-from fejer._fitting.data import Data, check_error_bars, read_observed
+from fejer._fitting.data import Data
 from fejer._fitting.estimate import Settings
 from fejer._fitting.fit import read_regression
 from fejer._fitting.inputs import Inputs
@@ -45,11 +45,13 @@ def fit_many(
     start : dict, list or array, optional
         As in `fit`, or with a value for each data set. What it does not give is found for a first
         data set, and again for each one whose fit from there is doubtful.
+    fixed : dict or list, optional
+        As in `fit`, or with a value for each data set.
     sigma : optional
         As in `fit`; or error bars in the shape of ``ys``.
     workers, progress
         As in `minimize_many`.
-    model, x, bounds, fixed, loss, f_scale, jac, tol, options
+    model, x, bounds, loss, f_scale, jac, tol, options
         As in `fit`. ``jac="auto"`` records the model once for all, and is by far the fastest.
 
     Returns
@@ -72,11 +74,14 @@ def fit_many(
     >>> fits.parameters["a"].round(6).tolist()
     [2.0, -1.0]
     """
-    ys = read_observed(ys, "ys")
-    if ys.ndim < 2:
+    ys = as_numbers(ys, "ys")
+    if ys.ndim < 2 or not ys.size:
         raise ValueError(f"ys must have a row for each data set, not the shape {ys.shape}")
     sigmas, shared_sigma = _read_sigmas(sigma, ys)
     start, varying = _split_start(getattr(start, "parameters", start), len(ys))
+    if isinstance(fixed, Mapping):
+        fixed, varying_fixed = _split_start(fixed, len(ys), "fixed")
+        varying = {key: v for key, v in varying.items() if fixed.get(key) is None} | varying_fixed
     data = Data(x, np.zeros_like(ys[0]), shared_sigma)
     regression = read_regression(model, data, start, bounds, fixed, jac)
     settings = Settings(loss, f_scale, read_batch_options(options), tol)
@@ -89,7 +94,7 @@ def fit_many(
         sigmas=sigmas,
         jac=jac,
         bounds=bounds,
-        fixed=held,
+        fixed=dict.fromkeys(held) | parameters.integers,
         loss=loss,
         f_scale=f_scale,
         options=options,
@@ -114,15 +119,21 @@ def _read_sigmas(sigma: Any, ys: Any) -> tuple[Any, Any]:
     """Each data set's: in an array if they differ, and else in a list. Also one for all."""
     if sigma is not None:
         sigma = as_numbers(sigma, "sigma")
-        if sigma.shape in (ys.shape, (len(ys), *[1] * (ys.ndim - 1))):
-            sigmas = np.broadcast_to(sigma, ys.shape)
-            check_error_bars(sigmas, ys)
-            return sigmas, 1.0
+        is_by_row = sigma.shape in (ys.shape, (len(ys), *[1] * (ys.ndim - 1)))
+        if is_by_row and not _is_covariance(sigma):
+            return np.broadcast_to(sigma, ys.shape), 1.0
     return [sigma] * len(ys), sigma
 
 
-def _split_start(start: Any, count: int) -> tuple[Any, dict[Any, Array]]:
-    """The first data set's start, and the entries that vary: by name, or else by place."""
+def _is_covariance(sigma: Any) -> bool:
+    """With as many data sets as observations, the shape cannot tell."""
+    if sigma.shape != (len(sigma),) * 2 or not np.allclose(sigma, sigma.T, atol=0):
+        return False
+    return len(sigma) > 1 and bool(np.linalg.matrix_rank(sigma, hermitian=True) == len(sigma))
+
+
+def _split_start(start: Any, count: int, argument: str = "start") -> tuple[Any, dict[Any, Array]]:
+    """Values for one data set, and the entries that vary: by name, or else by place."""
     if start is None or not np.iterable(start) or isinstance(start, str):
         return start, {}
     is_named = hasattr(start, "keys")
@@ -132,11 +143,11 @@ def _split_start(start: Any, count: int) -> tuple[Any, dict[Any, Array]]:
             raise ValueError(f"start must have {count} rows like ys, not the shape {start.shape}")
         start = start.T
     entries = dict(start) if is_named else dict(enumerate(start))
-    varying = {key: as_numbers(v, "start") for key, v in entries.items() if np.ndim(v)}
+    varying = {key: as_numbers(v, argument) for key, v in entries.items() if np.ndim(v)}
     for key, values in varying.items():
         if values.shape != (count,) or np.isinf(values).any():
-            raise ValueError(f"start of {key} must be one finite number, or {count} of them")
-    first = entries | dict.fromkeys(varying, 1.0)
+            raise ValueError(f"{argument} of {key} must be one finite number, or {count} of them")
+    first = entries | {key: float(np.nan_to_num(values[0])) for key, values in varying.items()}
     return first if is_named else list(first.values()), varying
 
 
@@ -148,6 +159,5 @@ def _starts(parameters: Parameters, varying: dict[Any, Array], count: int) -> Ar
         place = (
             parameters.names.index(key) if is_name else parameters.free[key] if is_of_free else key
         )
-        if not parameters.is_fixed[place]:
-            starts[:, place] = values
+        starts[:, place] = values
     return np.clip(starts, parameters.lower, parameters.upper)

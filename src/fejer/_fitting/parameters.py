@@ -24,7 +24,8 @@ _Kind = inspect.Parameter
 class Parameters:
     """``values`` holds NaN where a start is still to be found.
 
-    The model takes the last ``keywords`` of the ``names`` by keyword.
+    The model takes the last ``keywords`` of the ``names`` by keyword. Those that were fixed at
+    ``integers`` reach it as such, for use as a count or an index.
     """
 
     names: tuple[str, ...]
@@ -33,6 +34,7 @@ class Parameters:
     lower: Array
     upper: Array
     is_fixed: NDArray[np.bool_]
+    integers: dict[str, int]
 
     @cached_property
     def free(self) -> NDArray[np.intp]:
@@ -59,10 +61,19 @@ class Parameters:
 
     def positional(self, function: Function) -> Function:
         """The model, or its derivative, as ``function(x, *values)``."""
-        if not self.keywords:
+        if not (self.keywords or self.integers):
             return function
-        first, later = len(self.names) - self.keywords, self.names[-self.keywords :]
-        return lambda x, *p: function(x, *p[:first], **dict(zip(later, p[first:], strict=True)))
+        first = len(self.names) - self.keywords
+        integers = [(self.names.index(name), value) for name, value in self.integers.items()]
+        later = self.names[first:]
+
+        def call(x: Any, *given: Any) -> Any:
+            values = list(given)
+            for place, integer in integers:
+                values[place] = integer if values[place] == integer else values[place]
+            return function(x, *values[:first], **dict(zip(later, values[first:], strict=True)))
+
+        return call
 
     def listed(self, places: Iterable[int]) -> str:
         return ", ".join(self.names[place] for place in places)
@@ -93,27 +104,38 @@ def read_parameters(model: Function, start: Any, bounds: Any, fixed: Any) -> Par
         raise ValueError(
             f"every parameter is fixed, so there is nothing to fit: {', '.join(names)}"
         )
-    return Parameters(names, keywords, values, lower, upper, is_fixed)
+    integers = {name: value for name, value in held.items() if type(value) is int}
+    return Parameters(names, keywords, values, lower, upper, is_fixed, integers)
 
 
 def _read_signature(model: Function, start: Any) -> tuple[tuple[str, ...], int, dict[str, Any]]:
-    """A default that is a number is a start. Any other, or a keyword's, marks a setting."""
-    declared = list(signature(model).values())
-    is_open = not declared or any(each.kind is _Kind.VAR_POSITIONAL for each in declared)
-    names: list[str] = []
-    defaults: dict[str, Any] = {}
+    """The names, how many go by keyword, and the defaults, which are starts.
+
+    An argument whose default is no number, or which ``functools.partial`` binds, is a setting.
+    """
+    declared, bound = list(signature(model).values()), getattr(model, "keywords", ())
+    by_place: list[str] = []
+    by_name: list[str] = []
+    defaults, is_in_place = {}, True
     for each in declared[1:]:
         is_number = isinstance(each.default, numbers.Real) and not isinstance(each.default, bool)
-        if each.kind > _Kind.POSITIONAL_OR_KEYWORD or not (is_number or each.default is each.empty):
-            break
-        names.append(each.name)
-        defaults |= {each.name: each.default} if is_number else {}
-    later = [e.name for e in declared if e.kind is _Kind.KEYWORD_ONLY and e.default is e.empty]
-    if is_open:
-        names += _further_names(start, names + later)
-    if not names + later:
+        is_named = each.kind not in (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
+        is_fitted = (
+            is_named and each.name not in bound and (is_number or each.default is each.empty)
+        )
+        is_in_place &= is_fitted and each.kind is not _Kind.KEYWORD_ONLY
+        if is_fitted:
+            (by_place if is_in_place else by_name).append(each.name)
+        if is_fitted and is_number:
+            defaults[each.name] = each.default
+    kinds = {each.kind for each in declared}
+    if not declared or _Kind.VAR_POSITIONAL in kinds:
+        by_place += _further_names(start, by_place + by_name)
+    elif _Kind.VAR_KEYWORD in kinds and not by_place + by_name:
+        by_name += _further_names(start, [])
+    if not by_place + by_name:
         raise ValueError("model must take parameters after x, as in model(x, a, b)")
-    return (*names, *later), len(later), defaults
+    return (*by_place, *by_name), len(by_name), defaults
 
 
 def _further_names(start: Any, known: list[str]) -> list[str]:

@@ -59,14 +59,15 @@ def of_fit(fit: Any) -> tuple[Table, Lines]:
         table.append([name, rounded(value, error), *cells])
     lines = [("warning", text) for text in fit.warnings]
     lines.append(("verdict", "converged" if fit.success else f"no success: {fit.status.name}"))
-    if fit.has_sigma:
+    if fit.f_scale is not None:
+        typical = np.nanmedian(np.abs(fit.residuals))
+        lines += [("loss", robust_loss(fit)), ("residuals", f"median size {typical:.4g}")]
+    elif fit.has_sigma:
         lines.append(("chi^2", chi_squared(fit)))
     else:
         scatter = f"standard deviation {math.sqrt(fit.reduced_chi_squared):.4g}"
         lines.append(("residuals", f"{scatter}, with {fit.degrees_of_freedom} degrees of freedom"))
     lines.append(("R^2", f"{fit.r_squared:.6g}"))
-    if fit.f_scale is not None:
-        lines.append(("loss", robust_loss(fit)))
     if strong := correlations(list(fit.parameters), fit.correlation):
         lines.append(("correlations", strong))
     lines.append(("rows", f"{fit.rows}" + f", and {fit.left_out} left out" * bool(fit.left_out)))

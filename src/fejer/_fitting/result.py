@@ -11,7 +11,7 @@ from fejer._fitting.data import Data
 from fejer._fitting.doubts import correlation_of
 from fejer._fitting.inputs import Inputs
 from fejer._fitting.intervals import Profile, curve_variance, quantile
-from fejer._fitting.parameters import read_parameters
+from fejer._fitting.parameters import Parameters, read_parameters
 from fejer._fitting.predictors import as_numbers, read_predictors
 from fejer._fitting.regression import Regression
 from fejer._problem.constants import INF
@@ -84,10 +84,13 @@ class Fit:
     def reduced_chi_squared(self) -> float:
         return self.chi_squared / self.degrees_of_freedom if self.degrees_of_freedom else np.nan
 
+    def _parameters(self) -> Parameters:
+        fixed = dict.fromkeys(self.fixed) | self._inputs["integers"]
+        return read_parameters(self._inputs["model"], self.parameters, self.bounds, fixed)
+
     def _regression(self) -> Regression:
         inputs = self._inputs
-        parameters = read_parameters(inputs["model"], self.parameters, self.bounds, self.fixed)
-        return Regression(inputs["model"], inputs["jac"], parameters, Data(*inputs["data"]))
+        return Regression(inputs["model"], inputs["jac"], self._parameters(), Data(*inputs["data"]))
 
     def _quantile(self, level: float) -> float:
         return quantile(level, INF if self.has_sigma else self.degrees_of_freedom)
@@ -127,7 +130,7 @@ class Fit:
     def predict(self, x: Any) -> Any:
         """The fitted model at ``x``, which has the form that `fit` was given."""
         model, x = self._inputs["model"], read_predictors(x)
-        parameters = read_parameters(model, self.parameters, None, None)
+        parameters = self._parameters()
         values = np.asarray(parameters.positional(model)(x, *parameters.values))
         is_constant = values.ndim == 0 and isinstance(x, np.ndarray) and x.ndim == 1
         return np.full(x.shape, values) if is_constant else values[()]

@@ -67,7 +67,7 @@ class Fits:
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, index: int) -> Fit:
-        """It is solved again from its answer, which takes no step."""
+        """Its statistics come from a run that begins at its answer. Its verdict is the batch's."""
         if isinstance(index, bool) or not isinstance(index, int | np.integer):
             raise TypeError(f"the index of a fit is an integer, not {index!r}; see parameters")
         inputs, values = self._inputs, self.values[index]
@@ -76,8 +76,12 @@ class Fits:
         data = Data(inputs["x"], inputs["ys"][index], inputs["sigmas"][index])
         start = dict(zip(self.names, values.tolist(), strict=True))
         bounds, fixed, jac = inputs["bounds"], inputs["fixed"], inputs["jac"]
-        settings = Settings(inputs["loss"], inputs["f_scale"], inputs["options"], inputs["tol"])
-        return solve(read_regression(inputs["model"], data, start, bounds, fixed, jac), settings)
+        options = {**(inputs["options"] or {}), **({} if self.success[index] else {"maxiter": 0})}
+        settings = Settings(inputs["loss"], inputs["f_scale"], options, inputs["tol"])
+        fit = solve(read_regression(inputs["model"], data, start, bounds, fixed, jac), settings)
+        fit.success, fit.status = bool(self.success[index]), Status(self.status[index])
+        fit.message, fit.warnings = self.message[index], list(self.warnings[index])
+        return fit
 
     def _report(self) -> tuple[report.Table, report.Lines]:
         table = [["parameter", "median", "middle 95%", "median standard error"]]

@@ -14,8 +14,7 @@ cdef long long WINDOW
 cdef class Sufficiency:
     cdef public Accuracy accuracy
     cdef public Vector values
-    cdef double ahead
-    cdef public double strictness
+    cdef public double ahead, strictness
     cdef public bint forward
 
     cpdef object begin(self, bint exact)

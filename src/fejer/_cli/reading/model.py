@@ -104,7 +104,7 @@ def _read_equation(
 
 def _chosen(data: Data, selection: Selection) -> Data:
     is_chosen = selection.chosen(data)
-    if is_chosen.all():
+    if not (selection.conditions or selection.label_tests):
         return data
     note = f"--where keeps {is_chosen.sum()} of {len(is_chosen)} rows."
     columns = {name: column[is_chosen] for name, column in data.columns.items()}

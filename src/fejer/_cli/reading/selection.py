@@ -16,12 +16,16 @@ from fejer._cli.formula import (
     parse_expression,
 )
 from fejer._cli.reading.lists import about
+from fejer._problem.spec import unknown
 from fejer._problem.types import Array
 
 Mask = NDArray[np.bool_]
 
 _LABEL_TEST = re.compile(r"""\s*([^=!<>]+?)\s*(==?|!=)\s*("[^"]*"|'[^']*'|[^=!<>]+?)\s*""")
+_AND, _OR = (re.compile(rf"\s{word}\s(?![^(]*\))(?=.*[=<>])") for word in ("and", "or"))
+_MOMENT = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d+:\d\d(?::\d\d)?")
 _QUOTES = "\"'`"
+_LISTED = 20  # labels in an error
 
 
 class Selection:
@@ -33,7 +37,8 @@ class Selection:
         self.label_tests: list[tuple[str, bool, str]] = []
         with about("--where"):
             for text in where:
-                self._add(text)
+                for part in [text] if _OR.search(text) else _AND.split(text):
+                    self._add(part)
             self._check(self.conditions)
         with about("--sigma"):
             self.sigma = None if sigma is None else parse_expression(sigma, table.names)
@@ -41,13 +46,25 @@ class Selection:
         expressions = [*self.conditions, *filter(None, [self.sigma])]
         self.names = list(dict.fromkeys(name for each in expressions for name in each.variables))
 
-    def _add(self, text: str) -> None:
+    def _label_test(self, text: str) -> tuple[str, bool, str] | None:
         """``sample = A`` compares text, since its right side is neither a number nor a column."""
         if found := _LABEL_TEST.fullmatch(text):
             name, value = found[1].strip(_QUOTES), found[3]
             if self.table.match([name]) and not self._is_numeric(value):
-                self.label_tests.append((name, found[2] != "!=", value.strip(_QUOTES)))
-                return
+                return name, found[2] != "!=", value.strip(_QUOTES)
+        return None
+
+    def _add(self, text: str) -> None:
+        if test := self._label_test(text):
+            self.label_tests.append(test)
+            return
+        if moment := _MOMENT.search(text):  # which would pass for a difference or a quotient
+            raise ValueError(
+                f"write {moment[0]} as a number in the column's unit, which a fit without --where "
+                "states in its notes; or in quotes, to compare the text of a cell"
+            )
+        if _OR.search(text) and any(self._label_test(part) for part in _OR.split(text)):
+            raise ValueError("a test of text cannot be joined by 'or'; exclude the others with !=")
         self.conditions.append(parse_condition(text, self.table.names))
 
     def _is_numeric(self, text: str) -> bool:
@@ -67,7 +84,12 @@ class Selection:
         for condition in self.conditions:
             is_chosen &= _values(condition, data) == 1
         for name, is_wanted, label in self.label_tests:
-            is_chosen &= (np.array(self.table.labels(name, data.rows)) == label) == is_wanted
+            labels = self.table.labels(name, data.rows)
+            if label not in labels:
+                raise ValueError(
+                    f"--where: {unknown(name, label, list(dict.fromkeys(labels))[:_LISTED])}"
+                )
+            is_chosen &= (np.array(labels) == label) == is_wanted
         if not is_chosen.any():
             raise ValueError(f"--where: none of the {len(data.rows)} rows meets the condition")
         return is_chosen

@@ -16,13 +16,13 @@ from fejer._problem.types import Array
 _OF_PERIOD = (1.0, 1.0, 1.0, 0.5 / math.pi, 0.5 / math.pi, 0.5 / math.pi, 1 / math.pi, 2.0)
 _POWERS = (0, 0, 0, 1, 1, 1, 1, -1, -1, -1, 2, -2, 0.5, -0.5, 3, -3)  # for one that is unknown
 # The chances of a negative value, of a period for a length, and of a factor that the formula hides.
-_NEGATIVE, _PERIODIC, _HIDDEN = 0.15, 0.35, 0.1
+_NEGATIVE, _PERIODIC, _HIDDEN = 0.15, 0.35, 0.15
 _DECADES, _WILD_DECADES = 4, 25  # of that factor; the second for physical constants
 _ATTEMPTS = 5  # to fall within the bounds
 
 
 class Guesses:
-    """While ``is_wild``, the measured dimensions are not trusted."""
+    """While ``is_bold``, some are extreme. While ``is_blind``, they ignore the dimensions."""
 
     def __init__(
         self, parameters: Parameters, dimensions: Dimensions, data: Data, whole: Data
@@ -33,7 +33,7 @@ class Guesses:
         self.scales = [Scales(column, every, self.random) for column, every in pairs]
         self.heights = data.target[data.target != 0] if data.target.any() else np.ones(1)
         self.extreme = float(self.heights[np.argmax(np.abs(self.heights))])
-        self.is_wild = False
+        self.is_bold = self.is_blind = False
 
     def attend(self, residuals: Array) -> None:
         for scales in self.scales:
@@ -62,7 +62,7 @@ class Guesses:
             self.dimensions.of_x[:, place],
             self.dimensions.of_y[place],
         )
-        is_known = not (self.is_wild or np.isnan(of_x).any())
+        is_known = not (self.is_blind or np.isnan(of_x).any())
         if not is_known:
             return self._blind()
         acting = np.flatnonzero(of_x).tolist()
@@ -82,7 +82,7 @@ class Guesses:
     def _blind(self) -> float:
         random = self.random
         kind = random.random()
-        if kind < 0.2:
+        if kind < 0.2 and self.is_bold:
             return self._sign() * 10 ** random.uniform(-_WILD_DECADES, _WILD_DECADES)
         if kind < 0.3:
             return self._height(random.choice([1, 1, -1])) * self._sign()
@@ -122,5 +122,5 @@ class Guesses:
         return -1.0 if self.random.random() < _NEGATIVE else 1.0
 
     def _hidden(self, is_possible: bool) -> float:
-        is_hidden = is_possible and self.random.random() < _HIDDEN
+        is_hidden = is_possible and self.is_bold and self.random.random() < _HIDDEN
         return 10 ** self.random.uniform(-_DECADES, _DECADES) if is_hidden else 1.0

@@ -20,9 +20,11 @@ class Scales:
 
     def __init__(self, column: Array, whole: Array, random: Random) -> None:
         self.random = random
+        finite = whole[np.isfinite(whole)]  # the logarithm of a zero dose is not
+        levels = np.unique(finite) if len(finite) else np.zeros(1)
+        column = np.clip(column, levels[0], levels[-1])
         self.order = np.argsort(column, kind="stable")
         self.sorted = column[self.order]
-        levels = np.unique(whole)
         self.low, self.span = float(levels[0]), float(levels[-1] - levels[0])
         self.span = self.span or abs(self.low) or 1.0
         gaps = np.diff(levels) if len(levels) > 1 else np.array([self.span])

@@ -3,6 +3,7 @@
 import threading
 import warnings
 from dataclasses import replace
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from fejer._api.arguments import read_sides
 from fejer._fitting import doubts
 from fejer._fitting.parameters import Parameters
 from fejer._fitting.regression import Regression
+from fejer._fitting.start.aliasing import RESOLVED, Roughness
 from fejer._fitting.start.dimensions import measure_dimensions
 from fejer._fitting.start.guesses import Guesses
 from fejer._fitting.start.linearity import Probe, find_structure
@@ -40,8 +42,9 @@ _BETTER = 1 - 1e-3  # a lower minimum has at most this share of the squares
 # residuals look like noise, which is a pattern's score below the last.
 _IF_CONVINCED, _IF_NOT, _NOISE = (4, 2), (24, 8), 1.5
 _MOST_ROUNDS = 200
-_WILD_EVERY = 5  # rounds
-_EXACT = 1e-20  # of the data's squares
+_MODERATE_ROUNDS, _BLIND_EVERY = 3, 4
+_PRICE_OF_ROUGHNESS = 8  # in chi-squared, for each factor of e
+_SAME_CURVE = 100.0  # times the squares that count as rounding
 _FILTERS = threading.RLock()  # two threads would restore each other's warning filters
 
 
@@ -52,7 +55,7 @@ class Start(NamedTuple):
     is_searched: bool
 
 
-def find_start(regression: Regression, is_robust: bool) -> Start:
+def find_start(regression: Regression, is_robust: bool, seconds: float = INF) -> Start:
     """Fill in the values that are missing. Those that were given stay."""
     parameters = regression.parameters
     is_missing = np.isnan(parameters.values)
@@ -60,8 +63,8 @@ def find_start(regression: Regression, is_robust: bool) -> Start:
         return Start(parameters, False)
     # A model may well complain of values that nobody has asked for.
     with _FILTERS, warnings.catch_warnings(action="ignore"):
-        search = Search(regression, is_robust)
-        found = np.clip(search.run().values, parameters.lower, parameters.upper)
+        deadline, search = monotonic() + seconds, Search(regression, is_robust)
+        found = np.clip(search.run(deadline).values, parameters.lower, parameters.upper)
     values = np.where(is_missing, found, parameters.values)
     return Start(replace(parameters, values=values), bool(search.searched))
 
@@ -90,21 +93,28 @@ class Search:
         self.projection = Projection(self.trials, parameters, structure)
         self.searched = [place for place in self.missing if place not in structure.linear]
         self.groups = [list(g) for g in dict.fromkeys(map(tuple, structure.shaping)) if g]
-        self.first = self.projection.at(probes[0][1])
+        self.first, self.roughness = self.projection.at(probes[0][1]), Roughness(whole)
+        data, observed = self.trials.data, self.projection.observed
+        ones = data.weighted(np.ones(len(observed)))
+        self.total = doubts.about_constant(observed, ones, 1 + data.is_complex)
+        self.rounding = float(doubts.rounding(observed, self.total))
 
     def _prepare(self, whole: Trials) -> list[Probe]:
         self.dimensions = measure_dimensions(self.trials, len(self.parameters.names))
         self.guesses = Guesses(self.parameters, self.dimensions, self.trials.data, whole.data)
         self._attend_to_data()
-        probes: list[Probe] = []
+        live: list[Probe] = []
+        level: list[Probe] = []  # where the model is constant, its terms may have died out
         for attempt in range(_PROBE_DRAWS):
-            self.guesses.is_wild = attempt > _DRAWS and attempt % 2 == 0
+            self.guesses.is_bold = attempt > _DRAWS
+            self.guesses.is_blind = self.guesses.is_bold and attempt % 2 == 0
             values = self._drawn(self.parameters.values, self.missing)
-            if self.trials.at(values) is not None:
-                probes.append((None, values))
-            if len(probes) == _PROBES or (attempt > _DRAWS**2 and not self.trials.has_worked):
+            if (curve := self.trials.at(values)) is not None:
+                (live if curve.min() < curve.max() else level).append((None, values))
+            is_in_vain = attempt > _DRAWS**2 and (bool(level) or not self.trials.has_worked)
+            if len(live) == _PROBES or is_in_vain:
                 break
-        return probes
+        return (live + level)[:_PROBES]
 
     def _attend_to_data(self) -> None:
         data = self.trials.data
@@ -130,32 +140,40 @@ class Search:
         drawn = (self.projection.at(self._drawn(values, places)) for _ in range(count))
         return min(drawn, key=_squares)
 
-    def run(self) -> Candidate:
-        best, idle = self.first, 0
+    def run(self, deadline: float) -> Candidate:
         if not self.searched:
-            return best
+            return self.first
+        best, lowest, idle, is_convincing = self.first, self._score(self.first), 0, False
         for number in range(_MOST_ROUNDS):
-            self.guesses.is_wild = number % _WILD_EVERY == _WILD_EVERY - 1
+            # Extreme values can make a model very slow, so they wait until moderate ones fail.
+            self.guesses.is_bold = number >= _MODERATE_ROUNDS and not is_convincing
+            self.guesses.is_blind = self.guesses.is_bold and number % _BLIND_EVERY == 0
             is_fresh = number % 2 == 0 or best.squares == INF
             found = self._refined(self._fresh(number) if is_fresh else self._hop(best))
-            idle = 0 if found.squares < _BETTER * best.squares else idle + 1
-            best = found if found.squares < (1 - _FTOL) * best.squares else best
-            if idle >= self._patience(best):
+            score = self._score(found) if found.squares < lowest else INF
+            idle = 0 if score < _BETTER * lowest else idle + 1
+            if score < (1 - _FTOL) * lowest:
+                best, lowest, is_convincing = found, score, self._convinces(found)
+            least, for_each = _IF_CONVINCED if is_convincing else _IF_NOT
+            is_exact = is_convincing and best.squares <= self.rounding
+            if is_exact or idle >= least + for_each * len(self.searched) or monotonic() > deadline:
                 break
         is_position = (self.dimensions.follows == 1).any(axis=0)
-        symmetries = Symmetries(self.projection, self.parameters, self.searched)
+        tolerance = np.sqrt(_SAME_CURVE * self.rounding)
+        symmetries = Symmetries(self.projection, self.parameters, self.searched, tolerance)
         return symmetries.usual(self._refined(best), self.groups, is_position)
 
-    def _patience(self, best: Candidate) -> int:
-        observed = self.projection.observed
-        if best.squares <= _EXACT * (observed @ observed):
-            return 0
-        data = self.trials.data
-        ones = data.weighted(np.ones(len(observed)))
-        explains = 2 * best.squares < doubts.about_constant(observed, ones, 1 + data.is_complex)
-        is_noise = abs(doubts.pattern(best.residuals, data)[1]) < _NOISE
-        least, for_each = _IF_CONVINCED if explains and is_noise else _IF_NOT
-        return least + for_each * len(self.searched)
+    def _score(self, candidate: Candidate) -> float:
+        """The squares; but a rougher curve must lower them by more than noise could."""
+        power = _PRICE_OF_ROUGHNESS / max(len(candidate.residuals), _PRICE_OF_ROUGHNESS)
+        return float(
+            (candidate.squares + self.rounding) * self.roughness.of(candidate.values) ** power
+        )
+
+    def _convinces(self, best: Candidate) -> bool:
+        is_noise = abs(doubts.pattern(best.residuals, self.trials.data)[1]) < _NOISE
+        explains = best.squares <= self.rounding or (is_noise and 2 * best.squares < self.total)
+        return bool(explains and self.roughness.of(best.values) <= RESOLVED)
 
     def _fresh(self, number: int) -> Candidate:
         """Build a start term by term. The best of many draws is often in one and the same basin,

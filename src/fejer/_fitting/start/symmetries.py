@@ -10,15 +10,15 @@ from fejer._fitting.parameters import Parameters
 from fejer._fitting.start.projection import Candidate, Projection
 from fejer._problem.types import Array
 
-_SAME = 1e-7  # relative to the data
-
 
 class Symmetries:
     """Only the ``searched`` parameters change, and with them the linear ones."""
 
-    def __init__(self, projection: Projection, parameters: Parameters, searched: list[int]) -> None:
+    def __init__(
+        self, projection: Projection, parameters: Parameters, searched: list[int], tolerance: float
+    ) -> None:
         self.projection, self.parameters, self.searched = projection, parameters, searched
-        self.tolerance = _SAME * float(np.linalg.norm(projection.observed))
+        self.tolerance = tolerance  # of the distance between two curves that are the same
 
     def usual(self, best: Candidate, groups: list[list[int]], is_position: Array) -> Candidate:
         """Positive widths, frequencies and heights; phases within a half turn; peaks in order."""

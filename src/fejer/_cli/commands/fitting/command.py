@@ -54,12 +54,12 @@ def fit(model: Model, how: Fitting, penalty: str | None, choice: Choice, limits:
         space, outcome.start, [outcome.run], quantity + " + penalty" * bool(penalty), draw
     )
     answer.notes, answer.is_fit = model.notes + answer.notes, True
-    answer.fixed = space.fixed
+    answer.fixed = np.array(space.names)[space.lower == space.upper].tolist()
     if how.loss == "worst":
         _add_worst_rows(answer, model)
     elif outcome.fits:
         _add_statistics(answer, outcome, how.intervals)
-    elif answer.best.result.success:
+    elif answer.best.result.success and answer.fixed != answer.names:
         answer.notes.append("A fit with --method, constraints or a penalty has no standard errors.")
     _add_data(answer, model, outcome, fitted)
     if how.save is not None:
@@ -75,7 +75,8 @@ def _solve(
         raise ValueError("--penalty does not combine with --loss worst")
     chosen.refuse_search()
     shared, loss = _read_shared(model, how), _read_loss(how)
-    if not (is_worst or chosen.method is not None or penalty is not None or not space.is_box):
+    is_plain = chosen.method is None and penalty is None and space.is_box and not is_worst
+    if is_plain and (space.lower < space.upper).any():
         return fit_statistically(model, shared, loss, limits)
     others = {
         "--by": how.by,
@@ -84,7 +85,8 @@ def _solve(
     }
     for option in filter(others.get, others):
         raise ValueError(
-            f"{option} does not combine with --loss worst, --method, constraints or a penalty"
+            f"{option} does not combine with --loss worst, --method, constraints or a penalty, "
+            "and needs a parameter that is not fixed"
         )
     return fit_generally(model, is_worst, chosen, space.penalty(penalty), limits)
 

@@ -43,8 +43,8 @@ def fit_generally(
     model: Model, is_worst: bool, chosen: Chosen, penalty: Any, limits: Limits
 ) -> Outcome:
     space, residuals, rows = model.space, _Residuals(model), np.arange(len(model.observed))
-    start = space.given
-    if space.picked:
+    start = np.where(space.lower < space.upper, space.given, space.lower)
+    if np.isnan(start).any():
         with command_terms(space.names):
             start = first_values(**arguments(model, rows))
     settings = {"method": chosen.method, **space.restrictions()}
