@@ -82,6 +82,15 @@ def rosenbrock_races():
     )
 
 
+def hybr_as_exact(fun, x0, residuals):
+    """With the loosest tolerance, from its default down, that comes within ten times of these."""
+    for tol in 1.49012e-8 * 0.1 ** np.arange(8):
+        solve = partial(optimize.root, fun, x0, tol=tol)
+        if np.abs(solve().fun).max() <= 10 * np.abs(residuals).max() + 1e-15:
+            break
+    return solve
+
+
 def main():
     header("2-D Rosenbrock", "Peer", "fejer", "Peer's time", "Ratio", "Error", "Peer's error")
     for form, ours, name, theirs in rosenbrock_races():
@@ -89,12 +98,15 @@ def main():
         require(errors[0] <= ACCURACY, form)
         row(form, name, *versus(*race(ours, theirs)), *(f"{error:.0e}" for error in errors))
 
-    header("`root`, from values", "fejer", "hybr", "Ratio", "Residual", "hybr's")
+    header(
+        "`root`, from values", "fejer", "hybr", "Ratio", "Residual", "hybr's", "At that residual"
+    )
     for name, (fun, x0) in SYSTEMS.items():
         calls = [partial(library.root, fun, x0) for library in (fejer, optimize)]
         require(calls[0]().success, name)
         residuals = [f"{np.abs(call().fun).max():.0e}" for call in calls]
-        row(name, *versus(*race(*calls, seconds=0.3)), *residuals)
+        ours, theirs, as_exact = race(*calls, hybr_as_exact(fun, x0, calls[0]().fun), seconds=1)
+        row(name, *versus(ours, theirs), *residuals, f"{as_exact / ours:.1f}x")
 
 
 if __name__ == "__main__":

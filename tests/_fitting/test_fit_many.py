@@ -80,6 +80,15 @@ def test_data_sets_far_from_the_first_get_their_own_start():
     assert_allclose(fits.parameters["width"], 2, atol=0.05)
 
 
+def test_only_a_free_sign_is_made_positive():
+    offsets = np.array([0.0, -0.5, 0.5])
+    fits = fejer.fit_many(decay, T, decay(T, 2, 1, offsets[:, np.newaxis]))
+    assert_allclose(fits.parameters["c"], offsets, atol=1e-9)
+    phases = np.linspace(2.5, 4, 6)
+    waves = fejer.fit_many(lambda t, p: np.sin(3 * t + p), T, np.sin(3 * T + phases[:, np.newaxis]))
+    assert_allclose(waves.parameters["p"], np.angle(np.exp(1j * phases)))
+
+
 def test_bad_rows_spoil_no_others_and_give_one_warning():
     ys = YS.copy()
     ys[2], ys[4] = np.nan, RANDOM.normal(size=30)

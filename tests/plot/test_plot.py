@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-from fejer import Result, Trace, minimize, minimize_scalar, plot, sets
+from fejer import Result, Trace, fit, minimize, minimize_scalar, plot, sets
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -161,3 +161,15 @@ def test_real_runs():
     plot.brackets(minimize_scalar(math.cos, bounds=(1, 4), method="golden", trace=True), ax=right)
     widths = np.array([bar.get_width() for bar in right.patches])
     assert_allclose(widths[1:] / widths[:-1], (math.sqrt(5) - 1) / 2)
+
+
+def test_a_fit_brings_its_error_bars_band_and_logarithmic_axis(ax):
+    x = np.geomspace(1e-9, 1e-5, 9)
+    y = 1 / (1 + x / 1e-7) + 0.02 * (-1) ** np.arange(9)
+    found = fit(lambda x, top, half: top / (1 + x / half), x, y, sigma=0.03)
+    plot.fit(found, ax=ax)
+    bars, band = ax.collections
+    assert ax.get_xscale() == "log"
+    assert_allclose([ends[:, 1] for ends in bars.get_segments()], np.c_[y - 0.03, y + 0.03])
+    assert band.get_paths()[0].vertices[:, 1].max() == pytest.approx(found.band(x)[1][0])
+    assert_allclose(ax.figure.axes[-1].lines[-1].get_ydata(), found.residuals)

@@ -25,11 +25,13 @@ cdef class HybridRoot(NewtonRoot):
     cpdef Stop refuse_shape(self)
     cpdef object differentiate(self)
     cdef object _weigh(self, Jacobian jacobian)
+    cdef Vector _weighted(self, Vector weights, Vector values)
     cdef double _norm(self, Vector weights, Vector values) except? -1
     cdef object _dogleg(self)
     cpdef bint try_step(self) except -1
     cdef bint _is_slow(self) except -1
     cdef double _judge(self) except? -1
+    cdef object _adjust(self, double achieved, double ratio, double foreseen, double error)
     cdef double _rounding(self) except? -1
     cdef object _update(self, Vector missed)
     cpdef bint reject_step(self) except -1

@@ -68,10 +68,13 @@ class HybridRoot(NewtonRoot):
             self.first_weights.assign(weights)
             self.radius = self._norm(self.metric, sizes)
 
-    def _norm(self, weights: Vector, values: Vector) -> float:
+    def _weighted(self, weights: Vector, values: Vector) -> Vector:
         self.work.assign(values)
         self.work.multiply(weights)
-        return self.work.norm()
+        return self.work
+
+    def _norm(self, weights: Vector, values: Vector) -> float:
+        return self._weighted(weights, values).norm()
 
     def _dogleg(self) -> None:
         """Along the steepest descent to the model's least, then toward Newton's point."""
@@ -96,9 +99,7 @@ class HybridRoot(NewtonRoot):
         if cauchy < radius:
             rest.assign_moved(self.direction, -1.0, move)
             rest.assign_scaled(1 / self._norm(self.metric, rest), rest)
-            self._norm(self.metric, rest)
-            self.work.multiply(self.metric)
-            along = self.work.dot(move)
+            along = self._weighted(self.metric, self._weighted(self.metric, rest)).dot(move)
             move.add_scaled(sqrt(along * along + radius * radius - cauchy * cauchy) - along, rest)
 
     def try_step(self) -> bool:
@@ -130,7 +131,14 @@ class HybridRoot(NewtonRoot):
         achieved = (1 - ratio * ratio) / (1 - foreseen * foreseen) if ratio < 1 else 0.0
         if self.step_share == 1 and not achieved >= POOR and ratio * merit <= self._rounding():
             achieved = POOR  # the residuals cannot judge this step, so Newton's word stands
-        error = self._norm(self.weights, missed) / change
+        self._adjust(achieved, ratio, foreseen, self._norm(self.weights, missed) / change)
+        if ratio < WILD and not self.function.exact:
+            self._update(missed)
+        return achieved
+
+    def _adjust(self, achieved: float, ratio: float, foreseen: float, error: float) -> None:
+        """The merit fell to ``ratio`` and was to fall to ``foreseen``. The model's ``error`` is
+        relative to the change that it predicted: a short step that gains little may be exact."""
         is_poor = not achieved >= POOR and not (error < TRUSTED and foreseen > SLOW_RATIO)
         self.failures = self.failures + 1 if is_poor else 0
         self.slow = 0 if ratio <= SLOW_RATIO or (error < TRUSTED and ratio < 1) else self.slow + 1
@@ -141,9 +149,6 @@ class HybridRoot(NewtonRoot):
         elif achieved >= GOOD:
             growth = min(max(2.0, TRUSTED / error), MOST_GROWTH)
             self.radius = max(self.radius, growth * self.length)
-        if ratio < WILD and not self.function.exact:
-            self._update(missed)
-        return achieved
 
     def _rounding(self) -> float:
         """The merit that the last digits of x can make."""
@@ -154,10 +159,10 @@ class HybridRoot(NewtonRoot):
     def _update(self, missed: Vector) -> None:
         """Broyden's update: the least change, in the metric, that explains the move."""
         length = self._norm(self.metric, self.move)
-        self.work.assign_scaled(1 / length, self.work)
-        self.work.multiply(self.metric)
+        row = self._weighted(self.metric, self._weighted(self.metric, self.move))
+        row.assign_scaled(1 / length, row)
         missed.assign_scaled(1 / length, missed)
-        self.jacobian.add_outer(missed, self.work)
+        self.jacobian.add_outer(missed, row)
         self.is_fresh = False
 
     def reject_step(self) -> bool:
