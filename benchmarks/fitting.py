@@ -29,10 +29,15 @@ def models(name):
     return importlib.import_module(f"models.{name}").MODELS
 
 
-def reaches_from_ones(model, x, y, best):
+def as_reals(values):
+    """`curve_fit` takes no complex data."""
+    return np.ravel([values.real, values.imag] if np.iscomplexobj(values) else values)
+
+
+def reaches_from_ones(model, x, y, count, best):
     try:
-        found = curve_fit(model, x, y)[0]
-    except (RuntimeError, TypeError, ValueError):
+        found = curve_fit(lambda _, *p: as_reals(model(x, *p)), 0, as_reals(y), np.ones(count))[0]
+    except RuntimeError:  # out of calls
         return False
     return np.sum(np.abs(model(x, *found) - y) ** 2) <= SAME_FIT * best
 
@@ -49,7 +54,8 @@ def starts():
                 best, began = fejer.fit(model, x, y, truth).chi_squared, time.perf_counter()
                 fit = fejer.fit(model, x, y)
                 seconds, is_true = time.perf_counter() - began, fit.chi_squared <= SAME_FIT * best
-                runs.append((is_true, reaches_from_ones(model, x, y, best), fit.warnings, seconds))
+                from_ones = reaches_from_ones(model, x, y, len(truth), best)
+                runs.append((is_true, from_ones, fit.warnings, seconds))
         ours, theirs, said, seconds = zip(*runs, strict=True)
         ours, warns = np.array(ours), np.array(list(map(bool, said)))
         counts = f"{ours.sum()} of {len(ours)}", sum(theirs), sum(~ours & ~warns), sum(ours & warns)

@@ -46,12 +46,15 @@ def digits(estimate, certified):
     return -np.log10(np.abs(estimate / certified - 1).max() + 1e-16)
 
 
-def score(title, solve, runs, wanted):
-    results = [solve(problem, start) for problem, start in runs]
+def solve_all(solve, runs):
+    return [solve(problem, start) for problem, start in runs]
+
+
+def score(title, solve, runs, wanted, total):
+    results = solve_all(solve, runs)
     pairs = list(zip(results, (problem for problem, _ in runs), strict=True))
     right = [digits(result.x, problem.certified) >= wanted for result, problem in pairs]
     denied = sum(good and not r.success for good, r in zip(right, results, strict=True))
-    total = race(lambda: [solve(problem, start) for problem, start in runs], seconds=0)[0]
     missed = sorted({p.name for good, (_, p) in zip(right, pairs, strict=True) if not good})
     shown = ", ".join(missed) if len(missed) < 5 else f"{len(missed)} problems"
     row(title, wanted, sum(right), denied, duration(total), shown)
@@ -72,11 +75,15 @@ def main(folder):
     runs = [(problem, start) for problem in problems for start in problem.starts]
     titles = ("Digits", "Reach them", "Of those called failures", "Total time", "Missed")
     header(f"NIST, {len(runs)} starts", *titles)
-    fits = score("`least_squares`", partial(fit, fejer), runs, 6)
-    score("SciPy's `least_squares`", partial(fit, optimize), runs, 6)
-    score("`minimize`", partial(descend, fejer), runs, 4)
-    score("SciPy's `minimize`", partial(descend, optimize), runs, 4)
-    score("`minimize`, the easy 16", partial(descend, fejer), [r for r in runs if r[0].easy], 4)
+    entries = [
+        ("`least_squares`", partial(fit, fejer), runs, 6),
+        ("SciPy's `least_squares`", partial(fit, optimize), runs, 6),
+        ("`minimize`", partial(descend, fejer), runs, 4),
+        ("SciPy's `minimize`", partial(descend, optimize), runs, 4),
+        ("`minimize`, the easy 16", partial(descend, fejer), [r for r in runs if r[0].easy], 4),
+    ]
+    totals = race(*(partial(solve_all, solve, some) for _, solve, some, _ in entries), seconds=20)
+    fits, *_ = [score(*entry, total) for entry, total in zip(entries, totals, strict=True)]
     off = [p.name for r, p in fits if not digits(r.standard_errors, p.deviations) >= 4]
     print(f"\nStandard errors to 4 certified digits: {len(fits) - len(off)}; not {off}.")
 
