@@ -52,6 +52,7 @@ PINNED = {
         "test_logistic_regression_solvers_multiclass": "assert_allclose",
         "test_warning_bounds": "The optimal",
         "test_model_refitting": "chisqr > 12000",
+        "test_one_class": "assert_array_equal",  # a constant, whose gradient is only rounding
     },
 }
 OTHER = {
