@@ -313,16 +313,16 @@ def test_narrow_feature_far_from_zero(background):
     assert_allclose(np.abs(result.x), truth, rtol=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_likelihood_of_precise_measurements(seed):
-    data = np.random.default_rng(seed).normal(1e6, 3e-2, 100)
-
-    def fun(p):
+@pytest.mark.parametrize("method", [None, "L-BFGS-B"])
+def test_likelihood_of_precise_measurements(method):
+    def fun(p, data):
         return 100 * p[1] + np.sum((data - p[0]) ** 2) / 2 * np.exp(-2 * p[1])
 
-    result = fejer.minimize(fun, [0.0, 0.0])
-    assert result.success, result.message
-    assert np.exp(result.x[1]) == pytest.approx(data.std(), rel=1e-4)
+    for seed in range(30):
+        data = np.random.default_rng(seed).normal(1e6, 3e-2, 100)
+        result = fejer.minimize(fun, [0.0, 0.0], (data,), method)
+        assert result.success, (seed, result.message)
+        assert np.exp(result.x[1]) == pytest.approx(data.std(), rel=1e-4), seed
 
 
 @GRADIENT

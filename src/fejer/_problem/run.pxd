@@ -9,7 +9,7 @@ from fejer._problem.stop cimport Stop
 from fejer._problem.units cimport is_shifted, starting_sizes
 
 cdef double EPS, FAR_ABOVE_NOISE, INF, NEAR_OVERFLOW, NOISE_SPREAD, SLACK, LEAST_SLACK, LOOSE
-cdef double TO_ZERO, FAR, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN, IDLE_GAIN
+cdef double TO_ZERO, FAR_START_SCALE, FAR, DRIFT_DISTANCE, DRIFT_GROWTH, DRIFT_GAIN, IDLE_GAIN
 cdef long long ROUNDS, FIRST_REVIEW, LONG_RUN
 
 

@@ -17,6 +17,7 @@ LEAST_SLACK = 1e-5  # and at least this relative error
 LOOSE = 1e-6  # a tolerance above this asks for fewer digits than the default gives
 ROUNDING_OF_X = 100.0 * EPS  # a relative move this short is lost in the digits of x
 TO_ZERO = 1e-3  # a gain of this share of the value is taking it to zero
+FAR_START_SCALE = 10.0  # times the value: with the least slack, a far start leaves it nine digits
 FAR = 1e30  # no minimizer lies this many times further out than the start
 # A review comes whenever the iterations have doubled, from the first on. x drifts if it is this
 # many times its start and has grown by this factor for a fall by this share of the value, twice.
@@ -82,7 +83,7 @@ class Run:
         # A reduction far beyond the value only shows a far start, unless the value goes to zero.
         value = abs(self.first_value - total_reduction)
         going = gain > TO_ZERO * value or value < ROUNDING_OF_X * total_reduction
-        scale = total_reduction if going else min(total_reduction, value / TO_ZERO)
+        scale = total_reduction if going else min(total_reduction, FAR_START_SCALE * value)
         return distance > self.slack or gain > self.slack * self.slack * scale
 
     def allowed(self, value: float, total_reduction: float) -> float:
