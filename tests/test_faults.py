@@ -140,6 +140,13 @@ def test_noise_near_rounding_does_not_keep_the_answer_away(name):
         assert result["x"] == pytest.approx(CENTER, abs=1e-5)
 
 
+@pytest.mark.parametrize("name", ["Exact", "Proximal"])
+def test_steps_that_noise_had_cut_short_grow_again_once_it_is_known(name):
+    for seed in range(80):
+        result = RUNS[name](spoiler("noise", np.random.default_rng(seed), 1e-13), False)
+        assert result["success"], (seed, result["message"])
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_each_run_succeeds_when_nothing_is_spoiled(name):
     result = RUNS[name](lambda fun: fun, True)

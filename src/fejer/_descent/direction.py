@@ -44,6 +44,7 @@ class Direction(LocalModel):
 
     def discard_noise(self) -> None:
         """The noise is more than was assumed: forget what it has spoiled for good."""
+        self.path.previous = self.state.spectral = 0.0  # so short a step is lost in the noise
 
     def compute_step(self) -> None:
         state = self.state

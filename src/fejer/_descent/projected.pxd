@@ -13,7 +13,6 @@ cdef class Mapped(Direction):
     cdef public double first_value, size, step
 
     cpdef object begin(self)
-    cpdef object discard_noise(self)
     cpdef double measure(self, Vector move, double step) except? -1
     cpdef object update_from(self, Point new, Point old)
     cpdef object update(self)

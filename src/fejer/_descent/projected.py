@@ -38,9 +38,6 @@ class Mapped(Direction):
         self.first_value = self.state.here.value
         self.restart()
 
-    def discard_noise(self) -> None:
-        self.path.previous = self.state.spectral = 0.0  # no search here lengthens a step
-
     def measure(self, move: Vector, step: float) -> float:
         """Estimate from the ``move`` that a step of this size gives; return its slope."""
         self.size = move.max_abs() / step
