@@ -293,7 +293,8 @@ def test_bounds_with_a_linear_constraint_run_as_the_set(method, bounds, row, sha
 @pytest.mark.parametrize("kind", ["l1", "plane"])
 def test_no_variable_in_large_units_is_left_behind(kind):
     outcomes = []
-    for seed in range(40):
+    # With the last four, rounding can leave a variable at 1e-15 of its unit, where it seems level.
+    for seed in [*range(40), 294, 525, 786, 1545]:
         rng = np.random.default_rng(seed)
         a, b, x0 = rng.normal(size=(12, 6)), rng.normal(size=12), rng.normal(size=6) * (seed % 3)
 
@@ -307,4 +308,4 @@ def test_no_variable_in_large_units_is_left_behind(kind):
         plain, scaled = solve(np.ones(6)), solve(units)
         assert scaled.x / units == pytest.approx(plain.x, abs=1e-5) or not scaled.success, seed
         outcomes.append(scaled.success)
-    assert sum(outcomes) >= 38
+    assert outcomes.count(False) <= 2

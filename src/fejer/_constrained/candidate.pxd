@@ -7,7 +7,8 @@ from fejer._problem.region cimport Region
 from fejer._problem.vector_function cimport LastValues, VectorFunction
 from fejer._verdict.candidate cimport Candidate
 
-cdef double ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT, _NEAR, _UNBALANCED, _FIRM
+cdef double ABOVE_NOISE, CLEAR_OF_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT
+cdef double _NEAR, _UNBALANCED, _FIRM
 cdef long long _MOST_AXES
 
 
@@ -32,6 +33,8 @@ cdef class _Lagrangian(Objective):
 
 cdef class _OnManifold(_Lagrangian):
     cpdef double compute(self, Vector x, Vector gradient) except? -1
+    cdef double _growth(self, move) except? -1
+    cdef double _terms(self, x) except? -1
 
 
 cdef class ConstrainedCandidate(Candidate):

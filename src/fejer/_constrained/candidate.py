@@ -10,7 +10,13 @@ from fejer._constrained.hessian import DampedBFGS
 from fejer._constrained.manifold import ActiveManifold, Iterate
 from fejer._constrained.subproblem import QPStep, lagrangian
 from fejer._kernels.vector import Vector, difference, view
-from fejer._problem.constants import ABOVE_NOISE, INF, NOISE_SPREAD, TRAPEZOID_AGREEMENT
+from fejer._problem.constants import (
+    ABOVE_NOISE,
+    CLEAR_OF_NOISE,
+    INF,
+    NOISE_SPREAD,
+    TRAPEZOID_AGREEMENT,
+)
 from fejer._problem.neighborhood import Neighborhood
 from fejer._problem.objective import Objective, Point, value_scale
 from fejer._problem.region import EVERYWHERE, Region
@@ -74,9 +80,20 @@ class _OnManifold(_Lagrangian):
             view(self.step.solution.multipliers)
         )
         # Nor must rounding, which grows with the distance.
-        error = ABOVE_NOISE * at.noise * at.sizes.span(view(difference(x.array, at.x.array)))
+        error = ABOVE_NOISE * at.noise * self._growth(difference(x.array, at.x.array))
         self.lowest = min(self.lowest, value + error)
         return max(value, self.lowest)
+
+    def _growth(self, move: Array) -> float:
+        """Of the rounding. A variable far below its unit can go far before it adds to that."""
+        span, here = self.at.sizes.span(view(move)), self._terms(self.at.sizes.to_array())
+        return min(span, CLEAR_OF_NOISE * self._terms(move) / here) if here else span
+
+    def _terms(self, x: Array) -> float:
+        """The sum of the magnitudes of the Lagrangian's linear terms."""
+        rows, solution = np.abs(self.at.jacobian) @ np.abs(x), self.step.solution
+        of_pieces = self.step.pieces.error(solution.weights, rows)
+        return of_pieces + self.at.form.constraints.error(solution.multipliers, rows)
 
 
 class ConstrainedCandidate(Candidate):
