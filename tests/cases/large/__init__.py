@@ -1,0 +1,1 @@
+"""Generated large sparse problems, each a function of its approximate number of variables."""
