@@ -86,6 +86,8 @@ def prepare(program, hessians=True):
         problem.set(**defaults | options)
         x, value, status = problem.solve(program.x0.copy())
         success = status in (SOLVED, ACCEPTABLE)
+        if not success:  # IPOPT leaves the value at zero when it runs out of time
+            value = float(program.fun(x))
         return Result(x, value, success, status, problem.stats["n_iter"], calls)
 
     return run
