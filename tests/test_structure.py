@@ -9,13 +9,14 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src"
 LAYERS = [
     ["_kernels"],
-    ["_record"],
+    ["_record", "_sparse"],
     ["_problem"],
     ["sets", "_verdict"],
     ["penalties"],
     ["_run"],
     ["_descent", "_scalar", "_nonsmooth"],
     ["_constrained", "_residuals"],
+    ["_interior"],
     ["steps"],
     ["methods"],
     ["_batch"],
@@ -26,7 +27,7 @@ LAYERS = [
     ["_cli"],
 ]
 LEVEL = {folder: level for level, folders in enumerate(LAYERS) for folder in folders}
-SOLVERS = ("_descent", "_scalar", "_residuals", "_nonsmooth", "_constrained")
+SOLVERS = ("_descent", "_scalar", "_residuals", "_nonsmooth", "_constrained", "_interior")
 TREES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for path in sorted(SOURCE.glob("fejer/*/**/*.py"))

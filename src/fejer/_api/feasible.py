@@ -8,7 +8,8 @@ import numpy as np
 
 from fejer import sets
 from fejer._api.arguments import read_sides
-from fejer._problem.constants import INF
+from fejer._kernels.sparse import Sparse
+from fejer._problem.constants import INF, LARGE
 from fejer._problem.constraints import Block, linear_part, read_block
 from fejer._problem.derivatives.sources import Derivatives
 from fejer._problem.problem import Problem
@@ -35,7 +36,7 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
         problem.blocks = blocks
         linear = all(block.matrix is not None for block in blocks)
         shape = None
-        if linear and form != "general":
+        if linear and form != "general" and not (form == "either" and _is_large(blocks)):
             shape = shapes[0] if alone else _as_set(problem, shapes, blocks, form)
         if shape is None:
             problem.constraints = blocks + [_as_block(each, problem.size) for each in shapes]
@@ -44,6 +45,11 @@ def restrict(problem: Problem, constraints: Any, penalty: Penalty | None, form: 
                 _narrow_box(problem, shape)
             problem.polyhedron = partial(shape._linear, problem.size)
             problem.region = Region(problem.region.box, Guarded(shape._projector(problem.size)))
+
+
+def _is_large(blocks: list[Block]) -> bool:
+    """Many sparse rows suit the interior-point method better than any projection."""
+    return sum(len(block.matrix) for block in blocks if isinstance(block.matrix, Sparse)) > LARGE
 
 
 def _split(constraints: Any, problem: Problem) -> tuple[list[sets.Set], list[Block]]:

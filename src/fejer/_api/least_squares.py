@@ -10,18 +10,20 @@ from scipy.optimize import OptimizeWarning
 
 from fejer._api.arguments import read_args, read_function, read_limits, read_start, read_trace
 from fejer._api.minpack import read_keywords
+from fejer._problem.deferred import deferring
 from fejer._problem.derivatives.sources import is_differenced, resolve
+from fejer._problem.derivatives.sparsity import read_sparsity
+from fejer._problem.large_function import vector_function
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.types import Function
-from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback
 from fejer._residuals.fit import FitSolver, warning
+from fejer._residuals.large_errors import LargeErrors
 from fejer._residuals.losses import read_loss
 from fejer._run.driver import Driver
-from fejer._run.model_loop import check_size
 from fejer.methods._hand_overs import ADAPTIVE
 
 
@@ -34,6 +36,7 @@ def least_squares(
     bounds: Any = None,
     loss: Function | str = "linear",
     f_scale: float = 1.0,
+    jac_sparsity: Any = None,
     tol: float | None = None,
     callback: Function | None = None,
     options: Mapping[str, Any] | None = None,
@@ -47,13 +50,16 @@ def least_squares(
     fun : function
         Returns the vector of residuals.
     jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
-        The Jacobian, with a row for each residual.
+        The Jacobian, with a row for each residual: an array, a sparse matrix or a LinearOperator.
     bounds : (lower, upper) or Bounds, optional
         Each side is a number or an array, as in SciPy's ``least_squares``.
     loss : "linear", "huber", "soft_l1", "cauchy", "arctan" or function
     f_scale : float
         As in SciPy, the cost is ``f_scale**2 * sum(loss((fun / f_scale)**2)) / 2``. The robust
         losses give less weight to residuals beyond ``f_scale``.
+    jac_sparsity : array or sparse matrix, optional
+        The entries of the Jacobian that can be nonzero, which makes its differences cheap. From 500
+        variables on, they are otherwise found by trial.
     x0, args, tol, callback, options, trace
         As in `minimize`. The target and the trace see the cost.
     **keywords
@@ -66,7 +72,8 @@ def least_squares(
         As in SciPy, ``fun`` holds the residuals, with ``cost``, ``jac``, ``grad`` and
         ``active_mask``. ``covariance`` and ``standard_errors`` assume independent errors of one
         size, estimated from the residuals. They are NaN for a parameter that a bound holds, and
-        inf for those in ``undetermined``, which the data cannot tell apart.
+        inf for those in ``undetermined``, which the data cannot tell apart. With a large sparse
+        Jacobian, these three are computed when they are first read.
 
     Warns
     -----
@@ -82,7 +89,6 @@ def least_squares(
     (array([4.02, 0.69]), array([0.08, 0.03]))
     """
     start = read_start(x0)
-    check_size(start.size, "least_squares", "Give the sum of squares to minimize instead.")
     settings = read_options({} if options is None and keywords else options, tol)
     fun, jac = with_kwargs(read_function(fun), jac, keywords.pop("kwargs", None))
     watcher = None if callback is None else _WithCost(callback)
@@ -93,12 +99,15 @@ def least_squares(
     # SciPy unpacks a list here, though not in minimize.
     args = tuple(args) if isinstance(args, list) else read_args(args)
     derivatives = resolve(fun, jac, "vector", args, monitor)
+    derivatives.sparsity = read_sparsity(jac_sparsity)
     fit = FitSolver(
-        VectorFunction(monitor, box, derivatives, args), Region(box), read_loss(loss, f_scale)
+        vector_function(monitor, box, derivatives, args), Region(box), read_loss(loss, f_scale)
     )
     if watcher is not None:
         watcher.fit = fit
     result = Driver(fit, ADAPTIVE, None).solve(start)
+    if result.jac is not None and not fit.jacobian.is_dense:
+        return deferring(result, jac_sparsity is not None, **LargeErrors(fit).fields())
     if result.success and len(result.get("undetermined", ())):
         warnings.warn(warning(result.undetermined), OptimizeWarning, stacklevel=2)
     return result

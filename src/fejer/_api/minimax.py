@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
-from fejer._api.unused import check_options
+from fejer._api.unused import check_options, warn_of_hints
 from fejer._constrained.peaks import RESOLUTION
+from fejer._interior.solver import InteriorSolver
 from fejer._kernels.returned import as_reals
+from fejer._problem.deferred import deferring
 from fejer._problem.derivatives.sources import Form, resolve
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import read_options
@@ -55,7 +57,7 @@ def minimax(
         and on a finer one before success; a peak narrower than that can hide.
     absolute : bool
         Minimize the largest magnitude.
-    method : ProxLinear, ProximalPoint or Bundle, optional
+    method : ProxLinear, InteriorPoint, ProximalPoint or Bundle, optional
     x0, args, bounds, constraints, tol, callback, options, trace
         As in `minimize`.
 
@@ -89,7 +91,10 @@ def minimax(
     problem.over = None if over is None else _read_over(over)
     restrict(problem, constraints, None, "set" if isinstance(chosen, Bundle) else "general")
     check_options(problem)
-    return chosen._driver(problem).solve(start)
+    driver = chosen._driver(problem)
+    warn_of_hints(problem, driver.first, False)
+    result = driver.solve(start)
+    return deferring(result, False) if isinstance(driver.first, InteriorSolver) else result
 
 
 def _read_over(over: ArrayLike) -> tuple[Array, Array]:

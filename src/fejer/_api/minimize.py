@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.feasible import restrict
-from fejer._api.unused import check_constrained_default, check_options
+from fejer._api.unused import check_constrained_default, check_options, warn_of_hints
 from fejer._kernels.returned import as_pair
 from fejer._kernels.vector import Vector
 from fejer._problem.derivatives.sources import resolve
@@ -148,7 +148,10 @@ def build(
     constrained = problem.constraints is not None or not problem.region.is_box
     if constrained and isinstance(chosen, Default):
         check_constrained_default(problem)
-    return chosen._driver(problem)
+    driver = chosen._driver(problem)
+    if constrained:
+        warn_of_hints(problem, driver.first, isinstance(chosen, Default))
+    return driver
 
 
 def _read_method(method: object, hess: Any) -> Method:

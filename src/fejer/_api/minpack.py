@@ -13,19 +13,18 @@ from fejer._problem.spec import flag, unknown
 # The default relative error of a fit or a root is about this.
 _DEFAULT_TOLERANCE = 1e-9
 _STEPS = "difference steps follow each variable's scale and the measured noise"
-_DENSE = "the Jacobian is dense, and each step is solved exactly"
+_CHOSEN = "the linear solver follows from the form of the Jacobian"
 _REFUSED_OPTIONS = {
     "eps": _STEPS,
-    "band": _DENSE,
+    "band": "jac_sparsity takes any pattern",
     "factor": "the first step is Newton's own, shortened if it fails",
 }
 _ROOT_OPTIONS = ("xtol", "ftol", "gtol", "col_deriv", "diag", *_REFUSED_OPTIONS)
 # Each with the values that ask for nothing else than what is done anyway.
 _REFUSED_KEYWORDS: dict[str, tuple[str, tuple[object, ...]]] = {
     "diff_step": (_STEPS, ()),
-    "jac_sparsity": (_DENSE, ()),
-    "tr_solver": (_DENSE, ("exact",)),
-    "tr_options": (_DENSE, ({},)),
+    "tr_solver": (_CHOSEN, ("exact", "lsmr")),
+    "tr_options": (_CHOSEN, ({},)),
 }
 _KEYWORDS = (
     "method",
@@ -37,7 +36,8 @@ _KEYWORDS = (
     "verbose",
     "workers",
 )
-_OWN = ("args", "kwargs", "jac", "bounds", "loss", "f_scale", "tol", "callback", "options", "trace")
+_OWN = ("args", "kwargs", "jac", "jac_sparsity", "bounds", "loss", "f_scale", "tol", "callback")
+_OWN += ("options", "trace")
 _FIT_METHODS = ("trf", "dogbox", "lm")
 
 

@@ -5,30 +5,34 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
+from scipy.sparse.linalg import LinearOperator
 
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.minpack import read_minpack_options
 from fejer._kernels.returned import as_pair, as_reals
+from fejer._problem.constants import LARGE
+from fejer._problem.deferred import deferring
 from fejer._problem.derivatives.sources import resolve
+from fejer._problem.derivatives.sparsity import read_sparsity
+from fejer._problem.large_function import LargeFunction, vector_function
 from fejer._problem.monitor import Monitor
 from fejer._problem.region import EVERYWHERE, Region
 from fejer._problem.result import Result
 from fejer._problem.spec import flag, unknown
 from fejer._problem.types import Array, Function
-from fejer._problem.vector_function import VectorFunction
 from fejer._problem.watchers import Callback, parameters
 from fejer._problem.wording import say
 from fejer._residuals.hybrid import HybridRoot
 from fejer._residuals.newton_root import NewtonRoot
 from fejer._residuals.safe_root import SafeRoot
 from fejer._run.driver import Driver
-from fejer._run.model_loop import check_size
 from fejer._run.policy import NAMED
 from fejer.methods._hand_overs import ADAPTIVE
 
 # SciPy's "hybr" and "lm" are safeguarded Newton methods, as the default is.
-_METHODS = ("newton", "hybr", "lm")
-_ONLY_IN_SCIPY = ("broyden", "diagbroyden", "anderson", "linear", "exciting", "krylov", "df-sane")
+_METHODS = ("newton", "hybr", "lm", "krylov")
+_ONLY_IN_SCIPY = ("broyden", "diagbroyden", "anderson", "linear", "exciting", "df-sane")
 _LEAVE_OUT = "leave $the_method out"
 
 
@@ -43,6 +47,7 @@ def root(
     options: Mapping[str, Any] | None = None,
     *,
     bounds: Any = None,
+    jac_sparsity: Any = None,
     trace: bool = False,
 ) -> Result:
     """Find an ``x`` at which every entry of ``fun(x, *args)`` is zero.
@@ -52,12 +57,16 @@ def root(
     fun : function
         Returns the residuals. After a scalar ``x0`` it gets an array of one entry that also
         serves as a number, so both ``x[0]`` and ``math.cos(x)`` work.
-    method : "newton", optional
+    method : "newton" or "krylov", optional
         The pure method, ``J(x_k) d = -F(x_k)`` and ``x_{k+1} = x_k + d``, which converges
         quadratically near a simple root. The default (also "hybr" and "lm") is Powell's hybrid
         method, and turns to Levenberg-Marquardt where that fails; it takes
-        bounds, singular Jacobians, and more or fewer equations than unknowns.
+        bounds, singular Jacobians, and more or fewer equations than unknowns. "krylov" is the
+        default with no matrix where ``jac`` is not given: differences give only its products.
     jac : function, True, "2-point", "3-point", "cs", "jax" or "auto", optional
+        A function may give an array, a sparse matrix or a LinearOperator.
+    jac_sparsity : array or sparse matrix, optional
+        As in `least_squares`.
     callback : function, optional
         As in `minimize`; or ``callback(x, residuals)``.
     options : dict, optional
@@ -78,7 +87,6 @@ def root(
     """
     start = read_start(x0 if getattr(x0, "ndim", 1) < 2 else np.ravel(x0))
     pure = method is not None and _is_pure(method, bounds)
-    check_size(start.size, "root", "Give the sum of squares to minimize instead.")
     fun = read_function(fun)
     scalar = start.size == 1 and not isinstance(x0, list) and np.asarray(x0).ndim == 0
     settings = read_minpack_options(options, tol, method, start.size)
@@ -91,7 +99,11 @@ def root(
     args = read_args(args)
     derivatives = resolve(fun, jac, "vector", args, monitor)
     derivatives = derivatives.wrapped(_with_number) if scalar else derivatives
-    function = VectorFunction(monitor, box, derivatives, args)
+    derivatives.sparsity = read_sparsity(jac_sparsity)
+    function = vector_function(monitor, box, derivatives, args)
+    if isinstance(function, LargeFunction):
+        function.takes_products, function.inexact = True, not pure
+        function.only_products = method is not None and method.lower() == "krylov"
     function.starts_central |= pure
     solver = (NewtonRoot if pure else HybridRoot)(function, region)
     driver = Driver(solver, NAMED if pure else ADAPTIVE, None)
@@ -101,7 +113,7 @@ def root(
     result["method"] = "hybr" if method is None else method.lower()
     if scalar:
         result.update(x=result.x.view(Number), fun=np.asarray(result.fun).view(Number))
-    return result
+    return deferring(result, jac_sparsity is not None) if start.size > LARGE else result
 
 
 def _is_pure(method: object, bounds: Any) -> bool:
@@ -145,12 +157,16 @@ def _takes_two(callback: Function) -> bool:
 def by_rows(fun: Function, jac: Any) -> tuple[Function, Any]:
     """For a Jacobian that comes with a column for each equation."""
 
-    def both(x: Array, *args: Any) -> tuple[Any, Array]:
+    def transposed(matrix: Any) -> Any:
+        is_large = issparse(matrix) or isinstance(matrix, LinearOperator)
+        return (matrix if is_large else as_reals(matrix, "jac")).T
+
+    def both(x: Array, *args: Any) -> tuple[Any, Any]:
         values, derivative = as_pair(fun(x, *args), "fun")
-        return values, as_reals(derivative, "jac").T
+        return values, transposed(derivative)
 
     if callable(jac):
-        return fun, lambda x, *args: as_reals(jac(x, *args), "jac").T
+        return fun, lambda x, *args: transposed(jac(x, *args))
     return both if jac is True else fun, jac
 
 

@@ -2,10 +2,12 @@
 
 from scipy.optimize import OptimizeWarning
 
+from fejer._interior.solver import InteriorSolver
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.spec import warn
 from fejer._problem.wording import say
+from fejer._run.solver import Solver
 
 _QUASI_NEWTON_OPTIONS = ("hess_inv0", "maxcor", "c1", "c2", "maxls")
 
@@ -35,5 +37,17 @@ def check_constrained_default(problem: Problem) -> None:
     for name in _QUASI_NEWTON_OPTIONS:
         if name in problem.monitor.options.own:
             raise ValueError(f"option {name!r} has no meaning with constraints or a penalty")
-    if callable(problem.hess) or problem.hessp is not None:
+
+
+def warn_of_hints(problem: Problem, solver: Solver, is_default: bool) -> None:
+    """Second derivatives and patterns serve only the interior-point method. They could only speed
+    the run up, so the answer is the same without them."""
+    if isinstance(solver, InteriorSolver):
+        return
+    if is_default and (callable(problem.hess) or problem.hessp is not None):
         warn("with constraints or a penalty, the method does not use the Hessian", RuntimeWarning)
+    for block in problem.blocks or ():
+        sparsity = block.derivatives and block.derivatives.sparsity
+        hints = {"hess": block.hess, "finite_diff_jac_sparsity": sparsity}
+        if names := " and ".join(name for name, given in hints.items() if given):
+            warn(f"{block.label}: the method does not use {names}", OptimizeWarning)

@@ -22,7 +22,7 @@ class ByBlock:
     def __init__(self, problem: Problem, x: Array) -> None:
         self.x, blocks = Vector.of(x), problem.blocks or []
         self.box = problem.bounds if blocks else problem.region.box
-        self.parts = [evaluator(block, problem.monitor, self.box) for block in blocks]
+        self.parts = [evaluator(block, problem.monitor, self.box, VectorFunction) for block in blocks]
         self.values = [
             part.begin(self.x).array if isinstance(part, VectorFunction) else part @ x
             for part in self.parts

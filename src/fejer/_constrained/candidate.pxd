@@ -1,6 +1,5 @@
-from fejer._constrained.hessian cimport DampedBFGS
-from fejer._constrained.manifold cimport ActiveManifold
-from fejer._constrained.subproblem cimport QPStep, lagrangian
+from fejer._constrained.balance cimport Balance
+from fejer._constrained.manifold cimport Manifold
 from fejer._kernels.vector cimport Vector, difference, view
 from fejer._problem.objective cimport Objective, Point, value_scale
 from fejer._problem.region cimport Region
@@ -22,7 +21,7 @@ cdef class _Row(Objective):
 
 cdef class _Lagrangian(Objective):
     cdef public object at
-    cdef public QPStep step
+    cdef public Balance balance
     cdef public LastValues last
     cdef public double top, lowest
 
@@ -39,9 +38,9 @@ cdef class _OnManifold(_Lagrangian):
 
 cdef class ConstrainedCandidate(Candidate):
     cdef public object at
-    cdef public QPStep step
+    cdef public Balance balance
     cdef public LastValues last
-    cdef readonly ActiveManifold manifold
+    cdef readonly Manifold manifold
 
     cpdef list flat_directions(self)
     cpdef object neighborhood(self)

@@ -4,11 +4,12 @@ The screen probes the Lagrangian along the active manifold's tangents. Whatever 
 followed on the manifold itself, where only true, feasible values count.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from fejer._constrained.hessian import DampedBFGS
-from fejer._constrained.manifold import ActiveManifold, Iterate
-from fejer._constrained.subproblem import QPStep, lagrangian
+from fejer._constrained.balance import Balance
+from fejer._constrained.manifold import Iterate, Manifold
 from fejer._kernels.vector import Vector, difference, view
 from fejer._problem.constants import (
     ABOVE_NOISE,
@@ -42,15 +43,15 @@ class _Row(Objective):
 
     def fill_gradient(self, point: Point) -> None:
         jacobian = self.function.jacobian(point.x, self.function.values(point.x))
-        point.gradient.load(jacobian.dense()[self.row])
+        point.gradient.load(jacobian.row(self.row))
 
 
 class _Lagrangian(Objective):
-    """With the step's multipliers, and shifted to equal the largest piece at the answer."""
+    """With the answer's multipliers, and shifted to equal the largest piece at the answer."""
 
-    def __init__(self, at: Iterate, step: QPStep, last: LastValues, region: Region) -> None:
+    def __init__(self, at: Iterate, balance: Balance, last: LastValues, region: Region) -> None:
         Objective.__init__(self, at.stack.objective.monitor, region, at.stack.is_exact())
-        self.at, self.step, self.last = at, step, last
+        self.at, self.balance, self.last = at, balance, last
         self.top = self.lowest = at.form.pieces.largest(at.values)
 
     def noise_at(self, point: Point) -> float:
@@ -58,13 +59,13 @@ class _Lagrangian(Objective):
 
     def compute(self, x: Vector, gradient: Vector | None) -> float:
         changes = difference(self.last.at(x).array, self.at.values)[:, np.newaxis]
-        return self.top + float(lagrangian(self.at.form.constraints, self.step, changes)[0])
+        return self.top + float(self.balance.combine(changes)[0])
 
     def fill_gradient(self, point: Point) -> None:
         # Given derivatives need values only for their magnitudes, which are the same nearby.
         values = self.at.values if self.exact else self.last.at(point.x).array
         jacobian = self.at.stack.jacobian(point.x.array, values)
-        point.gradient.load(lagrangian(self.at.form.constraints, self.step, jacobian))
+        point.gradient.load(self.balance.combine(jacobian))
 
 
 class _OnManifold(_Lagrangian):
@@ -76,9 +77,7 @@ class _OnManifold(_Lagrangian):
             return INF
         # What the retraction leaves of a violation must not pass for a gain.
         drift = difference(at.form.constraints.pick(values), at.form.constraints.pick(at.values))
-        value = at.form.pieces.largest(values) - view(drift).dot(
-            view(self.step.solution.multipliers)
-        )
+        value = at.form.pieces.largest(values) - view(drift).dot(view(self.balance.multipliers))
         # Nor must rounding, which grows with the distance.
         error = ABOVE_NOISE * at.noise * self._growth(difference(x.array, at.x.array))
         self.lowest = min(self.lowest, value + error)
@@ -91,27 +90,27 @@ class _OnManifold(_Lagrangian):
 
     def _terms(self, x: Array) -> float:
         """The sum of the magnitudes of the Lagrangian's linear terms."""
-        rows, solution = np.abs(self.at.jacobian) @ np.abs(x), self.step.solution
-        of_pieces = self.step.pieces.error(solution.weights, rows)
-        return of_pieces + self.at.form.constraints.error(solution.multipliers, rows)
+        return self.balance.error(abs(self.at.jacobian) @ np.abs(x))
 
 
 class ConstrainedCandidate(Candidate):
-    """Only a ``stationary`` iterate has a manifold. Any other can still be found to be a pole, the
-    edge of a domain, or the work of a wrong derivative."""
+    """Only a stationary iterate has a manifold, which ``build`` makes. Any other can still be found
+    to be a pole, the edge of a domain, or the work of a wrong derivative."""
 
-    def __init__(self, at: Iterate, step: QPStep, hessian: DampedBFGS, stationary: bool) -> None:
-        self.at, self.step, box = at, step, at.region.box
+    def __init__(
+        self, at: Iterate, balance: Balance, build: Callable[[LastValues], Manifold] | None
+    ) -> None:
+        self.at, self.balance, box = at, balance, at.region.box
         self.last = LastValues(lambda x: view(at.stack.values(x.array)), at.x, view(at.values))
-        objective = _Lagrangian(at, step, self.last, EVERYWHERE if box is None else Region(box))
-        point = Point.known(at.x, objective.top, lagrangian(at.form.constraints, step, at.jacobian))
+        objective = _Lagrangian(at, balance, self.last, EVERYWHERE if box is None else Region(box))
+        point = Point.known(at.x, objective.top, self.balance.combine(at.jacobian))
         Candidate.__init__(
             self, objective, point, at.sizes, objective.top + at.total_reduction, None
         )
         self.expects_kinks = True
-        self.manifold: ActiveManifold | None = None
-        if stationary and (step.solution.binding < at.x.size or at.form.constraints.equalities):
-            self.model = self.manifold = ActiveManifold(at, step, hessian, self.last)
+        self.manifold: Manifold | None = None
+        if build is not None:
+            self.model = self.manifold = build(self.last)
             self.trial, self.heading = Point(at.x.size), Vector(at.x.size)
             self.manifold.precondition(self.manifold.gradient, self.heading)
             self.heading.assign_scaled(-1.0, self.heading)
@@ -138,7 +137,7 @@ class ConstrainedCandidate(Candidate):
         if self.manifold is None:
             return Candidate.neighborhood(self)
         region = Region(self.at.region.box, self.manifold.retract)
-        objective = _OnManifold(self.at, self.step, self.last, region)
+        objective = _OnManifold(self.at, self.balance, self.last, region)
         objective.exact = False
         return Neighborhood(objective, self.point, self.sizes, self.total_reduction)
 

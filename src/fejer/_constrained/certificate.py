@@ -4,26 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from fejer._constrained.subproblem import QPStep, active_rows
+from fejer._constrained.balance import Balance
+from fejer._constrained.subproblem import active_rows
 from fejer._problem.constants import NAN
 from fejer._problem.stack import Stack
 from fejer._problem.types import Array
 
 
-def certificate(stack: Stack, values: Array, qp: QPStep | None, tie: float) -> dict[str, Any]:
-    """Without a step the multipliers are NaN. Pieces within ``tie`` of the top count as active."""
+def certificate(stack: Stack, values: Array, balance: Balance | None, tie: float) -> dict[str, Any]:
+    """Without a balance the multipliers are NaN. Pieces within ``tie`` of the top count as active."""
     rows = stack.form.constraints
-    multipliers = np.full(rows.count, NAN) if qp is None else qp.solution.multipliers
+    multipliers = np.full(rows.count, NAN) if balance is None else balance.multipliers
     fields: dict[str, Any] = {"violation": rows.violation(values)} if stack.blocks else {}
     if stack.objective.scalar:
         return fields | {"multipliers": multipliers, "active": active_rows(rows, multipliers)}
     if stack.blocks:
         fields["constraint_multipliers"] = multipliers
     count, pieces = stack.starts[1], stack.form.pieces
-    if qp is None:
+    if balance is None:
         weights = np.full(count, NAN)
     else:
-        weights = np.bincount(qp.pieces.index, qp.solution.weights, count)
+        weights = np.bincount(balance.pieces.index, balance.weights, count)
     binding = weights > 0
     binding[pieces.index[pieces.pick(values) >= pieces.largest(values) - tie]] = True
     (active,) = binding.nonzero()

@@ -23,11 +23,19 @@ cdef class Normals:
     cpdef object solve(self, Vector changes, Vector step)
 
 
-cdef class ActiveManifold(LocalModel):
-    cdef public object at, held, jacobian, root
-    cdef public DampedBFGS hessian
+cdef class Manifold(LocalModel):
+    cdef public object at
     cdef public LastValues last
-    cdef public Vector free, gradient, units
+    cdef public Vector gradient
+
+    cpdef Vector residual(self)
+    cpdef object correction(self, changes)
+
+
+cdef class ActiveManifold(Manifold):
+    cdef public object held, jacobian, root, units
+    cdef public DampedBFGS hessian
+    cdef public Vector free
     cdef Rows tied
     cdef public Rows active
     cdef Normals normals, corrector
@@ -36,7 +44,7 @@ cdef class ActiveManifold(LocalModel):
     cpdef bint is_tied(self, Py_ssize_t i) except -1
     cpdef Vector lengths(self)
     cpdef double unit_curvature(self) except? -1
-    cpdef Vector residual(self)
+    cpdef object correction(self, changes)
     cpdef object probe_gradient(self, Sizes sizes, Vector out)
     cpdef object deflate(self, Vector vector, Sizes sizes)
     cpdef object precondition(self, Vector vector, Vector out)

@@ -4,7 +4,7 @@ On it the problem is an unconstrained one, and near the answer its function is t
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Iterate(NamedTuple):
     region: Region
     x: Vector
     values: Array
-    jacobian: Array
+    jacobian: Any  # dense or sparse
     sizes: Sizes
     noise: float
     total_reduction: float
@@ -69,7 +69,36 @@ class Normals:
             step.add_scaled((changes.get(place) - step.dot(row)) / length, self.basis[k])
 
 
-class ActiveManifold(LocalModel):
+class Manifold(LocalModel):
+    """``gradient`` is what is left of the Lagrangian's in the directions that are free."""
+
+    at: Iterate
+    last: LastValues
+    gradient: Vector
+
+    def residual(self) -> Vector:
+        return self.gradient
+
+    def correction(self, changes: Array) -> Array:
+        """The shortest move that changes the binding rows as these changes of all values do."""
+        raise NotImplementedError
+
+    def retract(self, x: Array) -> Array:
+        """Newton steps back onto the manifold, with the Jacobian of the answer."""
+        at, point, previous = self.at, Vector.of(x), INF
+        for _ in range(_CORRECTIONS):
+            if at.region.box is not None:
+                at.region.box.clip(point)
+            step = view(self.correction(difference(self.last.at(point).array, at.values)))
+            length = at.sizes.span(step)
+            if not _ON_MANIFOLD < length < _CONTRACTION * previous:
+                break
+            point.add_scaled(-1.0, step)
+            previous = length
+        return self.last.x.to_array()
+
+
+class ActiveManifold(Manifold):
     """Its model is the solver's matrix, which is the identity for steps ``root @ u``."""
 
     def __init__(self, at: Iterate, step: QPStep, hessian: DampedBFGS, last: LastValues) -> None:
@@ -108,9 +137,6 @@ class ActiveManifold(LocalModel):
     def unit_curvature(self) -> float:
         return 1.0 if self.hessian.updates else 0.0
 
-    def residual(self) -> Vector:
-        return self.gradient
-
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         self.hessian.factor.scatter(out)
 
@@ -124,22 +150,10 @@ class ActiveManifold(LocalModel):
         out.assign_scaled(1.0 if self.dimension else 0.0, view(self.root.dot(tangent.array)))
         out.multiply(self.free)
 
-    def retract(self, x: Array) -> Array:
-        """Newton steps back onto the manifold, with the Jacobian of the answer."""
-        at = self.at
+    def correction(self, changes: Array) -> Array:
         if self.corrector is None:
-            self.units = view(at.sizes.to_array() * self.free.array)
-            self.corrector = Normals(np.ascontiguousarray(self.jacobian * self.units.array))
-        point, step, previous = Vector.of(x), Vector(len(x)), INF
-        for _ in range(_CORRECTIONS):
-            if at.region.box is not None:
-                at.region.box.clip(point)
-            changes = self._equations(difference(self.last.at(point).array, at.values))
-            self.corrector.solve(view(changes), step)
-            length = step.max_abs()
-            if not _ON_MANIFOLD < length < _CONTRACTION * previous:
-                break
-            step.multiply(self.units)
-            point.add_scaled(-1.0, step)
-            previous = length
-        return self.last.x.to_array()
+            self.units = self.at.sizes.to_array() * self.free.array
+            self.corrector = Normals(np.ascontiguousarray(self.jacobian * self.units))
+        step = Vector(self.free.size)
+        self.corrector.solve(view(self._equations(changes)), step)
+        return step.array * self.units

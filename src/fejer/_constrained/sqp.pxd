@@ -1,3 +1,4 @@
+from fejer._constrained.balance cimport Balance
 from fejer._constrained.candidate cimport ConstrainedCandidate
 from fejer._constrained.hessian cimport DampedBFGS
 from fejer._constrained.merit cimport ExactPenalty
@@ -71,6 +72,7 @@ cdef class SQP(ModelSolver):
     cdef object _move(self, Vector x, values, jacobian)
     cpdef bint refine(self, Stop stop) except -1
     cpdef Candidate candidate(self, Stop stop)
+    cdef Balance _balance(self, QPStep qp)
     cpdef bint restart(self) except -1
     cpdef bint tighten(self) except -1
     cpdef bint move_to(self, LowerPoint lower) except -1

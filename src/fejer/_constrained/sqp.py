@@ -6,12 +6,15 @@ programming. Where the constraints cannot be approached along with the objective
 method minimizes the violation alone (restoration); if that stays positive, there is no answer.
 """
 
+from functools import partial
+
 import numpy as np
 
+from fejer._constrained.balance import Balance
 from fejer._constrained.candidate import ConstrainedCandidate
 from fejer._constrained.certificate import certificate
 from fejer._constrained.hessian import DampedBFGS
-from fejer._constrained.manifold import Iterate
+from fejer._constrained.manifold import ActiveManifold, Iterate
 from fejer._constrained.merit import ExactPenalty
 from fejer._constrained.search import MeritSearch
 from fejer._constrained.subproblem import Linearised, QPStep, lagrangian
@@ -342,7 +345,14 @@ class SQP(ModelSolver):
             self.stack, self.form, self.region, self.x, self.values, self.jacobian, self.sizes,
             noise, test.total_reduction, None if restoring else self.violation,
         )  # fmt: skip
-        return ConstrainedCandidate(at, self.qp, self.hessian, self.stationary)
+        has_room = solution.binding < self.x.size or self.form.constraints.equalities
+        build = partial(ActiveManifold, at, self.qp, self.hessian)
+        return ConstrainedCandidate(
+            at, self._balance(self.qp), build if self.stationary and has_room else None
+        )
+
+    def _balance(self, qp: QPStep) -> Balance:
+        return Balance(qp.pieces, qp.solution.weights, self.form.constraints, qp.solution.multipliers)
 
     def restart(self) -> bool:
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""
@@ -396,4 +406,4 @@ class SQP(ModelSolver):
             result["jac"] = rows[0].copy() if stack.objective.scalar else rows
         qp = self.qp if self.is_current and not self.is_restoring() else None
         tie = 0.0 if qp is None else CLEAR_OF_NOISE * (test.noise + abs(test.predicted))
-        result.update(certificate(stack, self.values, qp, tie))
+        result.update(certificate(stack, self.values, qp and self._balance(qp), tie))

@@ -4,7 +4,6 @@ A QR factorization leaves a small triangle. Its inverse serves for the undamped 
 singular values are computed only when a step must be damped or the triangle is nearly singular.
 """
 
-cimport cython
 from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 from libc.string cimport memcpy, memset
@@ -30,13 +29,38 @@ cdef double REGULAR = 1e12  # below this condition number, no singular value is 
 cdef double RADIUS_SLACK = 1.1  # a step this much longer than the radius will do (Moré)
 
 
-@cython.final
-cdef class DampedSystem:
+cdef class StepSystem:
     """``|J d + r|^2 + weight |d / lengths|^2`` for any weight. A variable of length 0 is held.
 
+    ``predicted`` is the reduction of the ``undamped`` step. Where each weight costs a solve, both
+    are those of the step within the radius of `aim`, until `sharpen`.
+    """
+
+    cpdef int aim(self, double radius) except -1:
+        return 0
+
+    cpdef bint sharpen(self) except -1:
+        """Return whether that has changed anything."""
+        return False
+
+    cpdef double weight_for(self, double radius) except? -1:
+        """The weight whose step has about this length; 0 if the undamped step is shorter."""
+        raise NotImplementedError
+
+    cpdef int step(self, double weight, Vector out) except -1:
+        raise NotImplementedError
+
+    cpdef int step_for(self, Vector gradient, double weight, Vector out) except -1:
+        """The step for other residuals ``v``, from ``J'v``, with the weight of the last `step`."""
+        raise NotImplementedError
+
+
+cdef class DampedSystem(StepSystem):
+    """The dense one.
+
     ``J`` maps the ``free`` columns of the basis to orthogonal vectors with the norms ``singular``,
-    along which ``r`` has the ``parts``. Until `diagonalize`, those norms are 1. ``predicted`` is
-    the reduction of the ``undamped`` step, and ``condition`` bounds that of the scaled ``J``.
+    along which ``r`` has the ``parts``. Until `diagonalize`, those norms are 1. ``condition``
+    bounds that of the scaled ``J``.
     """
 
     def __cinit__(self, Py_ssize_t size):
@@ -172,8 +196,8 @@ cdef class DampedSystem:
         self.diagonalize()
         return self.step_along(self.parts, weight, out)
 
-    cpdef int step_along(self, Vector parts, double weight, Vector out) except -1:
-        """The step for other residuals. With a ``weight``, the system must be diagonal."""
+    cdef int step_along(self, Vector parts, double weight, Vector out) except -1:
+        """With a ``weight``, the system must be diagonal."""
         assert parts is not out and (weight == 0.0 or self.is_diagonal)
         cdef double singular
         out.fill(0.0)
@@ -184,16 +208,16 @@ cdef class DampedSystem:
                        self.basis + j * self.size)
         return 0
 
-    cpdef void project(self, Vector gradient, Vector out) noexcept:
-        """The parts of residuals ``v``, from ``J'v``."""
-        out.fill(0.0)
+    cpdef int step_for(self, Vector gradient, double weight, Vector out) except -1:
+        cdef double* parts = self.work.data
+        self.work.fill(0.0)
         for j in range(self.free):
             if self.singular.data[j] > ROUNDING * self.singular.data[0]:
-                out.data[j] = fejer_dot(self.size, self.basis + j * self.size, gradient.data)
-                out.data[j] /= self.singular.data[j]
+                parts[j] = fejer_dot(self.size, self.basis + j * self.size, gradient.data)
+                parts[j] /= self.singular.data[j]
+        return self.step_along(self.work, weight, out)
 
     cpdef double weight_for(self, double radius) except? -1:
-        """The weight whose step has about this length; 0 if the undamped step is shorter."""
         cdef double weight = 0.0, length, rate
         cdef double* singular
         cdef double* step

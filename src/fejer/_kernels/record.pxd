@@ -12,12 +12,12 @@ cdef class Record:
     cdef readonly Tape tape
     cdef list codes, by_column
     cdef readonly int size, count, parameters
-    cdef int results
+    cdef int results, weights
     cdef size_t serial
-    cdef bint has_partials, has_pattern
+    cdef bint has_partials, has_searched
     cdef Links links
     cdef Sweep backward, forward
-    cdef object entries
+    cdef object found
     cdef Record second
 
     cdef int holds_at(self, const double* x, const double* parameters) except -1
@@ -31,5 +31,6 @@ cdef class Record:
     cdef int fill_by_rows(self, double[:, ::1] out) except -1
     cdef bint fills(self, double* columns) except -1
     cdef int fill_by_columns(self, double* out, Py_ssize_t down, Py_ssize_t across) except -1
+    cdef int record_gradient(self) except -1
     cpdef object values(self)
     cpdef object jacobian(self)

@@ -6,12 +6,13 @@ from libc.math cimport NAN, fabs, isfinite
 from libc.string cimport memcmp, memcpy, memset
 
 from fejer._kernels.interpreter cimport Instruction, OP_copy, View
-from fejer._kernels.tape cimport ONE, Code
+from fejer._kernels.tape cimport Code
 from fejer._kernels.vector cimport fejer_max_abs
 
 import numpy as np
 
-from fejer._kernels.sparsity import find_pattern
+from fejer._kernels.sparsity import reach
+from fejer._kernels.sweeps import find_sweeps
 
 cnp.import_array()
 
@@ -21,8 +22,6 @@ cdef enum:
     # With this many slots for each link, it pays to give each column its own sweep, up to so many.
     LONG_LINKS = 32
     MOST_SWEEPS = 48
-    # The search for the sparsity visits every slot once for each 64 columns, and at most this many.
-    MOST_VISITS = 2_000_000_000
 
 cdef size_t serials = 0
 
@@ -125,6 +124,17 @@ cdef class Record:
         self.tape.run(self.forward.code)
         return copied(self.shadow(self.results), self.count)
 
+    def pull(self, const double[::1] weights):
+        """``weights`` times the Jacobian."""
+        if len(weights) != self.count:
+            raise ValueError(f"the weights must have {self.count} entries")
+        if not self.prepare():
+            return np.full(self.size, NAN)
+        self.open_backward()
+        memcpy(self.shadow(self.results), &weights[0], self.count * sizeof(double))
+        self.tape.run(self.backward.code)
+        return copied(self.shadow(FIRST), self.size)
+
     def sensitivity(self, const double[::1] weights):
         """How far the weighted sum of the values moves if every step errs by its own size.
 
@@ -134,39 +144,34 @@ cdef class Record:
         cdef Py_ssize_t slot
         if len(weights) != self.count or not self.prepare():
             return 0.0
-        self.open_backward()
-        memcpy(self.shadow(self.results), &weights[0], self.count * sizeof(double))
-        self.tape.run(self.backward.code)
+        self.pull(weights)
         for slot in range(self.links.varies.shape[0]):
             if self.backward.marks[slot]:
                 term = fabs(self.tape.memory[slot] * self.shadow(slot)[0])
                 total += term if isfinite(term) else 0.0
         return total
 
-    def pattern(self):
-        """As `find_pattern` gives it; None if the Jacobian is small or dense."""
-        if not self.has_pattern and min(self.size, self.count) > FEW:
-            if <double> self.linearized().extent * self.size / 64 <= MOST_VISITS:
-                self.entries = find_pattern(self.links, FIRST, self.size, self.results, self.count)
-            if self.entries is not None and 2 * self.entries[2].max() >= min(self.size, self.count):
-                self.entries = None
-        self.has_pattern = True
-        return self.entries
+    def reach(self, seeds, bint backward=False):
+        """Carry a word of bits from each variable to the values that it may change, or back."""
+        if len(seeds) != (self.count if backward else self.size):
+            raise ValueError("the seeds do not fit the record")
+        if backward:
+            return reach(self.linearized(), seeds, self.results, FIRST, self.size, True)
+        return reach(self.linearized(), seeds, FIRST, self.results, self.count, False)
 
-    def nonzeros(self):
-        """The Jacobian's entries in the order of `pattern`, from one sweep for each colour."""
-        rows, columns, colours = self.pattern()
-        sums = [self.push((colours == colour).astype(float)) for colour in range(colours.max() + 1)]
-        return np.array(sums)[colours[columns], rows]
+    def sweeps(self):
+        """Those that give a sparse Jacobian; None if it is small or dense."""
+        if not self.has_searched and min(self.size, self.count) > FEW:
+            self.found = find_sweeps(self)
+        self.has_searched = True
+        return self.found
 
     cpdef object jacobian(self):
         """As a dense matrix."""
         if not self.prepare():
             return np.full((self.count, self.size), NAN)
-        if self.pattern() is not None:
-            out = np.zeros((self.count, self.size))
-            out[self.entries[:2]] = self.nonzeros()
-            return out
+        if self.sweeps() is not None:
+            return self.found.matrix(self).toarray()
         out = np.empty((self.count, self.size))
         if self.count < self.size:
             self.fill_by_rows(out)
@@ -176,7 +181,7 @@ cdef class Record:
 
     cdef bint fills(self, double* columns) except -1:
         """Write a dense Jacobian with no more columns than rows; False for any other."""
-        if self.count < self.size or (self.size > FEW and self.pattern() is not None):
+        if self.count < self.size or (self.size > FEW and self.sweeps() is not None):
             return False
         return self.prepare() and self.fill_by_columns(columns, 1, self.count) == 0
 
@@ -213,19 +218,33 @@ cdef class Record:
                 out[row * down + column * across] = tangents[row]
         return 0
 
-    def of_gradient(self):
-        """The record of the first value's gradient, whose Jacobian is the Hessian."""
-        cdef Code seeding
-        cdef View one = View(ONE, 0)
+    def of_gradient(self, const double[::1] weights=None):
+        """The record of the gradient of the values' weighted sum, or else of the first value.
+
+        Its Jacobian is the Hessian. Each call gives the same record, with the new weights.
+        """
+        if weights is None:
+            weights = np.eye(1, self.count)[0]
+        if len(weights) != self.count:
+            raise ValueError(f"the weights must have {self.count} entries")
         if self.second is None:
-            self.open_backward()
-            seeding = Code()
-            seed = View(self.links.shadow + self.results, 1)
-            self.tape.push(seeding, Instruction(OP_copy, 1, seed, one, one))
-            codes = [*self.codes, self.links.partials, self.backward.clearing, seeding]
-            self.second = Record(self.tape, [*codes, self.backward.code], self.size,
-                                 self.parameters, self.links.shadow + FIRST, self.size)
+            self.record_gradient()
+        if renew(self.tape.memory + self.weights, &weights[0], self.count):
+            self.tape.holder = 0
         return self.second
+
+    cdef int record_gradient(self) except -1:
+        cdef Code seeding = Code()
+        self.open_backward()
+        self.weights = self.tape.reserve(self.count)
+        memset(self.tape.memory + self.weights, 0, self.count * sizeof(double))
+        cdef View given = View(self.weights, self.count > 1)
+        cdef View seeds = View(self.links.shadow + self.results, 1)
+        self.tape.push(seeding, Instruction(OP_copy, self.count, seeds, given, given))
+        codes = [*self.codes, self.links.partials, self.backward.clearing, seeding]
+        self.second = Record(self.tape, [*codes, self.backward.code], self.size,
+                             self.parameters, self.links.shadow + FIRST, self.size)
+        return 0
 
 
 cdef inline bint renew(double* slots, const double* values, Py_ssize_t count) noexcept:

@@ -12,6 +12,7 @@ cdef class Replayer:
     cdef public long long spared
     cdef readonly Call plain
     cdef readonly bint is_scalar
+    cdef public bint keeps_sparse
     cdef public object last
     cdef public Box box
     cdef public Vector trusted

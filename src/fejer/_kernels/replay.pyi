@@ -12,6 +12,7 @@ class Replayer:
     spared: int
     plain: Call
     is_scalar: bool
+    keeps_sparse: bool
     last: Any
     box: Box | None
     trusted: Vector

@@ -20,7 +20,8 @@ cdef class Replayer:
     ``spared`` counts the calls of it that differences would have made, and ``last`` is the latest
     plain call's point and result. A subclass answers where no record does, with
     ``unrecorded_values(x)`` and ``unrecorded_jacobian(x)``; and where a record's derivative is in
-    doubt, with ``mended(x, jacobian)`` and ``jacobian_on_bounds(x, record)``.
+    doubt, with ``mended(x, jacobian)`` and ``jacobian_on_bounds(x, record)``. If it
+    ``keeps_sparse``, it gives each Jacobian its form in ``large_jacobian(x, record)``.
     """
 
     def __init__(self, Call plain, bint is_scalar):
@@ -120,6 +121,8 @@ cdef class Replay(Call):
             return replayer.unrecorded_jacobian(x)
         if replayer.is_on_bound(x):
             return replayer.jacobian_on_bounds(x, record)
+        if replayer.keeps_sparse:
+            return replayer.large_jacobian(x, record)
         jacobian = record.jacobian()
         return jacobian if view(jacobian.ravel()).is_finite() else replayer.mended(x, jacobian)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse.linalg import LinearOperator
 
 _DOUBLE = np.dtype(np.float64)
 
@@ -16,6 +17,8 @@ def as_reals(values: Any, name: str) -> NDArray[np.float64]:
         values = np.ma.filled(values.astype(float), np.nan)
     elif hasattr(values, "toarray"):  # a sparse matrix
         values = values.toarray()
+    elif isinstance(values, LinearOperator):
+        values = values @ np.eye(values.shape[1])
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":  # such as fractions; astype alone would read None as NaN

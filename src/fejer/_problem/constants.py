@@ -15,10 +15,15 @@ ULPS = 4.0  # numbers within this many times EPS of each other may differ by rou
 # A product or quotient of numbers beyond these is likely to leave the range of a double.
 NEAR_UNDERFLOW, NEAR_OVERFLOW = 1e-300, 1e300
 
+# Beyond the first number of variables, a sparse Jacobian stays sparse. The dense subproblems cost
+# O(n^3): they are meant for hundreds, and take at most the second number.
+LARGE, MOST_VARIABLES = 100, 3000
+
 FIRST_MOVE = 0.5  # with no curvature known, the first trial moves x by this share of its size
 # The minimizer of a nonnegative convex quadratic is nearer than where its tangent has fallen by
 # this many times its value (Fletcher). The default's first trial goes no further.
 FIRST_FALL = 2.0
+START_SHARE = 0.1  # a variable near zero keeps this share of its starting size, for its steps
 NARROWEST = 1e-9  # a size that the function suggests is at least this share of the variable
 CONCAVE_GROWTH = 4.0  # after a step that met negative curvature, the next is this much longer
 HALF_DIGITS = EPS**0.5  # values alone locate a smooth minimizer to about this relative error

@@ -1,5 +1,6 @@
 """SciPy's constraints, in the standard form ``equalities == 0`` and ``inequalities >= 0``."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -7,19 +8,25 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint, OptimizeWarning
+from scipy.sparse import issparse
 
 from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.rows import Rows
-from fejer._problem.constants import INF, NEAR_UNDERFLOW
+from fejer._kernels.sparse import Sparse
+from fejer._problem.constants import INF, LARGE, NEAR_UNDERFLOW
 from fejer._problem.derivatives.sources import Derivatives, resolve
+from fejer._problem.derivatives.sparsity import Sparsity
 from fejer._problem.monitor import Monitor
 from fejer._problem.spec import unknown, warn
 from fejer._problem.types import Array, Function
+from fejer._problem.wording import say
+from fejer._sparse.reading import read_sparse
 
 _KEYS = ("type", "fun", "jac", "args")
 # A dense copy of more entries than this takes over 800 MB.
 _MOST_ENTRIES = 100_000_000
+_SIGNS = np.array([[1.0], [-1.0]])
 _ACTIVE = 1e-10  # a linear row binds if its room is this share of its terms
 
 
@@ -30,16 +37,29 @@ class Block:
     label: str
     low: Array
     high: Array
-    matrix: Array | None = None
+    matrix: Array | Sparse | None = None
     derivatives: Derivatives | None = None  # fun, with its Jacobian
     args: tuple[Any, ...] = ()
+    hess: Function | None = None  # of x and a weight for each value
+
+    def dense(self) -> Array:
+        """The matrix, for the methods that need all of it."""
+        assert self.matrix is not None
+        if not isinstance(self.matrix, Sparse):
+            return self.matrix
+        if math.prod(self.matrix.shape) > _MOST_ENTRIES:
+            raise ValueError(
+                f"{self.label} has shape {self.matrix.shape}: too large for the dense methods; "
+                + say("leave $the_method out")
+            )
+        return self.matrix.toarray()
 
     def sides(self, count: int) -> tuple[Array, Array]:
         """The limits, once the number of values is known."""
         if any(side.size not in (1, count) for side in (self.low, self.high)):
             sizes = max(self.low.size, self.high.size)
             raise ValueError(f"{self.label} has {count} values, but {sizes} limits")
-        return np.broadcast_to(self.low, count), np.broadcast_to(self.high, count)
+        return np.full(count, self.low), np.full(count, self.high)
 
 
 def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Rows:
@@ -47,24 +67,24 @@ def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Ro
 
     Equalities come first, and last the inequalities of blocks that also have equalities.
     """
-    equal: list[tuple[int, float, float]] = []
-    unequal: list[tuple[int, float, float]] = []
-    mixed: list[tuple[int, float, float]] = []
+    equal, unequal, mixed = [], [], []
     for block, count in zip(blocks, counts, strict=True):
-        pairs = list(enumerate(zip(*block.sides(count), strict=True), offset))
-        own = [(i, 1.0, low) for i, (low, high) in pairs if low == high]
-        equal += own
-        rest = mixed if own else unequal
-        rest += [(i, 1.0, low) for i, (low, high) in pairs if -INF < low < high]
-        rest += [(i, -1.0, high) for i, (low, high) in pairs if low < high < INF]
+        # The columns are the place, the sign and the limit: of each lower side, then each upper one.
+        table = np.empty((2, count, 3))
+        table[:, :, 0], table[:, :, 1] = np.arange(offset, offset + count), _SIGNS
+        table[0, :, 2], table[1, :, 2] = block.sides(count)
+        limits = table[:, :, 2]
+        is_equal = limits[0] == limits[1]
+        equal.append(table[0, is_equal])
+        (mixed if len(equal[-1]) else unequal).append(table[np.isfinite(limits) & ~is_equal])
         offset += count
-    table = np.array(equal + unequal + mixed).reshape(-1, 3)
-    return Rows(table[:, 0], table[:, 1], table[:, 2], len(equal))
+    rows = np.concatenate([np.zeros((0, 3)), *equal, *unequal, *mixed])
+    return Rows(rows[:, 0], rows[:, 1], rows[:, 2], sum(map(len, equal)))
 
 
 def linear_part(blocks: list[Block]) -> tuple[Array, Array, Array]:
     """The matrix and limits of blocks that are all linear."""
-    matrices = [block.matrix for block in blocks if block.matrix is not None]
+    matrices = [block.dense() for block in blocks]
     sides = [block.sides(len(matrix)) for block, matrix in zip(blocks, matrices, strict=True)]
     low, high = (np.concatenate(side) for side in zip(*sides, strict=True))
     return np.vstack(matrices), low, high
@@ -116,22 +136,12 @@ def read_block(item: Any, label: str, objective: Derivatives, monitor: Monitor) 
         )
     if isinstance(item, LinearConstraint):
         return Block(label, low, high, _matrix(item.A, label, monitor.best.size))
-    _warn_of_hints(item, label)
-    return Block(
-        label, low, high, None, _resolved(item.fun, item.jac, (), label, objective, monitor)
-    )
-
-
-def _warn_of_hints(item: NonlinearConstraint, label: str) -> None:
-    """These could only speed the run up, so the answer is the same without them."""
-    hints = {
-        "hess": callable(item.hess),
-        "finite_diff_rel_step": item.finite_diff_rel_step is not None,
-        "finite_diff_jac_sparsity": item.finite_diff_jac_sparsity is not None,
-    }
-    if any(hints.values()):
-        names = " and ".join(name for name, given in hints.items() if given)
-        warn(f"{label}: the method does not use {names}", OptimizeWarning)
+    if item.finite_diff_rel_step is not None:
+        warn(f"{label}: the method does not use finite_diff_rel_step", OptimizeWarning)
+    derivatives = _resolved(item.fun, item.jac, (), label, objective, monitor)
+    if (sparsity := item.finite_diff_jac_sparsity) is not None:
+        derivatives.sparsity = Sparsity(sparsity, f"finite_diff_jac_sparsity of {label}")
+    return Block(label, low, high, None, derivatives, (), item.hess if callable(item.hess) else None)
 
 
 def _from_dict(
@@ -198,12 +208,11 @@ def _resolved(
     return resolve(objective.companion(fun), jac, "constraint", args, monitor, label)
 
 
-def _matrix(matrix: Any, label: str, size: int) -> Array:
+def _matrix(matrix: Any, label: str, size: int) -> Array | Sparse:
     if matrix.shape[1] != size:
         raise ValueError(f"{label} has {matrix.shape[1]} columns, but x0 has {size} entries")
-    if matrix.shape[0] * size > _MOST_ENTRIES:
-        raise ValueError(f"{label} has shape {matrix.shape}: too large for the dense methods")
-    dense = np.array(as_reals(matrix, label))
-    if not np.isfinite(dense).all():
+    is_sparse = issparse(matrix) and size > LARGE
+    own = read_sparse(matrix, label) if is_sparse else np.array(as_reals(matrix, label))
+    if not np.isfinite(own.data if isinstance(own, Sparse) else own).all():
         raise ValueError(f"the matrix of {label} must be finite")
-    return dense
+    return own

@@ -51,4 +51,4 @@ class _Largest(Objective):
         values = self.last.at(point.x)
         top = values.argmax_abs() if self.absolute else int(values.array.argmax())
         sign = -1.0 if self.absolute and values.get(top) < 0 else 1.0
-        point.gradient.load(sign * self.pieces.jacobian(point.x, values).dense()[top])
+        point.gradient.load(sign * self.pieces.jacobian(point.x, values).row(top))

@@ -70,6 +70,9 @@ SMALL_GAP = _converged(
     "Converged: the $supremum differs from the optimum over {count} points by {gain:.0e} "
     "(tolerance {noise:.0e})."
 )
+SMALL_RESIDUALS = _converged(
+    "Converged: the optimality conditions hold, and leave about {gain:.0e} to gain."
+)
 CUTTING_PLANES = _converged(
     "Converged by the bundle method: the tangent planes leave at most {gain:.0e} to gain."
 )
@@ -126,6 +129,12 @@ INFEASIBLE = Reason(
     "No point nearby meets the constraints: the largest violation cannot fall below "
     "{violation:.6g}. They may contradict each other; if not, try another start.",
 )
+LEAST_VIOLATION = Reason(
+    Status.INFEASIBLE,
+    "No point nearby meets the constraints: their violations are least here, where the largest is "
+    "{violation:.6g}. They may contradict each other; if not, try another start.",
+)
+NOT_SPARSE = _stalled("The Jacobian is dense, which another method suits better.", final=True)
 ILL_CONDITIONED = _stalled(
     "The linearised problem is too ill-conditioned to solve. Rescale the variables, or use a "
     "basis that is nearer to orthogonal."

@@ -15,10 +15,9 @@ cdef class Form:
     cdef public Rows pieces, constraints
 
 
-cpdef object evaluator(block, Monitor monitor, Box box)
+cpdef object evaluator(block, Monitor monitor, Box box, kind)
 
 
-@cython.final
 cdef class Stack:
     cdef public VectorFunction objective
     cdef public list blocks, parts, starts

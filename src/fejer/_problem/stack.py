@@ -1,6 +1,7 @@
 """All values of a constrained or minimax problem as one vector, and the roles of its rows."""
 
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,12 +27,12 @@ class Form:
         self.constraints = constraints
 
 
-def evaluator(block: Block, monitor: Monitor, box: Box | None) -> VectorFunction | Array:
-    """A block's matrix, or else its function."""
+def evaluator(block: Block, monitor: Monitor, box: Box | None, kind: type[VectorFunction]) -> Any:
+    """A block's matrix, or else its function. The plain ``kind`` of those goes with dense ones."""
     if block.matrix is not None:
-        return block.matrix
+        return block.dense() if kind is VectorFunction else block.matrix
     assert block.derivatives is not None
-    function = VectorFunction(monitor, box, block.derivatives, block.args)
+    function = kind(monitor, box, block.derivatives, block.args)
     function.counted = False
     function.label = f"{block.label}: "
     return function
@@ -44,10 +45,11 @@ class Stack:
         self.objective = objective
         self.blocks = blocks
         self.absolute = absolute
-        self.parts: list[VectorFunction | Array] = [objective]
-        self.parts += [
-            evaluator(block, objective.monitor, objective.region.box) for block in blocks
-        ]
+        self.parts: list[Any] = [objective]
+        for block in blocks:
+            self.parts.append(
+                evaluator(block, objective.monitor, objective.region.box, type(objective))
+            )
         self.functions = [part for part in self.parts if isinstance(part, VectorFunction)]
 
     def begin(self, x: Vector) -> Array:
@@ -81,7 +83,7 @@ class Stack:
             [p.values(point).array if isinstance(p, VectorFunction) else p @ x for p in self.parts]
         )
 
-    def jacobian(self, x: Array, values: Array) -> Array:
+    def jacobian(self, x: Array, values: Array) -> Any:
         point = view(x)
         if not self.blocks:
             return self.objective.jacobian(point, view(values)).dense()
@@ -104,7 +106,7 @@ class Stack:
         errors = [
             part.precision * part.magnitudes.array
             if isinstance(part, VectorFunction)
-            else EPS * (np.abs(part) @ np.abs(x))
+            else EPS * (abs(part) @ np.abs(x))
             for part in self.parts
         ]
         return np.concatenate(errors)

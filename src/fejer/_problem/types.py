@@ -7,4 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
 Function = Callable[..., Any]

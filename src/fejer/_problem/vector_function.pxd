@@ -36,8 +36,10 @@ cdef class VectorFunction(Evaluator):
     cpdef object fill(self, Vector x, Vector out)
     cpdef Vector values(self, Vector x)
     cpdef Jacobian jacobian(self, Vector x, Vector values)
-    cdef object _derivative(self, Vector x)
-    cdef object _read(self, raw, Matrix matrix)
+    cpdef Jacobian linearise(self, Vector x, Vector values)
+    cpdef Matrix blank(self)
+    cpdef object returned(self, Vector x)
+    cpdef object read(self, raw, Matrix matrix)
     cdef bint _reaches(self, Vector x, bint far) except -1
     cdef double _relative_change(self) except? -1
     cdef object _take_none(self, Py_ssize_t i)

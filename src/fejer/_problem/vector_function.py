@@ -78,11 +78,6 @@ class VectorFunction(Evaluator):
         first = Vector(self.size)  # that of the run before, in a batch
         if not (self.size and self._writes(x, first)):
             first = self._first(self._raw(x))
-        if first.size * x.size > MOST_ENTRIES:
-            raise ValueError(
-                f"{self.label}{say('$fun_gives')} {first.size} values of {x.size} variables: too "
-                f"many for a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
-            )
         self.size = first.size
         self.magnitudes = Vector(first.size)
         self.magnitudes.assign_magnitudes(first)
@@ -141,27 +136,41 @@ class VectorFunction(Evaluator):
 
     def jacobian(self, x: Vector, values: Vector) -> Jacobian:
         """The Jacobian at ``x``, where the function has ``values``."""
-        matrix = Matrix(self.size, x.size)
         self.monitor.njev += self.counted
+        jacobian = self.linearise(x, values)
+        self.work.assign_magnitudes(values)
+        jacobian.add_magnitudes(x, self.work)
+        if self.work.is_finite():
+            self.magnitudes.assign_moved(self.work, FADING, self.magnitudes)
+        return jacobian
+
+    def linearise(self, x: Vector, values: Vector) -> Jacobian:
+        matrix = self.blank()
         if not self.exact:
             self.center, self.matrix = values, matrix
             self._difference(x, self.region.box)
         elif self.derivative is None or not self.derivative.writes_jacobian(x, matrix):
-            self._read(self._derivative(x), matrix)
-        self.work.assign_magnitudes(values)
-        matrix.add_magnitudes(x, self.work)
-        if self.work.is_finite():
-            self.magnitudes.assign_moved(self.work, FADING, self.magnitudes)
+            self.read(self.returned(x), matrix)
         return Jacobian(matrix)
 
-    def _derivative(self, x: Vector) -> Any:
+    def blank(self) -> Matrix:
+        columns = self.magnification.size
+        if self.size * columns > MOST_ENTRIES:
+            raise ValueError(
+                f"{self.label}{say('$fun_gives')} {self.size} values of {columns} variables: too "
+                f"many for a dense Jacobian, which may have {MOST_ENTRIES:,} entries"
+            )
+        return Matrix(self.size, columns)
+
+    def returned(self, x: Vector) -> Any:
+        """The given derivative, in whatever form it comes."""
         if self.derivative is not None:
             return self.derivative.raw(x)
         if not x.equals(self.kept_at):
             self._raw(x)
         return self.kept
 
-    def _read(self, raw: Any, matrix: Matrix) -> None:
+    def read(self, raw: Any, matrix: Matrix) -> None:
         if matrix.load(raw):
             return
         array = as_reals(raw, f"{self.label}jac")

@@ -16,6 +16,7 @@ from fejer._problem.region import Region
 from fejer._problem.run import Run
 from fejer._problem.stop import Stop
 from fejer._problem.vector_function import VectorFunction
+from fejer._residuals.large_model import LargeGaussNewton
 from fejer._residuals.losses import Loss
 from fejer._verdict.candidate import Candidate, LocalModel
 from fejer._verdict.verdict import Verdict, upheld
@@ -134,8 +135,12 @@ class CostCandidate(Candidate):
         if point.value <= NOISE_SPREAD * self.noise and all_matter:
             rounding = Verdict(reasons.ROUNDING, noise=self.noise, gain=point.value)
             return rounding if stop.reason.undecided else upheld(stop)
-        model = GaussNewton(point, self.jacobian.gram(ridge), self.objective.region.box)
-        self.model = model
+        box = self.objective.region.box
+        if self.jacobian.is_dense:
+            self.model = GaussNewton(point, self.jacobian.gram(ridge), box)
+        else:
+            self.model = LargeGaussNewton(point, self.jacobian, ridge.array, box)
         self.trial, self.heading = Point(point.x.size), Vector(point.x.size)
-        model.factor.solve(model.residual(), -1.0, self.heading)
+        self.model.precondition(self.model.residual(), self.heading)
+        self.heading.assign_scaled(-1.0, self.heading)
         return None

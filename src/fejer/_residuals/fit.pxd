@@ -1,6 +1,8 @@
+cimport cython
+
 from fejer._kernels.damped cimport DampedSystem
 from fejer._kernels.scalars cimport cbrt
-from fejer._kernels.vector cimport Vector
+from fejer._kernels.vector cimport Vector, view
 from fejer._problem.region cimport Region
 from fejer._problem.stop cimport Stop
 from fejer._problem.vector_function cimport VectorFunction
@@ -23,8 +25,9 @@ cdef class FitSolver(LevenbergMarquardt):
     cdef object _sides(self)
     cdef object _describe_errors(self, result)
     cpdef object variances(self)
+    @cython.locals(system=DampedSystem)
     cpdef object invert(self)
-    cdef object _find_undetermined(self, lengths, double limit)
+    cdef object _find_undetermined(self, DampedSystem system, lengths, double limit)
     cpdef object covariance(self, double variance)
 
 

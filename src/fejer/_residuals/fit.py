@@ -6,7 +6,7 @@ import numpy as np
 
 from fejer._kernels.damped import DampedSystem
 from fejer._kernels.scalars import cbrt
-from fejer._kernels.vector import Vector
+from fejer._kernels.vector import Vector, view
 from fejer._problem import reasons
 from fejer._problem.constants import ABOVE_NOISE, INF, NAN
 from fejer._problem.region import Region
@@ -34,7 +34,7 @@ class FitSolver(LevenbergMarquardt):
         LevenbergMarquardt.__init__(self, function, region)
         self.cost.loss = loss
         self.estimates_errors = True
-        self.errors = DampedSystem(self.x.size)
+        self.errors: DampedSystem | None = None
 
     def describe(self, result: Result, at_iterate: bool) -> None:
         loss = self.cost.loss
@@ -46,11 +46,11 @@ class FitSolver(LevenbergMarquardt):
             result["cost"] += loss.offset(len(residuals))
         if not self.is_current:
             return
-        jacobian = self.jacobian.dense()
+        jacobian = self.jacobian
         if loss is not None:  # as in SciPy, J'J is then the Gauss-Newton matrix of the cost
-            jacobian = jacobian * np.sqrt(loss.curvatures(residuals))[:, np.newaxis]
-        result.update(jac=jacobian, grad=self.gradient.array, active_mask=self._sides())
-        if self.estimates_errors:
+            jacobian = jacobian.with_scaled_rows(view(np.sqrt(loss.curvatures(residuals))))
+        result.update(jac=jacobian.reported(), grad=self.gradient.array, active_mask=self._sides())
+        if self.estimates_errors and jacobian.is_dense:
             self._describe_errors(result)
 
     def _sides(self) -> Any:
@@ -78,6 +78,8 @@ class FitSolver(LevenbergMarquardt):
 
     def invert(self) -> None:
         """Leave out the parameters that a bound holds, and find those that the data leave open."""
+        if self.errors is None:
+            self.errors = DampedSystem(self.x.size)
         size, system = self.x.size, self.errors
         lengths = self.jacobian.column_norms()
         for i in range(size):
@@ -91,12 +93,12 @@ class FitSolver(LevenbergMarquardt):
         if not self.function.exact:
             limit = max(SINGULAR, ABOVE_NOISE * cbrt(self.function.precision) ** 2)
         if not system.condition * limit < 1:
-            self._find_undetermined(lengths.array, limit)
+            self._find_undetermined(system, lengths.array, limit)
         self.inverse, self.estimated = Vector(size * size), lengths
         system.inverse(self.rank, 1.0, self.inverse)
 
-    def _find_undetermined(self, lengths: Array, limit: float) -> None:
-        basis, singular = self.errors.directions(), self.errors.singular.to_array()
+    def _find_undetermined(self, system: DampedSystem, lengths: Array, limit: float) -> None:
+        basis, singular = system.directions(), system.singular.to_array()
         floor = limit * max(singular[0], 1.0)  # the columns have norms of 1, or else 0
         self.rank = int(np.count_nonzero(singular[: self.residuals.size] > floor))
         shares = np.linalg.norm(basis[:, self.rank :], axis=1)

@@ -33,6 +33,7 @@ cdef class HybridRoot(NewtonRoot):
     cdef double _judge(self) except? -1
     cdef object _adjust(self, double achieved, double ratio, double foreseen, double error)
     cdef double _rounding(self) except? -1
+    cdef bint _updates(self) except -1
     cdef object _update(self, Vector missed)
     cpdef bint reject_step(self) except -1
     cdef bint _has_vanished(self) except -1

@@ -45,7 +45,7 @@ class HybridRoot(NewtonRoot):
     def differentiate(self) -> None:
         if self.at_iterate is None:
             if self.stride < INF and not self.function.exact:
-                for i in range(self.x.size):
+                for i in range(self.x.size if self.jacobian.is_dense else 0):
                     self.function.stencil.narrow(i, OF_STRIDE * self.stride * self.sizes.size(i))
             self.at_iterate = self.function.jacobian(self.x, self.residuals)
             self._weigh(self.at_iterate)
@@ -53,7 +53,8 @@ class HybridRoot(NewtonRoot):
 
     def _weigh(self, jacobian: Jacobian) -> None:
         is_first, sizes, weights = not self.radius, self.work, self.weights
-        if is_first and self.function.magnitudes.norm() > SHIFTED * self.value:
+        is_shifted = self.function.magnitudes.norm() > SHIFTED * self.value
+        if is_first and is_shifted and jacobian.is_dense:  # on a fine grid, any terms cancel so
             self.run.measure_ranges(self.sizes, jacobian.column_norms(), self.value)
         self.sizes.locate(self.x, None)
         for i in range(sizes.size):
@@ -63,7 +64,12 @@ class HybridRoot(NewtonRoot):
         for i in range(weights.size):
             terms = max(weights.get(i), abs(self.residuals.get(i)))
             weights.put(i, 1 / terms if terms > NEAR_UNDERFLOW else 1.0)
-        self.metric.assign_larger(self.metric, jacobian.with_scaled_rows(weights).column_norms())
+        if jacobian.has_transpose:
+            norms = jacobian.with_scaled_rows(weights).column_norms()
+            self.metric.assign_larger(self.metric, norms)
+        else:
+            self.metric.fill(1.0)
+            self.metric.divide(sizes)
         if is_first:
             self.first_weights.assign(weights)
             self.radius = self._norm(self.metric, sizes)
@@ -85,6 +91,9 @@ class HybridRoot(NewtonRoot):
         if self.length <= radius:
             return
         self.length = radius
+        if not self.jacobian.has_transpose:
+            move.assign_scaled(self.step_share, move)
+            return
         rest.assign(self.residuals)
         rest.multiply(self.weights)
         rest.multiply(self.weights)
@@ -132,7 +141,7 @@ class HybridRoot(NewtonRoot):
         if self.step_share == 1 and not achieved >= POOR and ratio * merit <= self._rounding():
             achieved = POOR  # the residuals cannot judge this step, so Newton's word stands
         self._adjust(achieved, ratio, foreseen, self._norm(self.weights, missed) / change)
-        if ratio < WILD and not self.function.exact:
+        if ratio < WILD and self._updates():
             self._update(missed)
         return achieved
 
@@ -155,6 +164,10 @@ class HybridRoot(NewtonRoot):
         terms = Vector(self.x.size)
         self.jacobian.add_magnitudes(self.x, terms)
         return ULPS * EPS * self._norm(self.weights, terms)
+
+    def _updates(self) -> bool:
+        """An update would fill a sparse matrix, whose differences cost few calls anyway."""
+        return self.jacobian.is_dense and not self.function.exact
 
     def _update(self, missed: Vector) -> None:
         """Broyden's update: the least change, in the metric, that explains the move."""
@@ -180,7 +193,7 @@ class HybridRoot(NewtonRoot):
         NewtonRoot.accept_step(self)
         self.step, self.at_iterate, self.is_fresh = self.step_share, None, False
         self.stride = self.sizes.span(self.move)
-        self.renew = self.function.exact or self.failures >= FAILURES
+        self.renew = not self._updates() or self.failures >= FAILURES
         merit = self._norm(self.first_weights, self.residuals)
         if merit < self.least:
             self.least, self.idle = merit, 0

@@ -1,4 +1,4 @@
-from fejer._kernels.damped cimport DampedSystem
+from fejer._kernels.damped cimport StepSystem
 from fejer._kernels.scalars cimport sqrt
 from fejer._kernels.vector cimport Vector
 from fejer._problem.derivatives.jacobian cimport Jacobian
@@ -25,7 +25,7 @@ cdef class LevenbergMarquardt(ModelSolver):
     cdef public Cost cost
     cdef public StoppingTest test
     cdef public bint spares_last, stalled
-    cdef public DampedSystem system
+    cdef public StepSystem system
     cdef readonly Secant secant
     cdef public Vector scales, lengths, widths, move, image, residuals, roots, norms, gradient
     cdef public Vector trial
@@ -47,6 +47,8 @@ cdef class LevenbergMarquardt(ModelSolver):
     cdef object _linearise(self, Jacobian jacobian, Vector residuals, Vector roots)
     cpdef Stop iterate(self)
     cpdef Stop compute_step(self)
+    cdef bint _sharpens(self, Stop stop) except -1
+    cdef Stop _conclude(self)
     cdef Stop _suffices(self, FitSufficiency sufficiency)
     cdef Vector _times(self, Vector first, Vector second)
     cdef object _factor(self)

@@ -4,7 +4,7 @@ The weight is chosen so that the step stays within a radius, measured in the nor
 Jacobian's columns (Moré). That makes the run independent of the variables' units.
 """
 
-from fejer._kernels.damped import DampedSystem
+from fejer._kernels.damped import StepSystem
 from fejer._kernels.scalars import sqrt
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
@@ -63,7 +63,7 @@ class LevenbergMarquardt(ModelSolver):
         self.test = StoppingTest(CONTRACTION, 0.0, None)
         self.spares_last = False  # whether the answer may keep the Jacobian of the iterate before
         size = self.monitor.best.size
-        self.system, self.secant = DampedSystem(size), Secant(size)
+        self.system, self.secant = StepSystem(), Secant(size)
         self.scales, self.caution, self.metric = Vector(size), Vector(size), Vector(size)
         self.lengths, self.widths = Vector(size), Vector(size)
         self.move, self.work = Vector(size), Vector(size)
@@ -130,8 +130,16 @@ class LevenbergMarquardt(ModelSolver):
         self.rejections = 0
         errors = self.roots.abs_dot(self.cost.scaled(self.function.magnitudes, self.residuals))
         test.noise = max(self.function.precision * errors, test.floor)
-        test.predicted = self.system.predicted
         test.total_reduction = self.run.first_value - self.value
+        stop = self._conclude()
+        return self._conclude() if stop is not None and self._sharpens(stop) else stop
+
+    def _sharpens(self, stop: Stop) -> bool:
+        return stop.reason.success and self.system.sharpen()
+
+    def _conclude(self) -> Stop | None:
+        test = self.test
+        test.predicted = self.system.predicted
         # Forward differences limit the digits, unless the residuals are on their way to zero.
         test.forward = self.function.forward and test.predicted < 0.5 * self.value
         if self.sufficiency is not None:
@@ -173,7 +181,8 @@ class LevenbergMarquardt(ModelSolver):
         if box is not None:
             box.hold(self.x, self.gradient, 0.0, None)
             box.zero_held(self.lengths)
-        self.weighted.factor(self.system, self.roots, self.lengths)
+        self.system = self.weighted.factor(self.system, self.roots, self.lengths)
+        self.system.aim(self.radius)
 
     def _open_radius(self) -> None:
         """With bounds, also the caution at which the first step goes only part of the way to any.
@@ -284,12 +293,11 @@ class LevenbergMarquardt(ModelSolver):
 
     def _bend(self) -> None:
         """A straight step leaves a curved valley. One more, on what it missed, leads back."""
-        missed, trial, parts = self.image, Vector(self.x.size), Vector(self.x.size)
+        missed, trial = self.image, Vector(self.x.size)
         missed.add_scaled(1.0, self.roots)
         missed.assign_moved(self.trial_roots, -1.0, missed)
         self.weighted.rmatvec(missed, self.work)
-        self.system.project(self.work, parts)
-        self.system.step_along(parts, self.weight, trial)
+        self.system.step_for(self.work, self.weight, trial)
         if not 0 < self._times(self.metric, trial).norm() < LONGEST_BEND * self.length:
             return
         trial.add_scaled(1.0, self.trial)

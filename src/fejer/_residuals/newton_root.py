@@ -2,6 +2,7 @@
 
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
+from fejer._problem.constants import INF, SMALL_MOVE, ULPS
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stop import Stop
@@ -14,6 +15,7 @@ from fejer._verdict.vanishing import RootCandidate
 TOLERANCE, MAXITER = 1e-11, 2000
 ZERO_SHARE = 1e-6  # a variable that tends to zero is found this far below tolerance times its start
 FADED = 1e-200  # only an asymptote leads this far down without coming near a root
+CONTRACTING = 0.1  # a step above this share of the last shows no quadratic convergence
 NOTHING = Vector(0)  # the residuals, until a first call has returned
 
 
@@ -29,6 +31,7 @@ class NewtonRoot(ModelSolver):
     def evaluate_start(self) -> Stop | None:
         size = self.x.size
         self.is_fresh = self.faded = False
+        self.error = INF  # the relative length of the last Newton step
         self.residuals = self.function.begin(self.x)
         self.value = self.residuals.norm()
         if self.residuals.size != size:
@@ -59,9 +62,17 @@ class NewtonRoot(ModelSolver):
             self.solved = self.jacobian.is_finite() and self.jacobian.solve(self.direction)
             self.sizes.locate(self.x, None)
             zero = ZERO_SHARE * self.tolerance
-            if not (self.solved and self.sizes.error(self.direction, zero) <= self.tolerance):
+            before = self.error
+            self.error = self.sizes.error(self.direction, zero) if self.solved else INF
+            if not (self.error <= self.tolerance or self._is_rounding(before)):
                 return None
         return Stop(reasons.ROOT, residual=self.residual_norm())
+
+    def _is_rounding(self, before: float) -> bool:
+        """A fine grid is so ill-conditioned that rounding alone makes steps beyond any tolerance."""
+        if self.jacobian.is_dense or not CONTRACTING * before < self.error < SMALL_MOVE:
+            return False
+        return self.residuals.max_ratio(self.function.magnitudes) <= ULPS * self.function.precision
 
     def try_step(self) -> bool:
         self.trial.assign_moved(self.x, 1.0, self.direction)
@@ -101,4 +112,4 @@ class NewtonRoot(ModelSolver):
         if self.residuals is not NOTHING:
             result["fun"] = self.residuals.array
         if self.is_current and self.is_fresh:
-            result["jac"] = self.jacobian.dense()
+            result["jac"] = self.jacobian.reported()

@@ -1,3 +1,4 @@
+from fejer._kernels.damped cimport DampedSystem
 from fejer._kernels.vector cimport Vector, view
 from fejer._problem.stop cimport Stop
 from fejer._residuals.levenberg_marquardt cimport LevenbergMarquardt

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fejer._kernels.damped import DampedSystem
 from fejer._kernels.vector import Vector, view
 from fejer._problem import reasons
 from fejer._problem.constants import EPS, INF, NEAR_UNDERFLOW, ULPS
@@ -134,9 +135,9 @@ class SafeRoot(LevenbergMarquardt):
         """Ever further off, on either side along the flattest direction; then at the least."""
         if self.shown() < IMPROVED * self.least:
             self.least, self.least_x = self.shown(), self.x
-        basis = self.system.directions()
-        all_matter = self.system.free == self.x.size
-        direction = basis[:, : self.residuals.size][:, -1] if all_matter else np.ones(self.x.size)
+        direction, system = np.ones(self.x.size), self.system
+        if isinstance(system, DampedSystem) and system.free == self.x.size:
+            direction = system.directions()[:, : self.residuals.size][:, -1]
         direction = direction / self.sizes.span(Vector.of(direction))
         while self.escapes < ESCAPES and self.residuals.size <= self.x.size:
             self.escapes += 1
@@ -167,4 +168,4 @@ class SafeRoot(LevenbergMarquardt):
         if self.value == self.value:
             result["fun"] = self.residuals.array
         if self.is_current:
-            result["jac"] = self.jacobian.dense()
+            result["jac"] = self.jacobian.reported()

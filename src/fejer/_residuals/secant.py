@@ -5,7 +5,7 @@ back the part along the last step, which is most of it, since the errors of a li
 up. It costs no call.
 """
 
-from fejer._kernels.damped import DampedSystem
+from fejer._kernels.damped import StepSystem
 from fejer._kernels.vector import Vector
 from fejer._problem.derivatives.jacobian import Jacobian
 
@@ -18,7 +18,7 @@ class Secant:
 
     def __init__(self, size: int) -> None:
         self.step, self.change = Vector(size), Vector(size)
-        self.added, self.parts = Vector(size), Vector(size)
+        self.response = Vector(size)
         self.is_known = False
 
     def learn(self, step: Vector, before: Jacobian, residuals: Vector, gradient: Vector) -> None:
@@ -28,18 +28,16 @@ class Secant:
         self.change.assign_moved(gradient, -1.0, self.change)
         self.is_known = True
 
-    def correct(self, system: DampedSystem, out: Vector) -> float:
+    def correct(self, system: StepSystem, out: Vector) -> float:
         """Put the undamped step in ``out``; return what the update adds to its curvature.
 
-        It is solved in the frame in which ``J'J`` is the identity.
+        It is solved by the formula of Sherman and Morrison.
         """
-        added = self.added
-        system.project(self.change, added)
-        along, squared = self.change.dot(self.step), added.dot(added)
+        system.step(0.0, out)
+        system.step_for(self.change, 0.0, self.response)
+        along, squared = self.change.dot(self.step), -self.change.dot(self.response)
         if not squared < (STIFFEST * along if along > 0 else -SOFTEST * along):
-            system.step(0.0, out)
             return 0.0
-        self.parts.assign_moved(system.parts, -added.dot(system.parts) / (along + squared), added)
-        system.step_along(self.parts, 0.0, out)
-        overlap = added.dot(self.parts)
+        out.add_scaled(self.change.dot(out) / (along + squared), self.response)
+        overlap = self.change.dot(out)
         return overlap * overlap / along

@@ -6,14 +6,12 @@ The model is linearised pieces, linearised residuals, cutting planes, or the fun
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
-from fejer._problem.constants import INF, NAN
+from fejer._problem.constants import INF, MOST_VARIABLES, NAN
 from fejer._problem.monitor import Monitor
 from fejer._problem.region import Region
 from fejer._problem.stop import Stop
 from fejer._problem.wording import say
 from fejer._run.solver import Solver
-
-MOST_VARIABLES = 3000  # the dense subproblems cost O(n^3): they are meant for hundreds
 
 
 class ModelSolver(Solver):

@@ -58,13 +58,14 @@ class Policy:
 
     def _keep_recurrence(self, solver: Solver, stop: Stop, verdict: Verdict) -> Decision | None:
         run = solver.run
-        if verdict.lower is not None and stop.reason is reasons.INFEASIBLE:
+        if verdict.lower is not None and stop.reason in _LEAST_VIOLATION:
             return Decision(move=verdict.lower)  # restoration is no part of the recurrence
         short = verdict.reason.status is Status.STALLED or verdict.reason is reasons.AT_REST
         moving = run.monitor.nit > run.tightened_at and run.tightenings < PERSISTENCE
         return Decision(tighten=True) if stop.reason.success and short and moving else None
 
 
+_LEAST_VIOLATION = (reasons.INFEASIBLE, reasons.LEAST_VIOLATION)
 _GOING_ON = (reasons.SLOW, reasons.BADLY_SCALED)
 NAMED = Policy(None)
 RESUMING = Policy(lambda solver, verdict, problem: None)  # goes on from lower points, by itself

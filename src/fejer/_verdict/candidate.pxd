@@ -12,7 +12,7 @@ cdef long long _MOST_AXES
 
 cdef class LocalModel:
     cdef public long long dimension
-    cdef readonly bint superlinear, has_curvature
+    cdef public bint superlinear, has_curvature
 
     cpdef Vector residual(self)
     cpdef object precondition(self, Vector vector, Vector out)

@@ -1,6 +1,7 @@
 """Methods of several variables. Each runs as its recurrence says."""
 
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
+from fejer.methods._interior_point import InteriorPoint
 from fejer.methods._nelder_mead import NelderMead
 from fejer.methods._newton import Newton
 from fejer.methods._projected import ProjectedGradient, ProximalGradient
@@ -14,6 +15,7 @@ __all__ = [
     "Bundle",
     "ConjugateGradient",
     "GradientDescent",
+    "InteriorPoint",
     "NelderMead",
     "Newton",
     "ProjectedGradient",

@@ -13,10 +13,13 @@ from fejer._descent.bfgs import DenseBFGS
 from fejer._descent.loop import Descent
 from fejer._descent.orthants import Orthants
 from fejer._descent.paths import Path
+from fejer._interior.solver import InteriorSolver
 from fejer._nonsmooth.walls import WallFollower
 from fejer._problem import reasons
+from fejer._problem.constants import MOST_VARIABLES
 from fejer._problem.constraints import Block
 from fejer._problem.derivatives.interior import InteriorDifferences
+from fejer._problem.large_function import LargeFunction
 from fejer._problem.objective import Objective
 from fejer._problem.problem import Problem
 from fejer._problem.status import Status
@@ -61,6 +64,10 @@ def _no_descent(solver: SQP, verdict: Verdict) -> bool:
     return stuck or verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
 
 
+def _interior_fails(solver: InteriorSolver, verdict: Verdict) -> bool:
+    return verdict.reason in (reasons.NOT_SPARSE, reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
+
+
 def _newton_fails(solver: NewtonRoot, verdict: Verdict) -> bool:
     hopeless = (
         reasons.NOT_FINITE_START,
@@ -100,12 +107,20 @@ def _sqp(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
     return rows and linearising(problem, [Block("the set", rows[1], rows[2], rows[0])], ADAPTIVE)
 
 
+def _dense_sqp(solver: InteriorSolver, verdict: Verdict, problem: Problem) -> Solver | None:
+    most = MOST_VARIABLES if verdict.reason is reasons.NOT_SPARSE else DENSE_IF_COSTLY
+    return linearising(problem, solver.stack.blocks, ADAPTIVE) if problem.size <= most else None
+
+
 def _penalty_bundle(solver: SQP, verdict: Verdict, problem: Problem) -> Solver | None:
     return PenaltyBundle(solver, verdict) if solver.x.size <= _MOST_FOR_PENALTY else None
 
 
-def _safe_root(solver: NewtonRoot, verdict: Verdict, problem: None) -> Solver:
-    return SafeRoot(solver.function, solver.region)
+def _safe_root(solver: NewtonRoot, verdict: Verdict, problem: None) -> Solver | None:
+    function = solver.function
+    if isinstance(function, LargeFunction) and function.lacks_transpose:
+        return None
+    return SafeRoot(function, solver.region)
 
 
 def _kinked_fit(solver: FitSolver, verdict: Verdict, problem: None) -> Solver | None:
@@ -142,6 +157,7 @@ HAND_OVERS = (
     HandOver(Descent, _at_wall, _wall_follower),
     HandOver(WallFollower, lambda solver, verdict: verdict.lower is not None, _off_wall),
     HandOver(FitSolver, lambda solver, verdict: verdict.reason is reasons.KINK, _kinked_fit),
+    HandOver(InteriorSolver, _interior_fails, _dense_sqp),
     HandOver(SQP, _no_descent, _penalty_bundle),
     HandOver(NewtonRoot, _newton_fails, _safe_root),
 )

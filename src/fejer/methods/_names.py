@@ -3,6 +3,7 @@
 from fejer._problem.spec import unknown
 from fejer.methods._base import Method
 from fejer.methods._gradient import ConjugateGradient, GradientDescent
+from fejer.methods._interior_point import InteriorPoint
 from fejer.methods._nelder_mead import NelderMead
 from fejer.methods._newton import Newton
 from fejer.methods._projected import ProjectedGradient, ProximalGradient
@@ -26,6 +27,7 @@ NAMED: dict[str, Method] = {
     "proximal-gradient": ProximalGradient(),
     "proximal-point": ProximalPoint(),
     "prox-linear": ProxLinear(),
+    "interior-point": InteriorPoint(),
     "bundle": Bundle(),
 }
 _BY_LOWER_CASE = {name.lower(): method for name, method in (NAMED | STAND_INS).items()}

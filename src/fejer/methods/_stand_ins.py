@@ -10,6 +10,7 @@ from fejer._descent.newton import NewtonDirection
 from fejer._descent.orthants import Orthants
 from fejer._descent.paths import Path
 from fejer._descent.quasi_newton_proximal import QuasiNewtonProximal
+from fejer._interior.solver import InteriorSolver
 from fejer._nonsmooth.bundle import Bundle
 from fejer._nonsmooth.nelder_mead import NelderMeadSolver
 from fejer._nonsmooth.walls import WallFollower
@@ -48,6 +49,7 @@ _NAMES: dict[type, str] = {
     NewtonDirection: "Newton",
     QuasiNewtonProximal: "projected quasi-Newton",
     Orthants: "BFGS on orthants",
+    InteriorSolver: "interior point",
     SQP: "prox-linear",
     PenaltyBundle: "bundle",
     Bundle: "bundle",

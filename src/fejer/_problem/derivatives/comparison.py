@@ -76,9 +76,9 @@ class Comparing(Replayer):
         fits = (lower <= ahead) & (ahead <= upper)
         return view(np.clip(np.where(fits, ahead, x.array - shift), lower, upper))
 
-    def _slope_holds(self, x: Vector, values: Array, jacobian: Array, chosen: Any = True) -> bool:
+    def _slope_holds(self, x: Vector, values: Array, jacobian: Any, chosen: Any = True) -> bool:
         """Whether the function changes as the Jacobian says, when the chosen variables move."""
-        if not view(jacobian.ravel()).is_finite():
+        if not is_finite(jacobian):
             return False
         noise, rate = SAME_VALUE * _total(values), 0.0
         for step in STEPS:
@@ -96,6 +96,11 @@ class Comparing(Replayer):
                 return True
             rate = miss / step
         return False
+
+
+def is_finite(matrix: Any) -> bool:
+    """Of an array, a `Sparse` matrix or an `Operator`."""
+    return bool((view(matrix.ravel()) if isinstance(matrix, np.ndarray) else matrix).is_finite())
 
 
 @lru_cache(maxsize=4)

@@ -1,6 +1,8 @@
 """A Jacobian as the solvers use it. They never look at how it is stored."""
 
-from fejer._kernels.damped import DampedSystem
+from typing import Any
+
+from fejer._kernels.damped import DampedSystem, StepSystem
 from fejer._kernels.factor import Factor
 from fejer._kernels.matrix import Matrix
 from fejer._kernels.vector import Vector
@@ -8,14 +10,22 @@ from fejer._problem.types import Array
 
 
 class Jacobian:
-    """The dense form. Another form overrides these methods."""
+    """The dense form. Another form overrides these methods, but for `add_outer` and `gram`."""
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
+        self.is_dense = self.has_transpose = True
 
     def dense(self) -> Array:
-        """For results and for dense factorizations; it may share this one's memory."""
+        """It may share this one's memory."""
         return self.matrix.array
+
+    def reported(self) -> Any:
+        """For results: an array, a sparse array or a LinearOperator."""
+        return self.matrix.array
+
+    def row(self, i: int) -> Array:
+        return self.matrix.array[i]  # type: ignore[no-any-return]
 
     def copy(self) -> "Jacobian":
         return Jacobian(self.matrix.copy())
@@ -44,8 +54,11 @@ class Jacobian:
     def with_scaled_rows(self, weights: Vector) -> "Jacobian":
         return Jacobian(self.matrix.with_scaled_rows(weights))
 
-    def factor(self, system: DampedSystem, residuals: Vector, lengths: Vector) -> None:
-        system.factor(self.matrix, residuals, lengths)
+    def factor(self, system: StepSystem | None, residuals: Vector, lengths: Vector) -> StepSystem:
+        """``system`` is the one that the last Jacobian gave, which may serve again."""
+        own = system if isinstance(system, DampedSystem) else DampedSystem(lengths.size)
+        own.factor(self.matrix, residuals, lengths)
+        return own
 
     def gram(self, ridge: Vector) -> Factor:
         """``J'J + diag(ridge**2)``."""

@@ -8,21 +8,22 @@ on with differences.
 
 import math
 import weakref
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import LinearOperator
 
 from fejer._kernels.call import Call
 from fejer._kernels.record import Record
+from fejer._kernels.sparse import Pattern, Sparse
 from fejer._kernels.tape import Refusal
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import NAN
-from fejer._problem.derivatives.comparison import SAME_ROUNDING, STEPS, Comparing
+from fejer._problem.constants import MOST_VARIABLES, NAN
+from fejer._problem.derivatives.comparison import SAME_ROUNDING, STEPS, Comparing, is_finite
 from fejer._problem.derivatives.standing import Standing
 from fejer._problem.types import Array, Function
 from fejer._problem.varying import Varying
+from fejer._sparse.operators import Operator
 
 # A recording with its comparisons costs about as much as this many plain calls. Beyond the first
 # few, the calls that replays have spared must pay for it.
@@ -64,37 +65,38 @@ class Recording(Comparing):
             self.unrecorded_jacobian(x)
         return values
 
-    def unrecorded_jacobian(self, x: Vector) -> Array:
+    def unrecorded_jacobian(self, x: Vector) -> Any:
         values = self._plain_values(x)
         if not view(values).is_finite():
-            return np.full((len(values), x.size), NAN)
-        jacobian = self._differentiate(self._record(x, values))
+            shape = len(values), x.size
+            return _undefined(shape) if self.keeps_sparse else np.full(shape, NAN)
+        jacobian = self._differentiate(self._record(x, values), x)
         if self._slope_holds(x, values, jacobian):
             return jacobian
         # The function takes a way of its own just at x, or has a kink there.
         self.records[:] = [record for record in self.records if not self._holds(record, x)]
         return self.mended(x, jacobian)
 
-    def mended(self, x: Vector, jacobian: Array) -> Array:
+    def mended(self, x: Vector, jacobian: Any) -> Any:
         """The derivative at a point nearby, for one that is not finite or not the function's."""
         return self._jacobian_at(self._moved(x, STEPS[0]), jacobian)
 
-    def _jacobian_at(self, near: Vector, jacobian: Array) -> Array:
+    def _jacobian_at(self, near: Vector, jacobian: Any) -> Any:
         """If there is no finite one, ``jacobian``."""
         record = self.find(near)
         if record is None and view(values := self._probe(near)).is_finite():
             record = self._record(near, values)
-        nearby = jacobian if record is None else self._differentiate(record)
-        return nearby if np.isfinite(nearby).all() else jacobian
+        nearby = jacobian if record is None else self._differentiate(record, near)
+        return nearby if is_finite(nearby) else jacobian
 
-    def jacobian_on_bounds(self, x: Vector, record: Record) -> Array:
+    def jacobian_on_bounds(self, x: Vector, record: Record) -> Any:
         """Iterates land exactly on bounds, which is where kinks and special cases lie.
 
         Once a slope there has failed, each is taken just inside.
         """
         assert self.box is not None
         held = (x.array == self.box.lower.array) | (x.array == self.box.upper.array)
-        values, jacobian = record.values(), self._differentiate(record)
+        values, jacobian = record.values(), self._differentiate(record, x)
         if not self.steps_inside and self._slope_holds(x, values, jacobian, held):
             self.trusted.array[held] = 1.0
             self.bound_checks += 1
@@ -104,46 +106,57 @@ class Recording(Comparing):
         self.trusted.fill(0.0)
         return self._jacobian_at(self._moved(x, STEPS[1], held), jacobian)
 
+    def large_jacobian(self, x: Vector, record: Record) -> Any:
+        jacobian = self._differentiate(record, x)
+        return jacobian if is_finite(jacobian) else self.mended(x, jacobian)
+
     def hessian(self, x: Array, *_: Any) -> Any:
         """A dense matrix, or for many variables a sparse one or else its products."""
+        hessian = self.curvature(x, None)
+        return hessian if isinstance(hessian, np.ndarray) else hessian.to_scipy()
+
+    def curvature(self, x: Array, weights: Array | None) -> Array | Sparse | Operator:
+        """The Hessian of the values' weighted sum."""
         point, size = Vector.of(x), len(x)
         if self.find(point) is None:
             self.unrecorded_jacobian(point)
-        for at in (point, self._moved(point, STEPS[0])):
+        for step in (0.0, STEPS[0]):
+            at = self._moved(point, step) if step else point
             record = self.find(at)
-            second = None if record is None else record.of_gradient()
+            second = None if record is None else record.of_gradient(weights)
             if second is None or not self._holds(second, at):
                 continue
-            if size > LARGEST_DENSE_HESSIAN:
-                return self._large_hessian(second, at)
-            if np.isfinite(hessian := self._differentiate(second)).all():
+            hessian = self._derivative(second, at, size > LARGEST_DENSE_HESSIAN, True)
+            if is_finite(hessian):
                 return hessian
-        return csc_array(([NAN], ([0], [0])), (size, size))  # there is none
-
-    def _large_hessian(self, second: Record, x: Vector) -> Any:
-        def product(direction: Array) -> Array:
-            self._holds(second, x)  # other replays may have come between
-            return second.push(np.ascontiguousarray(direction, float).ravel())
-
-        try:
-            pattern = second.pattern()
-            product(np.zeros(x.size))  # whatever the products could refuse, this one does
-            entries = None if pattern is None else (second.nonzeros(), pattern[:2])
-        except Refusal as refusal:
-            self.standing.abandon(str(refusal))
-        shape = x.size, x.size
-        if entries is None:
-            return LinearOperator(shape, product, dtype=float)
-        return csc_array(entries, shape)
+        return _undefined((size, size))
 
     def _holds(self, record: Record, x: Vector) -> bool:
         return record.holds(x.array, self.parameters.array)
 
-    def _differentiate(self, record: Record) -> Array:
+    def _differentiate(self, record: Record, x: Vector) -> Any:
+        is_vast = self.keeps_sparse and min(record.size, record.count) > MOST_VARIABLES
+        return self._derivative(record, x, self.keeps_sparse, is_vast)
+
+    def _derivative(self, record: Record, x: Vector, sparse: bool, by_products: bool) -> Any:
+        """If it is to be ``sparse`` but is not, it may go ``by_products``."""
         try:
-            return record.jacobian()
+            if sparse and (sweeps := record.sweeps()) is not None:
+                return sweeps.matrix(record)
+            if not (sparse and by_products):
+                return record.jacobian()
+            # Whatever the products could refuse, these two do.
+            record.pull(record.push(np.zeros(x.size)))
         except (Refusal, np.linalg.LinAlgError) as error:
             self.standing.abandon(str(error))
+        at = x.copy()
+
+        def product(sweep: Function, vector: Array) -> Any:
+            self._holds(record, at)  # other replays may have come between
+            return sweep(vector)
+
+        products = partial(product, record.push), partial(product, record.pull)
+        return Operator((record.count, record.size), *products)
 
     def _record(self, x: Vector, values: Array) -> Record:
         self.recordings += 1
@@ -181,6 +194,10 @@ class Recording(Comparing):
         if made is not None and self._agrees(made, values):
             return made
         return trouble or "its record gives another value, as it would for a random function"
+
+
+def _undefined(shape: tuple[int, int]) -> Sparse:
+    return Sparse(Pattern(np.zeros(1, np.int64), *shape), np.full(1, NAN))
 
 
 def _numbers(column: Any) -> Array | None:

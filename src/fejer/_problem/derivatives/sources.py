@@ -14,6 +14,7 @@ from fejer._kernels.replay import Replay
 from fejer._kernels.returned import as_pair
 from fejer._problem.derivatives.exact import complex_step, in_doubles, with_jax, with_jax_over
 from fejer._problem.derivatives.recording import Recording
+from fejer._problem.derivatives.sparsity import Sparsity
 from fejer._problem.derivatives.standing import Standing
 from fejer._problem.monitor import Monitor
 from fejer._problem.native import Native
@@ -35,6 +36,7 @@ class Derivatives:
     central = False
     for_constraints: str | None = None  # the source of constraints that leave jac at its default
     for_hessian: "Derivatives | None" = None  # the source that hess names
+    sparsity: Sparsity | None = None  # for differences
 
     def __init__(self, fun: Function, jac: Any = None) -> None:
         self.fun = self.original = fun
@@ -58,6 +60,13 @@ class Derivatives:
     def second(self, size: int) -> tuple[Function | None, Function | None]:
         """``hess`` and ``hessp`` of a scalar function; with neither, they are differenced."""
         return None, None
+
+    def curvature(self) -> Function | None:
+        """``curvature(x, weights)``: the Hessian of a weighted sum of the values, as a matrix."""
+        return None
+
+    def keep_sparse(self) -> None:
+        """From now on ``jac`` may give a `Sparse` matrix, or for a large dense one an `Operator`."""
 
     def companion(self, fun: Function) -> Function:
         """Another function of the same problem, such as a constraint, as it must be called."""
@@ -136,6 +145,12 @@ class Recorded(Derivatives):
 
     def second(self, size: int) -> tuple[Function | None, Function | None]:
         return self.recording.hessian if self._stands() else None, None
+
+    def curvature(self) -> Function | None:
+        return self.recording.curvature if self._stands() else None
+
+    def keep_sparse(self) -> None:
+        self.recording.keeps_sparse = True
 
 
 SOURCES: dict[str, type[Derivatives]] = {

@@ -11,10 +11,9 @@ from fejer._kernels.box import Box
 from fejer._kernels.returned import as_reals
 from fejer._kernels.scalars import cbrt, sqrt
 from fejer._kernels.vector import Vector
-from fejer._problem.constants import ABOVE_NOISE, EPS, INF, ULPS
+from fejer._problem.constants import ABOVE_NOISE, EPS, INF, START_SHARE, ULPS
 from fejer._problem.options import Options
 
-START_SHARE = 0.1  # a variable near zero keeps this share of its starting size, for its steps
 # The second difference to aim for, and the least to accept, in units of the noise. The first gives
 # the textbook step eps^(1/3) on a well-scaled function.
 AIMED_SECOND, LEAST_SECOND = 1e6, 1e3

@@ -1,0 +1,1 @@
+"""The interior-point method, for large sparse problems with pieces or constraints."""

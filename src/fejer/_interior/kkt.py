@@ -1,0 +1,159 @@
+"""The linear system of a step: ``[[W + P, A'], [A, -D]]``, with diagonal ``P`` and ``D``.
+
+Proximal terms on the variables and on the multipliers make it quasi-definite, whatever the rank of
+``A``. It can then be factored in any order without pivoting, so the order is found once. Those
+factors have far larger terms than the system, to be stable, and precondition GMRES on it.
+"""
+
+import numpy as np
+
+from fejer._interior.memory import LimitedMemory
+from fejer._interior.scales import Scales
+from fejer._kernels.sparse import Pattern, Sparse
+from fejer._problem.types import Array
+from fejer._sparse.krylov import gmres
+from fejer._sparse.lu import BandLU, SparseLU, lu_for
+from fejer._sparse.reading import distinct
+from fejer._sparse.symmetric import SymmetricFactor
+
+# The proximal terms, in the problem's units: of the factors, and of the system itself.
+_STABLE, _PROXIMAL = 1e-9, 1e-14
+# The share of the residual that a solve aims for, in at most so many iterations. If it leaves more
+# than the last, the factors are too far off, and pivoting takes over.
+_SHARE, _ITERATIONS, _FAILED = 1e-6, 12, 1e-3
+# The primal term that makes a problem convex along its constraints: the first to try, its factors
+# while none or one is known, the share of the last that is tried next, and the limits.
+_FIRST_SHIFT, _BLIND_GROWTH, _GROWTH, _RELAXING = 1e-4, 100.0, 8.0, 1 / 3
+_LEAST_SHIFT, _MOST_SHIFT = 1e-9, 1e30
+
+
+class KKT:
+    """``shift`` is the multiple of the units' curvature that the last `factor` added to ``W``."""
+
+    def __init__(self) -> None:
+        self.patterns: list[Pattern] = []
+        self.shift = self.last_shift = 0.0
+
+    def load(self, hessians: list[Sparse], matrix: Sparse, memory: LimitedMemory | None) -> None:
+        """``W`` is the sum of the ``hessians``, or else the ``memory``."""
+        parts = [*hessians, matrix]
+        if (patterns := [part.pattern for part in parts]) != self.patterns:
+            self._arrange(patterns)
+        data = np.concatenate([part.data for part in parts]) * self.shares
+        self.entries = np.bincount(self.places, data, self.lower.count).astype(float, copy=False)
+        self.memory = memory
+
+    def _arrange(self, patterns: list[Pattern]) -> None:
+        *hessians, matrix = self.patterns = patterns
+        self.size, order = matrix.columns, np.int64(matrix.columns + matrix.rows)
+        keys = [
+            np.maximum(each.row_of, each.indices) * order + np.minimum(each.row_of, each.indices)
+            for each in hessians
+        ]
+        keys.append((matrix.row_of + self.size) * order + matrix.indices)
+        halves = [np.where(each.row_of == each.indices, 1.0, 0.5) for each in hessians]
+        self.shares = np.concatenate([*halves, np.ones(matrix.count)])
+        whole = distinct(np.concatenate([*keys, np.arange(order) * (order + 1)]))
+        self.places = np.searchsorted(whole, np.concatenate(keys))
+        self.lower = Pattern(whole, int(order), int(order))
+        self.factors = SymmetricFactor(self.lower)
+        self.pivoting: _Pivoting | None = None
+
+    def factor(self, primal: Array, dual: Array, scales: Scales, least_shift: float = 0.0) -> bool:
+        """With these diagonals, where `HELD` leaves a variable or a row out; False if none is stable."""
+        self.units = np.concatenate([scales.curvatures, -scales.compliances])
+        if self.memory is not None:
+            primal = primal + self.memory.diagonal
+        own = np.concatenate([primal, -dual]) + self.entries[self.factors.diagonal]
+        shift = least_shift
+        while not self._has_inertia(own, shift):
+            growth = _GROWTH if self.last_shift else _BLIND_GROWTH
+            first = max(_RELAXING * self.last_shift, _LEAST_SHIFT) if self.last_shift else _FIRST_SHIFT
+            if (shift := growth * shift if shift else first) > _MOST_SHIFT:
+                return False
+        self.shift, self.last_shift = shift, shift or self.last_shift
+        self.weights = 1 / np.sqrt(np.abs(self.diagonal) + np.abs(self.units))
+        self.matrix = self._with_diagonal(self.diagonal + _PROXIMAL * self.units)
+        self.invert = self.factors.solve
+        self._include_memory()
+        return True
+
+    def _with_diagonal(self, diagonal: Array) -> Sparse:
+        data = self.entries.copy()
+        data[self.factors.diagonal] = diagonal
+        return Sparse(self.lower, data)
+
+    def _has_inertia(self, own: Array, shift: float) -> bool:
+        """One negative eigenvalue for each row means that ``W + P`` is positive along the rows."""
+        self.diagonal = own.copy()
+        self.diagonal[: self.size] += shift * self.units[: self.size]
+        data = self._with_diagonal(self.diagonal + _STABLE * self.units).data
+        return self.factors.factor(data) == len(own) - self.size
+
+    def _include_memory(self) -> None:
+        """By the formula of Sherman, Morrison and Woodbury."""
+        self.images: Array | None = None
+        if self.memory is not None and len(vectors := self.memory.vectors):
+            padding = np.zeros(len(self.units) - self.size)
+            self.images = np.array([self.invert(np.append(each, padding)) for each in vectors])
+            core = np.diag(self.memory.signs) + vectors @ self.images[:, : self.size].T
+            self.core = np.linalg.pinv(core, rtol=0.0) if np.isfinite(core).all() else 0 * core
+
+    def times(self, v: Array) -> Array:
+        product = self.matrix.mirrored_times(v)
+        if self.images is not None and self.memory is not None:
+            vectors = self.memory.vectors
+            product[: self.size] += (self.memory.signs * (vectors @ v[: self.size])) @ vectors
+        return product
+
+    def estimate(self, rhs: Array) -> Array:
+        """The solution by the factors alone."""
+        solution = self.invert(rhs)
+        if self.images is not None and self.memory is not None:
+            solution -= (self.core @ (self.memory.vectors @ solution[: self.size])) @ self.images
+        return solution
+
+    def solve(self, rhs: Array) -> Array:
+        solution, left = self._refined(rhs)
+        if not left <= _FAILED and self.invert == self.factors.solve:
+            self.pivoting = self.pivoting or _Pivoting(self.lower)
+            if self.pivoting.factor(self.matrix, self.weights):
+                self.invert = self.pivoting.solve
+                self._include_memory()
+                other, other_left = self._refined(rhs)
+                solution = other if other_left < left else solution
+        return solution
+
+    def _refined(self, rhs: Array) -> tuple[Array, float]:
+        weights = self.weights
+        return gmres(
+            lambda v: weights * self.times(v),
+            lambda v: self.estimate(v / weights),
+            weights * rhs,
+            _SHARE,
+            _ITERATIONS,
+        )
+
+    def yielding(self, solution: Array) -> Array:
+        """What each row gives way by, through its proximal term."""
+        return _PROXIMAL * self.units[self.size :] * solution[self.size :]
+
+
+class _Pivoting:
+    """LU factors of the whole symmetric matrix, balanced by weights on both sides."""
+
+    def __init__(self, lower: Pattern) -> None:
+        strict = np.flatnonzero(lower.row_of != lower.indices)
+        mirrored = lower.indices[strict] * np.int64(lower.rows) + lower.row_of[strict]
+        keys = np.append(lower.keys(), mirrored)
+        order = np.argsort(keys)
+        self.entries = np.append(np.arange(lower.count), strict)[order]
+        self.pattern = Pattern(keys[order], lower.rows, lower.rows)
+        self.lu: BandLU | SparseLU = lu_for(self.pattern)
+
+    def factor(self, lower: Sparse, weights: Array) -> bool:
+        self.weights, pattern = weights, self.pattern
+        return self.lu.factor(lower.data[self.entries] * weights[pattern.row_of] * weights[pattern.indices])
+
+    def solve(self, rhs: Array) -> Array:
+        return self.weights * self.lu.solve(self.weights * rhs)

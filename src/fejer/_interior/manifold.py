@@ -1,0 +1,85 @@
+"""The active manifold of an interior answer, by the factors of its own linear system."""
+
+import numpy as np
+
+from fejer._constrained.manifold import Iterate, Manifold
+from fejer._interior.kkt import KKT
+from fejer._interior.newton import Linearisation
+from fejer._interior.scales import Scales
+from fejer._kernels.sizes import Sizes
+from fejer._kernels.vector import Vector, view
+from fejer._problem.objective import Point
+from fejer._problem.types import Array, Mask
+from fejer._problem.vector_function import LastValues
+from fejer._sparse.operators import scattered
+from fejer._sparse.symmetric import HELD
+
+_TANGENT = 1e-3  # a direction that changes binding rows by more of its length is only rounding
+
+
+def binding(at: Linearisation, scales: Scales) -> Mask:
+    """The sides whose price is larger than their room, each in its units."""
+    program = at.program
+    units = np.concatenate([scales.variables[program.at], scales.rows[program.equalities :]])
+    return at.prices * units / scales.objective > at.point.room / units
+
+
+class SparseManifold(Manifold):
+    """Its model is the solver's Hessian, with the barrier of the sides that do not bind."""
+
+    def __init__(
+        self, at: Iterate, linear: Linearisation, kkt: KKT, scales: Scales, last: LastValues
+    ) -> None:
+        self.at, self.linear, self.kkt, self.scales, self.last = at, linear, kkt, scales, last
+        program, size = linear.program, at.x.size
+        binds, (primal, dual) = binding(linear, scales), linear.diagonals()
+        primal[program.at[binds[: program.bounds]]] = HELD
+        self.active = np.append(np.ones(program.equalities, bool), binds[program.bounds :])
+        self.free = (primal < HELD)[:size].astype(float)
+        self.tied = (linear.matrix.column_maxima(self.active.astype(float)) > 0)[:size]
+        self.gradient = view(self.free * linear.residual[:size])
+        self.superlinear = self.has_curvature = False
+        self.dimension = int(self.free.sum()) * kkt.factor(primal, dual * ~self.active, scales)
+        self.dimension *= self._has_tangent()
+
+    def _solve(self, top: Array, bottom: Array) -> Array:
+        """The move of all variables, with the level."""
+        size, level = len(self.free), np.zeros(self.linear.program.size - len(self.free))
+        move = self.kkt.solve(np.concatenate([self.free * top, level, bottom]))[: size + len(level)]
+        move[:size] *= self.free
+        return move
+
+    def _has_tangent(self) -> bool:
+        if not self.dimension:
+            return False
+        probe = Vector(len(self.free))
+        self.probe_gradient(self.at.sizes, probe)
+        move, scales = self._solve(probe.array, np.zeros(len(self.active))), self.scales
+        changes = self.active * (self.linear.matrix @ move) / scales.rows
+        return bool(np.abs(changes).max(initial=0.0) < _TANGENT * np.abs(move / scales.variables).max())
+
+    def is_tied(self, i: int) -> bool:
+        return bool(self.tied[i])
+
+    def lengths(self) -> Vector | None:
+        return Vector.of(self.scales.variables[: len(self.free)])
+
+    def to_residual(self, point: Point) -> None:
+        linear, size = self.linear, len(self.free)
+        point.gradient.load(self.free * (point.gradient.array + (linear.residual - linear.slope)[:size]))
+
+    def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
+        out.load(scattered(out.size, 0) * np.sqrt(self.scales.curvatures[: out.size]))
+
+    def precondition(self, vector: Vector, out: Vector) -> None:
+        if self.dimension:
+            out.load(self._solve(vector.array, np.zeros(len(self.active)))[: out.size])
+        else:
+            out.fill(0.0)
+
+    def correction(self, changes: Array) -> Array:
+        rows = self.linear.program.rows
+        if not (self.dimension and np.isfinite(changes).all()):
+            return np.zeros(len(self.free))
+        bottom = self.active * rows.signs * changes[rows.index]
+        return self._solve(np.zeros(len(self.free)), bottom)[: len(self.free)]

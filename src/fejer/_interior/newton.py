@@ -1,0 +1,88 @@
+"""Newton's step for the perturbed optimality conditions, in which each ``room * price`` is given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fejer._interior.kkt import KKT
+from fejer._interior.program import Point, Program
+from fejer._interior.scales import Scales
+from fejer._kernels.sparse import Sparse
+from fejer._problem.types import Array
+from fejer._sparse.symmetric import HELD
+
+
+@dataclass
+class Step:
+    """The changes of the variables, the equalities' multipliers, and each side's room and price."""
+
+    variables: Array
+    multipliers: Array
+    room: Array
+    prices: Array
+    yielding: Array  # of each row
+
+
+class Linearisation:
+    """At one ``point``. ``prices`` are the multipliers of the bounds, and then of the inequalities.
+
+    ``slope`` is the gradient of the Lagrangian without the bounds, and ``residual`` with them.
+    """
+
+    def __init__(
+        self, program: Program, point: Point, jacobian: Sparse, equal: Array, prices: Array
+    ) -> None:
+        self.program, self.point, self.prices = program, point, prices
+        self.gradient, self.matrix = program.derivatives(jacobian)
+        self.multipliers = np.concatenate([equal, prices[program.bounds :]])
+        self.slope = self.gradient - self.multipliers @ self.matrix
+        self.residual = self.slope - program.spread(program.signs * prices[: program.bounds])
+        self.residual[program.fixed] = 0.0
+        self.infeasibility = program.infeasibility(point)
+        self.gap = float(point.room @ prices)
+
+    def diagonals(self) -> tuple[Array, Array]:
+        """What the barrier adds for the variables, and for the rows."""
+        program, room, prices = self.program, self.point.room, self.prices
+        primal = program.spread(prices[: program.bounds] / room[: program.bounds])
+        primal[program.fixed] = HELD
+        dual = np.zeros(program.rows.count)
+        dual[program.equalities :] = room[program.bounds :] / prices[program.bounds :]
+        return primal, dual
+
+    def step(self, kkt: KKT, targets: Array, infeasibility: Array | None = None) -> Step:
+        """Toward these products, and to cancel this ``infeasibility`` in place of the point's own."""
+        program, room, prices = self.program, self.point.room, self.prices
+        bounds, equalities = program.bounds, program.equalities
+        excess = targets - room * prices
+        top = program.spread(program.signs * excess[:bounds] / room[:bounds]) - self.residual
+        bottom = -(self.infeasibility if infeasibility is None else infeasibility)
+        bottom[equalities:] += excess[bounds:] / prices[bounds:]
+        solution = kkt.solve(np.concatenate([top, bottom]))
+        move, changes = solution[: program.size], -solution[program.size :]
+        move[program.fixed] = 0.0
+        widening = program.signs * move[program.at]
+        rises = (excess[:bounds] - prices[:bounds] * widening) / room[:bounds]
+        slacks = (excess[bounds:] - room[bounds:] * changes[equalities:]) / prices[bounds:]
+        return Step(
+            move,
+            changes[:equalities],
+            np.concatenate([widening, slacks]),
+            np.concatenate([rises, changes[equalities:]]),
+            kkt.yielding(solution),
+        )
+
+    def errors(self, scales: Scales) -> tuple[float, float]:
+        """The root mean squares of the dual and the primal residual, in their units."""
+        dual = self.residual * scales.variables / scales.objective
+        primal = self.infeasibility / scales.rows
+        return _mean_size(dual), _mean_size(primal)
+
+
+def _mean_size(entries: Array) -> float:
+    return float(np.sqrt(entries @ entries / max(len(entries), 1)))
+
+
+def longest(positive: Array, change: Array, share: float) -> float:
+    """The longest step up to 1 that takes at most this share of each entry."""
+    return share / max(-float((change / positive).min(initial=0.0)), share)

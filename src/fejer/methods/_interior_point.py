@@ -1,0 +1,48 @@
+"""The interior-point method."""
+
+from fejer._interior.solver import InteriorSolver
+from fejer._interior.stack import SparseStack
+from fejer._problem.constants import MOST_VARIABLES
+from fejer._problem.pieces import Pieces
+from fejer._problem.problem import Problem
+from fejer._problem.spec import spec
+from fejer._run.solver import Solver
+from fejer.methods._base import Method
+from fejer.methods._proximal import PROXIMAL_OPTIONS
+from fejer.methods._quasi_newton import DENSE_IF_COSTLY
+
+# Beyond this many variables the default prefers it to a full quasi-Newton matrix. That saves
+# iterations, and so pays for longer where a gradient costs a call for each variable.
+_SMALLEST = 200
+
+
+@spec
+class InteriorPoint(Method):
+    """Take Newton steps on the optimality conditions of ``f - weight * sum(log(room))``, where the
+    rooms are the distances from the bounds and the slacks of the inequalities, as the weight falls.
+
+    Proximal terms on the variables and the multipliers keep each linear system factorable, also
+    with redundant constraints, and a filter accepts the steps. Where none is accepted, the largest
+    violation is minimized; if that stays positive, the status is ``INFEASIBLE``.
+
+    The Hessian of the Lagrangian comes from ``hess`` and each constraint's ``hess``, or from
+    ``jac="auto"``; if one is missing, from limited-memory BFGS. Functions must be smooth, and need
+    not be convex. With Hessians, convergence is superlinear at a regular minimizer. It is meant for
+    thousands of variables with sparse derivatives, and its iterates stay strictly within the bounds.
+    """
+
+    _options = PROXIMAL_OPTIONS - {"resolution"}
+    _form = "general"
+
+    def _solver(self, problem: Problem) -> Solver:
+        self._refuse(problem, takes=("bounds", "constraints", "pieces", "hess"))
+        return InteriorSolver(SparseStack(problem, problem.constraints or []), problem.region, False)
+
+
+def interior_if_large(problem: Problem) -> Solver | None:
+    """The default's choice for pieces or general constraints."""
+    smallest = DENSE_IF_COSTLY if problem.derivatives.jac is None else _SMALLEST
+    if problem.size <= smallest or (isinstance(problem, Pieces) and problem.over is not None):
+        return None
+    stack = SparseStack(problem, problem.constraints or [])
+    return InteriorSolver(stack, problem.region, problem.size <= MOST_VARIABLES)
