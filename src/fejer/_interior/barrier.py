@@ -8,29 +8,26 @@ The switch between the two is that of Nocedal, Wächter and Waltz.
 import numpy as np
 
 from fejer._interior.kkt import KKT
-from fejer._interior.newton import Linearisation, longest
+from fejer._interior.newton import Linearisation
 from fejer._interior.scales import Scales
 from fejer._problem.types import Array
-import os
-P = lambda n, d: float(os.environ.get(n, d))
 
 _REMEMBERED, _PROGRESS = 4, 0.9999  # the error must fall below this share of the last few's largest
-_KEPT = P("KEPT", 0.8)  # share of the mean product at which a weight is kept
-_SOLVED = P("SOLVED", 10)  # a barrier problem is solved once its error is this many times the weight
+_KEPT = 0.8  # the share of the mean product at which a weight stays
+_SOLVED = 10.0  # a barrier problem is solved once its error is this many times the weight
 _FALL, _POWER = 0.2, 1.5  # the weight then falls by this factor, or to this power
-_LEAST_SHARE = P("LEASTSH", 1e-4)  # of the mean product, for a weight from the probe
-_INF = P("INFK", 0.0)
-_FREE = P("FREE", 1)
-_CORR = P("CORR", 1)
+_LEAST_SHARE = 1e-4  # of the mean product, for a weight from the probe
+# Iterates that near the bounds long before the equalities jam there. So the barrier keeps this share
+# of what meeting those will cost, though it rises by at most the factor in one step.
+_OF_DEBT, _FASTEST_RISE = 0.3, 10.0
 
 
 class Barrier:
-    """``is_new`` says that the last `choose` has changed the ``weight``."""
+    """``unit`` is a large weight. ``is_new`` says that the last `choose` has changed ``weight``."""
 
-    def __init__(self, weight: float) -> None:
-        self.weight = weight
-        self.is_free = bool(_FREE)
-        self.is_new = True
+    def __init__(self, weight: float, unit: float) -> None:
+        self.weight, self.unit = weight, unit
+        self.is_free = self.is_new = True
         self.errors: list[float] = []
 
     def choose(self, at: Linearisation, kkt: KKT, scales: Scales, least: float) -> Array | None:
@@ -39,37 +36,32 @@ class Barrier:
         self.is_new = False
         if not count:
             return None
-        dual, primal = at.errors(scales)
-        mean = at.gap / count
-        error = dual + primal + mean / scales.objective
+        self._switch(at, scales, least)
+        second = self._probe(at, kkt, least) if self.is_free else None
+        debt = float(np.abs(at.multipliers * at.infeasibility)[: at.program.equalities].sum())
+        if _OF_DEBT * debt / count > self.weight * (1 if self.is_free else _FASTEST_RISE):
+            self.weight = max(self.weight, min(_OF_DEBT * debt, _FASTEST_RISE * at.gap) / count)
+        self.is_new = self.weight != before
+        return second
+
+    def _switch(self, at: Linearisation, scales: Scales, least: float) -> None:
+        (dual, primal), mean = at.errors(scales), at.gap / len(at.prices)
+        error = dual + primal + mean / self.unit
         improves = len(self.errors) < _REMEMBERED or error <= _PROGRESS * max(self.errors)
         if self.is_free and not improves:
-            self.keep(at, least)
-        elif not self.is_free and self._is_solved(at, scales, max(dual, primal)):
-            self.is_free = improves and bool(_FREE)
-            share = min(_FALL, (self.weight / scales.objective) ** (_POWER - 1))
-            self.weight = max(share * self.weight, least)
-        second = None
+            self.is_free, self.weight = False, max(min(_KEPT * mean, self.unit), least)
+        elif not self.is_free and self._is_solved(at, max(dual, primal) * scales.objective):
+            share = min(_FALL, (self.weight / self.unit) ** (_POWER - 1))
+            self.is_free, self.weight = improves, max(share * self.weight, least)
         if self.is_free:
             self.errors = [*self.errors[1 - _REMEMBERED :], error]
-            second = self._probe(at, kkt, max(least, min(mean, _INF * primal * scales.objective)))
-        self.is_new = self.weight != before
-        return second if _CORR else None
 
-    def keep(self, at: Linearisation, least: float) -> None:
-        """Stay with about the present products."""
-        if self.is_free:
-            self.is_free, self.weight = False, max(_KEPT * at.gap / max(len(at.prices), 1), least)
-
-    def _is_solved(self, at: Linearisation, scales: Scales, residual: float) -> bool:
+    def _is_solved(self, at: Linearisation, residual: float) -> bool:
         spread = float(np.abs(at.point.room * at.prices - self.weight).max())
-        return max(residual * scales.objective, spread) <= _SOLVED * self.weight
+        return max(residual, spread) <= _SOLVED * self.weight
 
     def _probe(self, at: Linearisation, kkt: KKT, least: float) -> Array:
-        room, prices = at.point.room, at.prices
-        step = at.step(kkt, np.zeros(len(room)))
-        primal, dual = longest(room, step.room, 1.0), longest(prices, step.prices, 1.0)
-        left = float((room + primal * step.room) @ (prices + dual * step.prices)) / at.gap
-        self.weight = max(min(max(left**3, _LEAST_SHARE), 1.0) * at.gap / len(room), least)
-        k = 1.0 if _CORR == 1 else primal * dual if _CORR == 2 else min(primal, dual)
-        return k * step.room * step.prices
+        step = at.step(kkt, np.zeros(len(at.prices)))
+        left = float(at.products(step, *at.lengths(step)).sum()) / at.gap
+        self.weight = max(min(max(left**3, _LEAST_SHARE), 1.0) * at.gap / len(at.prices), least)
+        return step.room * step.prices

@@ -12,18 +12,18 @@ from fejer._interior.scales import Scales
 from fejer._kernels.sparse import Pattern, Sparse
 from fejer._problem.types import Array
 from fejer._sparse.krylov import gmres
-from fejer._sparse.lu import BandLU, SparseLU, lu_for
 from fejer._sparse.reading import distinct
 from fejer._sparse.symmetric import SymmetricFactor
 
-# The proximal terms, in the problem's units: of the factors, and of the system itself.
-_STABLE, _PROXIMAL = 1e-9, 1e-14
+# The proximal terms, in the problem's units: of the system itself, and of the factors. Too small a
+# one leaves those unstable, and too large a one far from the system, so there are others to try.
+_PROXIMAL, _STABLE = 1e-14, (1e-9, 1e-12, 1e-6)
 # The share of the residual that a solve aims for, in at most so many iterations. If it leaves more
-# than the last, the factors are too far off, and pivoting takes over.
+# than the last, the factors are too far off.
 _SHARE, _ITERATIONS, _FAILED = 1e-6, 12, 1e-3
-# The primal term that makes a problem convex along its constraints: the first to try, its factors
-# while none or one is known, the share of the last that is tried next, and the limits.
-_FIRST_SHIFT, _BLIND_GROWTH, _GROWTH, _RELAXING = 1e-4, 100.0, 8.0, 1 / 3
+# The primal term that makes a problem convex along its constraints: the first to try, its growth,
+# the share of the last that is tried next, and the limits. One that barely does gives wild steps.
+_FIRST_SHIFT, _GROWTH, _RELAXING = 1.0, 8.0, 1 / 3
 _LEAST_SHIFT, _MOST_SHIFT = 1e-9, 1e30
 
 
@@ -33,6 +33,7 @@ class KKT:
     def __init__(self) -> None:
         self.patterns: list[Pattern] = []
         self.shift = self.last_shift = 0.0
+        self.stable = _STABLE[0]
 
     def load(self, hessians: list[Sparse], matrix: Sparse, memory: LimitedMemory | None) -> None:
         """``W`` is the sum of the ``hessians``, or else the ``memory``."""
@@ -57,7 +58,6 @@ class KKT:
         self.places = np.searchsorted(whole, np.concatenate(keys))
         self.lower = Pattern(whole, int(order), int(order))
         self.factors = SymmetricFactor(self.lower)
-        self.pivoting: _Pivoting | None = None
 
     def factor(self, primal: Array, dual: Array, scales: Scales, least_shift: float = 0.0) -> bool:
         """With these diagonals, where `HELD` leaves a variable or a row out; False if none is stable."""
@@ -67,15 +67,13 @@ class KKT:
         own = np.concatenate([primal, -dual]) + self.entries[self.factors.diagonal]
         shift = least_shift
         while not self._has_inertia(own, shift):
-            growth = _GROWTH if self.last_shift else _BLIND_GROWTH
             first = max(_RELAXING * self.last_shift, _LEAST_SHIFT) if self.last_shift else _FIRST_SHIFT
-            if (shift := growth * shift if shift else first) > _MOST_SHIFT:
+            if (shift := _GROWTH * shift if shift else first) > _MOST_SHIFT:
                 return False
         self.shift, self.last_shift = shift, shift or self.last_shift
         self.weights = 1 / np.sqrt(np.abs(self.diagonal) + np.abs(self.units))
         self.matrix = self._with_diagonal(self.diagonal + _PROXIMAL * self.units)
-        self.invert = self.factors.solve
-        self._include_memory()
+        self.has_searched = False
         return True
 
     def _with_diagonal(self, diagonal: Array) -> Sparse:
@@ -87,15 +85,21 @@ class KKT:
         """One negative eigenvalue for each row means that ``W + P`` is positive along the rows."""
         self.diagonal = own.copy()
         self.diagonal[: self.size] += shift * self.units[: self.size]
-        data = self._with_diagonal(self.diagonal + _STABLE * self.units).data
-        return self.factors.factor(data) == len(own) - self.size
+        return self._factor_stably()
+
+    def _factor_stably(self) -> bool:
+        data = self._with_diagonal(self.diagonal + self.stable * self.units).data
+        if self.factors.factor(data) != len(self.units) - self.size:
+            return False
+        self._include_memory()
+        return True
 
     def _include_memory(self) -> None:
         """By the formula of Sherman, Morrison and Woodbury."""
         self.images: Array | None = None
         if self.memory is not None and len(vectors := self.memory.vectors):
             padding = np.zeros(len(self.units) - self.size)
-            self.images = np.array([self.invert(np.append(each, padding)) for each in vectors])
+            self.images = np.array([self.factors.solve(np.append(each, padding)) for each in vectors])
             core = np.diag(self.memory.signs) + vectors @ self.images[:, : self.size].T
             self.core = np.linalg.pinv(core, rtol=0.0) if np.isfinite(core).all() else 0 * core
 
@@ -108,20 +112,26 @@ class KKT:
 
     def estimate(self, rhs: Array) -> Array:
         """The solution by the factors alone."""
-        solution = self.invert(rhs)
+        solution = self.factors.solve(rhs)
         if self.images is not None and self.memory is not None:
             solution -= (self.core @ (self.memory.vectors @ solution[: self.size])) @ self.images
         return solution
 
     def solve(self, rhs: Array) -> Array:
         solution, left = self._refined(rhs)
-        if not left <= _FAILED and self.invert == self.factors.solve:
-            self.pivoting = self.pivoting or _Pivoting(self.lower)
-            if self.pivoting.factor(self.matrix, self.weights):
-                self.invert = self.pivoting.solve
-                self._include_memory()
+        if left <= _FAILED or self.has_searched:
+            return solution
+        self.has_searched, best = True, self.stable
+        for stable in [each for each in _STABLE if each != best]:
+            self.stable = stable
+            if self._factor_stably():
                 other, other_left = self._refined(rhs)
-                solution = other if other_left < left else solution
+                if other_left < left:
+                    solution, left, best = other, other_left, stable
+                if left <= _FAILED:
+                    return solution
+        self.stable = best
+        self._factor_stably()
         return solution
 
     def _refined(self, rhs: Array) -> tuple[Array, float]:
@@ -139,21 +149,3 @@ class KKT:
         return _PROXIMAL * self.units[self.size :] * solution[self.size :]
 
 
-class _Pivoting:
-    """LU factors of the whole symmetric matrix, balanced by weights on both sides."""
-
-    def __init__(self, lower: Pattern) -> None:
-        strict = np.flatnonzero(lower.row_of != lower.indices)
-        mirrored = lower.indices[strict] * np.int64(lower.rows) + lower.row_of[strict]
-        keys = np.append(lower.keys(), mirrored)
-        order = np.argsort(keys)
-        self.entries = np.append(np.arange(lower.count), strict)[order]
-        self.pattern = Pattern(keys[order], lower.rows, lower.rows)
-        self.lu: BandLU | SparseLU = lu_for(self.pattern)
-
-    def factor(self, lower: Sparse, weights: Array) -> bool:
-        self.weights, pattern = weights, self.pattern
-        return self.lu.factor(lower.data[self.entries] * weights[pattern.row_of] * weights[pattern.indices])
-
-    def solve(self, rhs: Array) -> Array:
-        return self.weights * self.lu.solve(self.weights * rhs)

@@ -20,7 +20,7 @@ _TANGENT = 1e-3  # a direction that changes binding rows by more of its length i
 def binding(at: Linearisation, scales: Scales) -> Mask:
     """The sides whose price is larger than their room, each in its units."""
     program = at.program
-    units = np.concatenate([scales.variables[program.at], scales.rows[program.equalities :]])
+    units = scales.of_sides(program.at, program.equalities)
     return at.prices * units / scales.objective > at.point.room / units
 
 

@@ -21,6 +21,8 @@ class Step:
     room: Array
     prices: Array
     yielding: Array  # of each row
+    targets: Array  # of the products
+    is_plain: bool = False  # they all equal the barrier's weight
 
 
 class Linearisation:
@@ -70,7 +72,16 @@ class Linearisation:
             np.concatenate([widening, slacks]),
             np.concatenate([rises, changes[equalities:]]),
             kkt.yielding(solution),
+            targets,
         )
+
+    def lengths(self, step: Step) -> tuple[float, float]:
+        """Those at which the first room, and the first price, reach zero; at most 1."""
+        return longest(self.point.room, step.room, 1.0), longest(self.prices, step.prices, 1.0)
+
+    def products(self, step: Step, primal: float, dual: float) -> Array:
+        """After these lengths."""
+        return (self.point.room + primal * step.room) * (self.prices + dual * step.prices)
 
     def errors(self, scales: Scales) -> tuple[float, float]:
         """The root mean squares of the dual and the primal residual, in their units."""

@@ -4,12 +4,16 @@ Newton's step needs none. They set the proximal terms, the first barrier, and ho
 """
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from fejer._kernels.sparse import Sparse
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Indices
 
-# A magnitude within this factor of 1 says more about the start than about the units.
+# A magnitude within this factor of the usual one says more about the start than about the units.
 _ORDINARY = 30.0
+_ALIKE = 8.0  # two slopes in one row within this factor show variables of one kind
+_BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
 def _tempered(magnitudes: Array) -> Array:
@@ -18,25 +22,88 @@ def _tempered(magnitudes: Array) -> Array:
     return known / np.clip(known, 1 / _ORDINARY, _ORDINARY)
 
 
-def variable_units(x: Array, widths: Array, gradient: Array, matrix: Sparse) -> Array:
-    """A small variable has a small unit only if it also has a steep slope in some row.
+def _inverse(entries: Array) -> Array:
+    return np.divide(1.0, entries, np.zeros(len(entries)), where=entries != 0)
 
-    ``widths`` are the distances between the bounds.
+
+def usual_size(x: Array, lower: Array, upper: Array) -> float:
+    """That of a variable of which nothing is known: 1, unless most others are far from that."""
+    ends = np.abs(np.nan_to_num(np.array([lower, upper]), posinf=0.0, neginf=0.0))
+    known = np.where(x != 0, np.abs(x), ends.max(axis=0))
+    if not known.any():
+        return 1.0
+    low, high = np.quantile(known[known > 0], [0.25, 0.9])
+    # Bounds are often far wider than the variable, and so can only show that it is small.
+    is_large = low > _ORDINARY and (x.any() or low > _ORDINARY**3)
+    return float(low if is_large else high if high < 1 / _ORDINARY else 1.0)
+
+
+class Units:
+    """Of the variables. They follow the ``largest`` magnitude that each has had.
+
+    A trajectory passes through zero, so variables of one kind share a least unit.
     """
-    sizes = np.where(x != 0, np.abs(x), 1.0)
-    terms = matrix.row_maxima(sizes)
-    slopes = matrix.column_maxima(np.divide(1.0, terms, np.zeros(len(terms)), where=terms > 0))
-    slopes = np.maximum(slopes, np.abs(gradient) / (np.max(np.abs(gradient) * sizes) or 1.0))
-    units = np.maximum(np.abs(x), 1 / np.maximum(slopes, 1.0))
-    return _tempered(np.minimum(units, widths))
+
+    def __init__(self, usual: float, widths: Array, matrix: Sparse) -> None:
+        self.usual, self.widths = usual, widths
+        self.largest = np.zeros(len(widths))
+        self.kinds = _kinds(matrix)
+
+    def measure(self, x: Array, gradient: Array, matrix: Sparse) -> Array:
+        self.largest = np.maximum(self.largest, np.abs(x))
+        own = np.maximum(self.largest, _lower_quartiles(self.largest, self.kinds))
+        sizes = np.where(own > 0, own, self.usual)
+        # The moves that change a row by as much as its largest term does.
+        lengths = Sparse(matrix.pattern, _inverse(matrix.data)).column_maxima(matrix.row_maxima(sizes))
+        by_objective = np.max(np.abs(gradient) * sizes) * np.abs(_inverse(gradient))
+        lengths = np.where(lengths > 0, lengths, np.where(by_objective > 0, by_objective, np.inf))
+        borrowed = np.minimum(np.where(own > 0, _BORROWED, 1.0) * lengths, self.usual)
+        units = np.minimum(np.maximum(own, borrowed), self.widths)
+        return self.usual * _tempered(units / self.usual)
+
+
+def _kinds(matrix: Sparse) -> Indices:
+    """A label for each variable. Differences, sums and balances link those with like slopes."""
+    pattern, entries = matrix.pattern, np.flatnonzero(matrix.data)
+    logarithms = np.log(np.abs(matrix.data[entries]))
+    keys = logarithms + (np.ptp(logarithms) + _ALIKE if len(entries) else 0) * pattern.row_of[entries]
+    order = np.argsort(keys, kind="stable")
+    columns, linked = pattern.indices[entries[order]], np.diff(keys[order]) <= np.log(_ALIKE)
+    links = np.ones(np.count_nonzero(linked)), (columns[:-1][linked], columns[1:][linked])
+    return connected_components(csr_array(links, (pattern.columns,) * 2), directed=False)[1]
+
+
+def _lower_quartiles(magnitudes: Array, kinds: Indices) -> Array:
+    """For each variable, that of the magnitudes of its kind that are not zero; else 0.
+
+    Where chance has linked two kinds, it is that of the smaller.
+    """
+    known = np.flatnonzero(magnitudes)
+    known = known[np.lexsort((magnitudes[known], kinds[known]))]
+    counts = np.bincount(kinds[known], minlength=int(kinds.max()) + 1)
+    places = np.where(counts > 0, np.cumsum(counts) - counts + counts // 4, len(known))
+    return np.asarray(np.append(magnitudes[known], 0.0)[places][kinds])
 
 
 class Scales:
-    """``curvatures`` is the objective's unit over the squares of the variables'."""
+    """A move by one unit changes the value by at most ``objective``, and all of them by ``total``.
 
-    def __init__(self, variables: Array, matrix: Sparse, g: Array, objective: float) -> None:
-        self.variables, self.objective = variables, objective
+    ``curvatures`` and ``compliances`` are the units of the two diagonals of a step's system.
+    """
+
+    def __init__(
+        self, variables: Array, matrix: Sparse, g: Array, objective: float, total: float
+    ) -> None:
+        self.variables, self.objective, self.total = variables, objective, total
         slopes = matrix.row_maxima(variables)
         self.rows = _tempered(np.where(slopes > 0, slopes, np.abs(g)))
         self.curvatures = objective / variables**2
-        self.compliances = self.rows**2 / objective
+        self.compliances = self.rows**2 / total
+
+    def of_sides(self, at: Indices, equalities: int) -> Array:
+        """For the bounds on the variables ``at``, and then the inequalities."""
+        return np.concatenate([self.variables[at], self.rows[equalities:]])
+
+    def differs(self, other: "Scales", factor: float) -> bool:
+        ratios = np.append(self.curvatures / other.curvatures, self.compliances / other.compliances)
+        return not 1 / factor < ratios.min() <= ratios.max() < factor

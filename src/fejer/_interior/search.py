@@ -14,7 +14,8 @@ from fejer._problem.types import Array
 
 _MARGIN, _VALUE_MARGIN = 1e-5, 1e-8  # shares of the violation by which it or the value must fall
 # Beside the first violation or 1: the most that is allowed, and that below which the value counts.
-_MOST, _SMALL = 1e4, 1e-4
+_MOST, _SMALL = 10.0, 1e-4
+_RISE = 1e4  # no violation is worth this many times as much of the value, each in its unit
 _OF_SLOPE, _OF_VIOLATION = 2.3, 1.1  # the powers by which the two are compared
 _SHORTEST = 0.05  # of the length below which no linear model is accepted
 _CORRECTIONS, _CONTRACTION = 4, 0.99  # second-order ones, while each leaves at most this share
@@ -62,6 +63,8 @@ class FilterSearch:
     def _accepts(self, violation: float, value: float, fall: float, length: float) -> bool:
         """``fall`` is the slope's promise for a whole step."""
         assert self.first is not None
+        if value > self.value + _RISE * (1 + self.violation):
+            return False
         is_noise = violation <= self.violation_noise
         if not violation <= _MOST * self.first or any(
             (violation >= high and not is_noise or high <= self.violation_noise)

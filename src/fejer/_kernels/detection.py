@@ -26,12 +26,12 @@ class Detection:
     """``probe`` gets a word for each variable, whose bits are the groups that it belongs to. It
     returns a word for each row, with the groups to which that responds.
 
-    If all bits of a word cost the same as one, the probe is ``wide``. It is then a tape, which can
-    also run backward, and the rows that would need a colour for each column are ``set_aside``.
+    If all bits of a word cost the same as one, the probe is ``wide``. If the caller has another way
+    to the long rows, which would need a colour for each column, it ``sets_aside`` those.
     """
 
-    def __init__(self, probe: Callable[[Words], Words], shape: tuple[int, int], wide: bool) -> None:
-        self.probe, self.wide = probe, wide
+    def __init__(self, probe: Callable[[Words], Words], shape: tuple[int, int], wide: bool, sets_aside: bool) -> None:
+        self.probe, self.wide, self.sets_aside = probe, wide, sets_aside
         self.rows, self.size = shape
         self.set_aside: Indices = np.zeros(0, np.intp)
 
@@ -69,7 +69,7 @@ class Detection:
 
     def _find_long(self, rows: Indices) -> NDArray[np.bool_]:
         lengths = np.bincount(rows, minlength=self.rows)
-        long = (lengths >= _LONG) & self.wide
+        long = (lengths >= _LONG) & self.sets_aside
         if long.any():
             long &= lengths >= _LONGER * np.median(lengths)
             long &= lengths > np.count_nonzero(long)  # else their own sweeps would cost more

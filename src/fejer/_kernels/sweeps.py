@@ -46,7 +46,7 @@ def _keys_of(record: Any, rows: Indices) -> list[Indices]:
 def find_sweeps(record: Any) -> Sweeps | None:
     """None if they would save less than half of those for a dense matrix."""
     most = min(record.size, record.count) / 2
-    detection = Detection(record.reach, (record.count, record.size), True)
+    detection = Detection(record.reach, (record.count, record.size), wide=True, sets_aside=True)
     short = detection.find(most)
     sweeps = None if short is None else Sweeps(record, short, detection.set_aside)
     return sweeps if sweeps is not None and sweeps.count <= most else None

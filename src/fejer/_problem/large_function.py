@@ -155,7 +155,8 @@ class LargeFunction(VectorFunction):
         most = _OF_COLUMNS * len(x)
         if self.takes_products and len(x) > MOST_VARIABLES:
             most = min(most, _BESIDE_PRODUCTS)
-        found = self.differences.detect(x, self.size, most) if self.searches < _MOST_SEARCHES else None
+        may_search = self.searches < _MOST_SEARCHES
+        found = self.differences.detection(x, self.size).find(most) if may_search else None
         if found is None:
             self.searches = _MOST_SEARCHES
             return None

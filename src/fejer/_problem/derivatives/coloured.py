@@ -48,8 +48,8 @@ class Differences:
         sizes = np.maximum(self.sizes(x), np.minimum(self.unit, np.abs(x).max()))
         return self.toward_room(x, SMALL_MOVE * sizes * (1 + 0.3 * scattered(len(x), seed)))
 
-    def detect(self, x: Array, count: int, most_colours: float) -> Pattern | None:
-        """The pattern near ``x``; None if it is dense."""
+    def detection(self, x: Array, count: int, sets_aside: bool = False) -> Detection:
+        """Of the pattern near ``x``."""
         base = self._generic(x, 0)
         moved, values = self._generic(base, 1), self.function(base)
 
@@ -60,7 +60,7 @@ class Differences:
                     responses |= bit * (self.function(np.where(chosen, moved, base)) != values)
             return responses
 
-        return Detection(probe, (count, len(x)), False).find(most_colours)
+        return Detection(probe, (count, len(x)), False, sets_aside)
 
     def explains(self, x: Array, values: Array, matrix: Sparse) -> bool:
         """Whether one more call, in which all variables move, is as ``matrix`` predicts."""

@@ -1,0 +1,89 @@
+"""When the interior-point iteration is done, and when it is getting nowhere."""
+
+import numpy as np
+
+from fejer._interior.phase import Phase
+from fejer._interior.stack import SparseStack
+from fejer._interior.start import INSIDE
+from fejer._kernels.vector import view
+from fejer._problem.constants import ABOVE_NOISE, FAR_ABOVE_NOISE, INF, SMALL_MOVE
+from fejer._problem.types import Array
+
+_OF_VALUE = 0.1  # times the tolerance: the share of the value that may be left to gain
+# A constraint is met when a relative move of x by this much would meet it, or by this share of the
+# tolerance. One whose slope vanishes keeps the last share of its first one, or of 1.
+_FEASIBLE, _FEASIBLE_SHARE, _OF_FIRST_REACH = 1e-11, 1e-2, 0.1
+_CONFIRMED = 3  # without Hessians, or with a debt that stays, so many steps must foresee no gain
+# So many steps in a row show a jam: each shorter than the share, or with no halving of a violation.
+_SHORT_STEPS, _SHORT, _VAIN_STEPS = 10, 1e-2, 60
+_IDLE = 30  # steps in a row that change nothing beyond the noise may go round for ever
+
+
+class Feasibility:
+    """``allowed`` is what each constraint may be violated by, near the last iterate."""
+
+    def __init__(self, stack: SparseStack, first_reach: Array) -> None:
+        self.stack, self.rows = stack, stack.form.constraints
+        self.least_reach = _OF_FIRST_REACH * np.minimum(first_reach, 1.0)
+
+    def locate(self, phase: Phase, x: Array, tolerance: float) -> None:
+        sizes = np.maximum(np.abs(x), INSIDE * phase.scales.variables[: len(x)])
+        reach = np.maximum(phase.jacobian.magnitudes(sizes), self.least_reach)
+        share = max(_FEASIBLE, _FEASIBLE_SHARE * tolerance)
+        self.allowed = (share * reach + ABOVE_NOISE * self.stack.noise(x))[self.rows.index]
+
+    def violation(self, values: Array) -> float:
+        """The largest, in units of what is allowed."""
+        return self.rows.violation(values, self.allowed)
+
+
+class Progress:
+    """Of one phase. ``wanted`` is the gain that may be left, and ``settled`` counts the steps in a
+    row that have foreseen no more."""
+
+    def __init__(self, phase: Phase) -> None:
+        self.phase = phase
+        self.settled = self.met = self.idle = self.short = self.vain = 0
+        self.wanted, self.least_violation = 0.0, INF
+        self.magnification = 0.0
+
+    def aim(self, extent: float, tolerance: float) -> None:
+        """``extent`` is how far the value has ranged. So neither a constant in it nor a far start
+        raises what may be left."""
+        phase, share = self.phase, _OF_VALUE * tolerance
+        extent = max(extent, phase.scales.objective)
+        left = max(share * min(abs(phase.at.point.f), extent), share * share * min(extent, 1.0))
+        self.wanted = max(left, phase.noise * max(ABOVE_NOISE, self.magnification))
+
+    def concludes(self, is_feasible: bool, tolerance: float) -> bool:
+        """Take in a planned step, and return whether the iterate is the answer."""
+        phase, size = self.phase, self.phase.program.x_size
+        move, is_small = phase.step.variables[:size], phase.gain <= self.wanted
+        if not phase.stack.is_exact():
+            self.magnification = phase.stack.magnification(view(move))
+        # Where no multipliers exist, the debt falls far more slowly than the violation.
+        self.met = self.met + 1 if is_feasible and is_small else 0
+        is_paid = phase.debt <= self.wanted or self.met > _CONFIRMED
+        self.settled = self.settled + 1 if is_small and is_paid else 0
+        if not (is_feasible and self.settled):
+            return False
+        if phase.kkt.memory is not None:
+            return self.settled >= _CONFIRMED
+        # A gain is the square of an error, so a short step that foresaw little is still taken. A
+        # long one lies along a level direction.
+        sizes = np.maximum(np.abs(phase.at.point.variables), phase.scales.variables)[:size]
+        return self.settled > 1 or not tolerance < np.abs(move / sizes).max() < SMALL_MOVE
+
+    def note_step(self, length: float, change: float, violation: float) -> None:
+        phase = self.phase
+        self.short = self.short + 1 if length < _SHORT or phase.contradicts else 0
+        self.idle = 0 if abs(change) > ABOVE_NOISE * phase.noise or phase.barrier.is_new else self.idle + 1
+        self.vain += 1
+        if violation < max(0.5 * self.least_violation, FAR_ABOVE_NOISE**2):
+            self.vain, self.least_violation = 0, min(violation, self.least_violation)
+
+    def is_jammed(self) -> bool:
+        return self.short > _SHORT_STEPS or self.vain > _VAIN_STEPS
+
+    def is_idle(self) -> bool:
+        return self.idle > _IDLE
