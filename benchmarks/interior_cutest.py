@@ -36,7 +36,9 @@ def as_program(name, p):
     high = np.concatenate([p.bub, p.beq, np.zeros(p.m_nonlinear_ub + p.m_nonlinear_eq)])
     counts = p.m_linear_ub, p.m_linear_eq, p.m_nonlinear_ub, p.m_nonlinear_eq
     low = np.where(np.repeat([False, True, False, True], counts), high, -np.inf)
-    kinds = [(p.cub, p.jcub, p.hcub)] * bool(counts[2]) + [(p.ceq, p.jceq, p.hceq)] * bool(counts[3])
+    kinds = [(p.cub, p.jcub, p.hcub)] * bool(counts[2]) + [(p.ceq, p.jceq, p.hceq)] * bool(
+        counts[3]
+    )
 
     def curvature(x, weights):
         matrices = [matrix for kind in kinds for matrix in kind[2](x)]
@@ -94,7 +96,9 @@ def judge(solver, hessians, name, best):
 
 def best_values():
     with Path(__file__).with_name("cutest_constrained.tsv").open() as file:
-        return {each["name"]: float(each["best_known"]) for each in csv.DictReader(file, delimiter="\t")}
+        return {
+            each["name"]: float(each["best_known"]) for each in csv.DictReader(file, delimiter="\t")
+        }
 
 
 def main(chosen=()):

@@ -82,7 +82,7 @@ def test_the_callback_of_least_squares_sees_residuals_and_cost():
     ("settings", "error", "words"),
     [
         ({"diff_step": 1e-3}, ValueError, "does not take diff_step: difference steps follow"),
-        ({"jac_sparsity": np.ones((20, 2))}, ValueError, "the Jacobian is dense"),
+        ({"jac_sparsity": np.ones((2, 20))}, ValueError, "jac_sparsity must have a row for each"),
         ({"loss": "soft_l2"}, ValueError, "nearest known one is 'soft_l1'"),
         ({"loss": "huber", "f_scale": 0}, ValueError, "f_scale must be positive"),
         ({"loss": np.sqrt}, ValueError, "loss must return the shape"),
@@ -149,7 +149,7 @@ def test_a_callback_of_root_with_two_parameters_gets_the_residuals():
         ({"method": "hybrid"}, "nearest known one is 'hybr'"),
         ({"method": "newton", "bounds": [(0, 9)]}, "cannot handle bounds"),
         ({"options": {"factor": 0.1}}, "does not take the option 'factor'"),
-        ({"options": {"band": (1, 1)}}, "the Jacobian is dense"),
+        ({"options": {"band": (1, 1)}}, "jac_sparsity takes any pattern"),
     ],
 )
 def test_root_says_why_it_refuses(settings, words):

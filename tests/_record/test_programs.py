@@ -106,16 +106,26 @@ def test_a_sparse_jacobian_takes_one_sweep_for_each_colour(size):
 
     x = np.linspace(1, 2, size)
     made = recorded(fun, x)
-    rows, columns, colours = made.pattern()
+    sweeps = made.sweeps()
+    rows, columns = sweeps.pattern.row_of, sweeps.pattern.indices
     expected = differences(fun, x)
     assert set(zip(rows, columns, strict=True)) >= set(zip(*np.nonzero(expected), strict=True))
     assert len(rows) == 3 * size
-    assert colours.max() <= 3
+    assert sweeps.count <= 4
     assert_close(made.jacobian(), expected, 1e-8)
 
 
-def test_a_dense_row_leaves_no_pattern():
-    assert recorded(lambda x: np.append(x**2, x.sum()), np.ones(100)).pattern() is None
+def test_a_dense_row_takes_one_sweep_back():
+    x = np.linspace(1, 2, 300)
+    made = recorded(lambda x: np.append(x**2, x[::2] @ x[::2]), x)
+    assert (made.sweeps().count, made.sweeps().pattern.count) == (2, 450)
+    assert_close(
+        made.jacobian(), np.vstack([np.diag(2 * x), 2 * x * (np.arange(300) % 2 == 0)]), 1e-14
+    )
+
+
+def test_a_dense_jacobian_has_no_sweeps():
+    assert recorded(lambda x: x * x.sum(), np.ones(100)).sweeps() is None
 
 
 def test_parameters_are_inputs_without_derivatives():

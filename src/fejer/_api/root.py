@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from fejer._api.arguments import read_args, read_bounds, read_function, read_start, read_trace
 from fejer._api.minpack import read_minpack_options
 from fejer._kernels.returned import as_pair, as_reals
-from fejer._problem.constants import LARGE
+from fejer._problem.constants import LARGE, MOST_VARIABLES
 from fejer._problem.deferred import deferring
 from fejer._problem.derivatives.sources import resolve
 from fejer._problem.derivatives.sparsity import read_sparsity
@@ -102,7 +102,7 @@ def root(
     derivatives.sparsity = read_sparsity(jac_sparsity)
     function = vector_function(monitor, box, derivatives, args)
     if isinstance(function, LargeFunction):
-        function.takes_products, function.inexact = True, not pure
+        function.products_from, function.inexact = MOST_VARIABLES + 1, not pure
         function.only_products = method is not None and method.lower() == "krylov"
     function.starts_central |= pure
     solver = (NewtonRoot if pure else HybridRoot)(function, region)

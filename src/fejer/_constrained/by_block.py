@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fejer._kernels.sparse import Sparse
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import EPS
+from fejer._problem.constants import EPS, LARGE
 from fejer._problem.constraints import standard_rows
+from fejer._problem.large_function import LargeFunction
 from fejer._problem.problem import Problem
 from fejer._problem.stack import evaluator
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 from fejer._problem.vector_function import VectorFunction
 
 _CLEARANCE = 100 * EPS  # of an inequality, beside its terms
@@ -22,7 +24,8 @@ class ByBlock:
     def __init__(self, problem: Problem, x: Array) -> None:
         self.x, blocks = Vector.of(x), problem.blocks or []
         self.box = problem.bounds if blocks else problem.region.box
-        self.parts = [evaluator(block, problem.monitor, self.box, VectorFunction) for block in blocks]
+        kind = LargeFunction if len(x) > LARGE else VectorFunction
+        self.parts = [evaluator(block, problem.monitor, self.box, kind) for block in blocks]
         self.values = [
             part.begin(self.x).array if isinstance(part, VectorFunction) else part @ x
             for part in self.parts
@@ -31,13 +34,16 @@ class ByBlock:
         self.violation = self.rows.violation(np.concatenate(self.values)) if blocks else 0.0
 
     @cached_property
-    def _jacobians(self) -> list[Array]:
+    def _jacobians(self) -> list[Any]:
+        """Arrays, or in many variables sparse ones."""
         for part in self.parts:
             if isinstance(part, VectorFunction):
                 part.use_central_differences()
         return [
-            part.jacobian(self.x, view(values)).dense()
+            part.jacobian(self.x, view(values)).reported()
             if isinstance(part, VectorFunction)
+            else part.to_scipy()
+            if isinstance(part, Sparse)
             else part
             for part, values in zip(self.parts, self.values, strict=True)
         ]
@@ -49,7 +55,9 @@ class ByBlock:
             return None
         room = rows.pick(np.concatenate(self.values))
         unequal = np.arange(rows.count) >= rows.equalities
-        if not np.any(room[unequal] < 0):
+        if not np.any(room[unequal] < 0) or not all(
+            isinstance(j, np.ndarray) for j in self._jacobians
+        ):
             return None
         normals = rows.signs[:, np.newaxis] * np.vstack(self._jacobians)[rows.index]
         if not np.isfinite(normals).all():
@@ -63,10 +71,13 @@ class ByBlock:
             self.box.clip(moved)
         return moved.array
 
-    def balance(self, gradient: Array, multipliers: Array | None) -> dict[str, Any]:
+    def balance(
+        self, gradient: Array, multipliers: Array | None, held: Mask | None
+    ) -> dict[str, Any]:
         """The Jacobians ``jac`` and multipliers ``v``, of the blocks and then of any bounds.
 
-        Their products and the gradient sum to ``lagrangian_grad``.
+        Their products and the gradient sum to ``lagrangian_grad``. An interior method must say which
+        variables are ``held`` by a bound.
         """
         jacobians = self._jacobians
         ends = np.cumsum([0, *map(len, self.values)])
@@ -76,7 +87,8 @@ class ByBlock:
         residual = gradient + sum(v @ rows for v, rows in zip(weights, jacobians, strict=True))
         if self.box is not None:
             low, high = self.x.array <= self.box.lower.array, self.x.array >= self.box.upper.array
-            held = (low & (residual > 0)) | (high & (residual < 0)) | (low & high)
+            if held is None:
+                held = (low & (residual > 0)) | (high & (residual < 0)) | (low & high)
             weights.append(np.where(held, -residual, 0.0))
             residual = np.where(held, 0.0, residual)
         return {"jac": jacobians, "v": weights, "lagrangian_grad": residual}

@@ -352,7 +352,9 @@ class SQP(ModelSolver):
         )
 
     def _balance(self, qp: QPStep) -> Balance:
-        return Balance(qp.pieces, qp.solution.weights, self.form.constraints, qp.solution.multipliers)
+        return Balance(
+            qp.pieces, qp.solution.weights, self.form.constraints, qp.solution.multipliers
+        )
 
     def restart(self) -> bool:
         """No step helps, and x is no answer: the noise, the metric or the penalty is at fault."""

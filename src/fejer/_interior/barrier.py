@@ -17,8 +17,8 @@ _KEPT = 0.8  # the share of the mean product at which a weight stays
 _SOLVED = 10.0  # a barrier problem is solved once its error is this many times the weight
 _FALL, _POWER = 0.2, 1.5  # the weight then falls by this factor, or to this power
 _LEAST_SHARE = 1e-4  # of the mean product, for a weight from the probe
-# Iterates that near the bounds long before the equalities jam there. So the barrier keeps this share
-# of what meeting those will cost, though it rises by at most the factor in one step.
+# Iterates that near the bounds too early jam there. So the barrier keeps this share of what meeting
+# the equalities will cost, and of what a jam withholds, though it rises by at most the factor in one step.
 _OF_DEBT, _FASTEST_RISE = 0.3, 10.0
 
 
@@ -28,6 +28,7 @@ class Barrier:
     def __init__(self, weight: float, unit: float) -> None:
         self.weight, self.unit = weight, unit
         self.is_free = self.is_new = True
+        self.blocked = 0.0  # the gain that the last step promised, if a side stopped it early
         self.errors: list[float] = []
 
     def choose(self, at: Linearisation, kkt: KKT, scales: Scales, least: float) -> Array | None:
@@ -39,6 +40,7 @@ class Barrier:
         self._switch(at, scales, least)
         second = self._probe(at, kkt, least) if self.is_free else None
         debt = float(np.abs(at.multipliers * at.infeasibility)[: at.program.equalities].sum())
+        debt += self.blocked
         if _OF_DEBT * debt / count > self.weight * (1 if self.is_free else _FASTEST_RISE):
             self.weight = max(self.weight, min(_OF_DEBT * debt, _FASTEST_RISE * at.gap) / count)
         self.is_new = self.weight != before

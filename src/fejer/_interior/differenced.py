@@ -31,7 +31,9 @@ class DifferencedHessian:
         is_long = np.isin(np.arange(size), long)
         mirrored = (short.indices * size + short.row_of)[~is_long[short.indices]]
         columns = (size * np.arange(size)[:, np.newaxis] + long).ravel()
-        pattern = Pattern(distinct(np.concatenate([short.keys(), mirrored, columns])), *(short.rows,) * 2)
+        pattern = Pattern(
+            distinct(np.concatenate([short.keys(), mirrored, columns])), *(short.rows,) * 2
+        )
         self.shares = 1.0 + (is_long[pattern.indices] & ~is_long[pattern.row_of])
         self.coloured = Coloured(self.differences, pattern)
 

@@ -67,7 +67,9 @@ class KKT:
         own = np.concatenate([primal, -dual]) + self.entries[self.factors.diagonal]
         shift = least_shift
         while not self._has_inertia(own, shift):
-            first = max(_RELAXING * self.last_shift, _LEAST_SHIFT) if self.last_shift else _FIRST_SHIFT
+            first = (
+                max(_RELAXING * self.last_shift, _LEAST_SHIFT) if self.last_shift else _FIRST_SHIFT
+            )
             if (shift := _GROWTH * shift if shift else first) > _MOST_SHIFT:
                 return False
         self.shift, self.last_shift = shift, shift or self.last_shift
@@ -99,7 +101,9 @@ class KKT:
         self.images: Array | None = None
         if self.memory is not None and len(vectors := self.memory.vectors):
             padding = np.zeros(len(self.units) - self.size)
-            self.images = np.array([self.factors.solve(np.append(each, padding)) for each in vectors])
+            self.images = np.array(
+                [self.factors.solve(np.append(each, padding)) for each in vectors]
+            )
             core = np.diag(self.memory.signs) + vectors @ self.images[:, : self.size].T
             self.core = np.linalg.pinv(core, rtol=0.0) if np.isfinite(core).all() else 0 * core
 
@@ -147,5 +151,3 @@ class KKT:
     def yielding(self, solution: Array) -> Array:
         """What each row gives way by, through its proximal term."""
         return _PROXIMAL * self.units[self.size :] * solution[self.size :]
-
-

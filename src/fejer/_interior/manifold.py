@@ -56,7 +56,9 @@ class SparseManifold(Manifold):
         self.probe_gradient(self.at.sizes, probe)
         move, scales = self._solve(probe.array, np.zeros(len(self.active))), self.scales
         changes = self.active * (self.linear.matrix @ move) / scales.rows
-        return bool(np.abs(changes).max(initial=0.0) < _TANGENT * np.abs(move / scales.variables).max())
+        return bool(
+            np.abs(changes).max(initial=0.0) < _TANGENT * np.abs(move / scales.variables).max()
+        )
 
     def is_tied(self, i: int) -> bool:
         return bool(self.tied[i])
@@ -66,7 +68,9 @@ class SparseManifold(Manifold):
 
     def to_residual(self, point: Point) -> None:
         linear, size = self.linear, len(self.free)
-        point.gradient.load(self.free * (point.gradient.array + (linear.residual - linear.slope)[:size]))
+        point.gradient.load(
+            self.free * (point.gradient.array + (linear.residual - linear.slope)[:size])
+        )
 
     def probe_gradient(self, sizes: Sizes, out: Vector) -> None:
         out.load(scattered(out.size, 0) * np.sqrt(self.scales.curvatures[: out.size]))

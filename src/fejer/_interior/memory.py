@@ -5,7 +5,9 @@ import numpy as np
 from fejer._problem.types import Array
 
 _PAIRS = 10
-_DAMPING = 0.2  # a Lagrangian need not be convex: one update keeps this share of a curvature (Powell)
+_DAMPING = (
+    0.2  # a Lagrangian need not be convex: one update keeps this share of a curvature (Powell)
+)
 _RANGE = 1e12  # of the diagonal, beside the objective's unit
 _FASTEST_CHANGE = 100.0  # of the diagonal, in one update
 
@@ -28,7 +30,9 @@ class LimitedMemory:
             return
         multiple = abs(measured) / float(step @ (self.metric * step))
         if self.pairs:
-            multiple = np.clip(multiple, self.multiple / _FASTEST_CHANGE, self.multiple * _FASTEST_CHANGE)
+            multiple = np.clip(
+                multiple, self.multiple / _FASTEST_CHANGE, self.multiple * _FASTEST_CHANGE
+            )
         self.multiple = float(np.clip(multiple or _DAMPING * self.multiple, 1 / _RANGE, _RANGE))
         if measured < _DAMPING * modelled and measured <= 0:
             blend = (1 - _DAMPING) * modelled / (modelled - measured)
@@ -44,6 +48,9 @@ class LimitedMemory:
         for step, change in self.pairs:
             image = self.times(step)
             if (modelled := step @ image) > 0 and (measured := step @ change) > 0:
-                vectors[count], vectors[count + 1] = change / np.sqrt(measured), image / np.sqrt(modelled)
+                vectors[count], vectors[count + 1] = (
+                    change / np.sqrt(measured),
+                    image / np.sqrt(modelled),
+                )
                 count += 2
                 self.vectors, self.signs = vectors[:count], signs[:count]

@@ -8,7 +8,8 @@ from fejer._interior.differenced import DifferencedHessian
 from fejer._interior.kkt import KKT
 from fejer._interior.memory import LimitedMemory
 from fejer._interior.newton import Linearisation, Step, longest
-from fejer._interior.program import Program
+from fejer._interior.program import Point, Program
+from fejer._interior.scales import Scales
 from fejer._interior.search import FilterSearch
 from fejer._interior.stack import SparseStack
 from fejer._interior.start import Gauge, barrier_unit, estimated_multipliers, first_iterate
@@ -20,12 +21,16 @@ _FIRST_WEIGHT = 0.1  # of the barrier, in its unit
 _TO_BOUNDARY, _NEAREST = 0.99, 1e-8  # a step takes at least the first share, and leaves the second
 _SPREAD = 1e10  # each product of room and price stays within this factor of the weight
 _CONTRADICTION = 1e-3  # rows that give way by this share of their violation contradict each other
-# After 1, 2 and 4 steps and then every so many, units that are off by this factor change.
+# Every so many steps, units that are off by this factor change.
 _RESCALING, _MISSCALED = 8, 1e3
 # No linear model of a curved row holds over so many times the variables' sizes. The proximal term
 # then grows by the factor, at most so often.
 _LONGEST, _SHIFT_GROWTH, _SHORTENINGS = 100.0, 10.0, 3
-_DISTORTING = 1.5  # a proximal term beyond this, in units, would pass its pull on to the multipliers
+_TRIALS = 3  # of the first step
+_BLOCKED = 0.1  # a step that meets a side within this share of its length
+_DISTORTING = (
+    1.5  # a proximal term beyond this, in units, would pass its pull on to the multipliers
+)
 
 
 class Phase:
@@ -46,10 +51,14 @@ class Phase:
     def begin(self, x: Array, values: Array, jacobian: Sparse, weight: float | None) -> None:
         """From a point inside the bounds. A ``weight`` makes that a warm start."""
         program, self.jacobian = self.program, jacobian
+        self.trials = _TRIALS if weight is None and not program.has_level else 0
         variables = np.append(x, program.form.pieces.largest(values)) if program.has_level else x
         point = program.point(variables, values, np.zeros(0))
         self.gauge = Gauge(self.stack, program, x, jacobian)
-        self.scales = scales = self.gauge.measure(point, jacobian)
+        self._open(point, self.gauge.measure(point, jacobian), weight)
+
+    def _open(self, point: Point, scales: Scales, weight: float | None) -> None:
+        program, jacobian, self.scales, self.memory = self.program, self.jacobian, scales, None
         unit = barrier_unit(program, scales)
         self.barrier = Barrier(weight or _FIRST_WEIGHT * unit, unit)
         self.search = FilterSearch(program, self.stack.values)
@@ -81,7 +90,10 @@ class Phase:
         if hessians is None and self.memory is None:
             self.memory = LimitedMemory(self.scales.curvatures)
         kkt.load(hessians or [], at.matrix, self.memory if hessians is None else None)
-        shift, sizes = self.least_shift, np.maximum(np.abs(at.point.variables), self.scales.variables)
+        shift, sizes = (
+            self.least_shift,
+            np.maximum(np.abs(at.point.variables), self.scales.variables),
+        )
         if self.program.form is not self.stack.form:  # no objective holds the variables back
             shift = max(shift, self.barrier.weight / self.scales.objective)
         least_weight = least_gain / max(self.program.sides, 1) + NEAR_UNDERFLOW
@@ -94,16 +106,33 @@ class Phase:
                 break
             shift = max(_SHIFT_GROWTH * kkt.shift, 1 / _LONGEST)
         self._foresee(self.step)
+        if self.count == 0 and self.trials and self._learns_units():
+            return self.plan(least_gain)
         return bool(np.isfinite(self.step.variables).all())
+
+    def _learns_units(self) -> bool:
+        """Begin again if the first step shows other units than the start did."""
+        self.trials -= 1
+        program, point = self.program, self.at.point
+        target = np.clip(point.variables + self.step.variables, program.lower, program.upper)
+        self.gauge.units.note_step(np.nan_to_num(target - point.variables))
+        scales = self.gauge.measure(point, self.jacobian)
+        if differs := scales.differs(self.scales, _MISSCALED):
+            self._open(point, scales, None)
+        return differs
 
     def _foresee(self, step: Step) -> None:
         at, multipliers = self.at, self.at.multipliers.copy()
         multipliers[: len(step.multipliers)] += step.multipliers
-        self.gain = at.gap + abs(float(at.residual @ step.variables))
+        promised = abs(float(at.residual @ step.variables))
+        self.gain = at.gap + promised
+        self.barrier.blocked = promised if at.lengths(step)[0] < _BLOCKED else 0.0
         self.debt = float(np.abs(multipliers) @ np.abs(at.infeasibility))
 
     def _plain_step(self, infeasibility: Array | None = None) -> Step:
-        return self.at.step(self.kkt, np.full(self.program.sides, self.barrier.weight), infeasibility)
+        return self.at.step(
+            self.kkt, np.full(self.program.sides, self.barrier.weight), infeasibility
+        )
 
     def _share(self) -> float:
         return max(_TO_BOUNDARY, 1 - max(self.barrier.weight / self.scales.objective, _NEAREST))
@@ -117,13 +146,17 @@ class Phase:
         search.begin(self.at, self.scales, self.barrier.weight, noise)
         if not step.is_plain and search.takes_whole(step, self._share()):
             return True
-        return search.search(step if step.is_plain else self._plain_step(), self._share(), self._plain_step)
+        return search.search(
+            step if step.is_plain else self._plain_step(), self._share(), self._plain_step
+        )
 
     def accept(self, jacobian: Sparse) -> None:
         """Move to the search's trial, where the stack has this Jacobian."""
         at, program, search = self.at, self.program, self.search
         step, point = search.step, search.trial
-        equal = at.multipliers[: program.equalities] + search.length * self._change_of_multipliers(step)
+        equal = at.multipliers[: program.equalities] + search.length * self._change_of_multipliers(
+            step
+        )
         prices = at.prices + longest(at.prices, step.prices, self._share()) * step.prices
         central = self.barrier.weight / point.room
         prices = np.clip(prices, central / _SPREAD, central * _SPREAD)
@@ -132,7 +165,7 @@ class Phase:
             change = self.at.slope - (at.gradient - self.at.multipliers @ at.matrix)
             self.kkt.memory.update(point.variables - at.point.variables, change * ~program.fixed)
         self.count += 1
-        if self.count % _RESCALING == 0 or _RESCALING % self.count == 0:
+        if self.count % _RESCALING == 0:
             self._rescale()
 
     def _change_of_multipliers(self, step: Step) -> Array:

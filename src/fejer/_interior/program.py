@@ -54,8 +54,13 @@ class Program:
         if box is not None:
             self.lower[:size], self.upper[:size] = box.lower.array, box.upper.array
         self.fixed = self.lower == self.upper
-        below, above = (np.flatnonzero(np.isfinite(s) & ~self.fixed) for s in (self.lower, self.upper))
-        self.at, self.limits = np.append(below, above), np.append(self.lower[below], self.upper[above])
+        below, above = (
+            np.flatnonzero(np.isfinite(s) & ~self.fixed) for s in (self.lower, self.upper)
+        )
+        self.at, self.limits = (
+            np.append(below, above),
+            np.append(self.lower[below], self.upper[above]),
+        )
         self.signs = np.repeat([1.0, -1.0], [len(below), len(above)])
         self.bounds = len(self.at)
         self.sides = self.bounds + rows.count - rows.equalities
@@ -89,7 +94,10 @@ class Program:
 
     def _arrange(self, source: Pattern) -> None:
         owners, entries = chosen_rows(source, self.rows.index)
-        keys, factors = owners * np.int64(self.size) + source.indices[entries], self.rows.signs[owners]
+        keys, factors = (
+            owners * np.int64(self.size) + source.indices[entries],
+            self.rows.signs[owners],
+        )
         if self.has_level:
             levelled = np.arange(self.form.constraints.count, self.rows.count)
             keys = np.append(keys, levelled * np.int64(self.size) + self.x_size)
@@ -103,4 +111,6 @@ class Program:
         """From those of the rows."""
         form = self.form
         weights = multipliers[form.constraints.count :] if self.has_level else _ONE
-        return Balance(form.pieces, weights, form.constraints, multipliers[: form.constraints.count])
+        return Balance(
+            form.pieces, weights, form.constraints, multipliers[: form.constraints.count]
+        )

@@ -77,7 +77,9 @@ class Progress:
     def note_step(self, length: float, change: float, violation: float) -> None:
         phase = self.phase
         self.short = self.short + 1 if length < _SHORT or phase.contradicts else 0
-        self.idle = 0 if abs(change) > ABOVE_NOISE * phase.noise or phase.barrier.is_new else self.idle + 1
+        self.idle = (
+            0 if abs(change) > ABOVE_NOISE * phase.noise or phase.barrier.is_new else self.idle + 1
+        )
         self.vain += 1
         if violation < max(0.5 * self.least_violation, FAR_ABOVE_NOISE**2):
             self.vain, self.least_violation = 0, min(violation, self.least_violation)

@@ -11,15 +11,20 @@ from fejer._kernels.sparse import Sparse
 from fejer._problem.types import Array, Indices
 
 # A magnitude within this factor of the usual one says more about the start than about the units.
-_ORDINARY = 30.0
+_ORDINARY = 10.0
 _ALIKE = 8.0  # two slopes in one row within this factor show variables of one kind
+_DUST = 1e-4  # a start below this share of the usual size may be a zero with rounding in it
+# A start below the first share of the usual size is zero. A variable that has left zero by less than
+# the second may have been stirred only by the errors of the steps.
+_ROUNDING, _STIRRED = 1e-15, 1e-7
 _BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
 def _tempered(magnitudes: Array) -> Array:
-    """1 for an ordinary magnitude or 0, and else the part that is beyond ordinary."""
+    """1 for an ordinary magnitude or 0. From its square on it is itself, with a ramp between."""
     known = np.where(magnitudes > 0, magnitudes, 1.0)
-    return known / np.clip(known, 1 / _ORDINARY, _ORDINARY)
+    ramp = (known / np.clip(known, 1 / _ORDINARY, _ORDINARY)) ** 2
+    return np.where(known > 1, np.minimum(known, ramp), np.maximum(known, ramp))
 
 
 def _inverse(entries: Array) -> Array:
@@ -34,8 +39,19 @@ def usual_size(x: Array, lower: Array, upper: Array) -> float:
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
     # Bounds are often far wider than the variable, and so can only show that it is small.
-    is_large = low > _ORDINARY and (x.any() or low > _ORDINARY**3)
+    is_large = low > _ORDINARY and (x.any() or low > 1 / _DUST)
     return float(low if is_large else high if high < 1 / _ORDINARY else 1.0)
+
+
+def first_sizes(x: Array, lower: Array, upper: Array) -> Array:
+    """Before any derivative is known: each magnitude, or at zero what the bounds allow."""
+    usual = usual_size(x, lower, upper)
+    return np.where(x != 0, np.maximum(np.abs(x), _DUST * usual), _at_zero(usual, lower, upper))
+
+
+def _at_zero(usual: float, lower: Array, upper: Array) -> Array:
+    furthest = np.abs(np.nan_to_num(np.array([lower, upper]), posinf=0.0, neginf=0.0)).max(axis=0)
+    return np.where(furthest > 0, np.minimum(furthest, usual), usual)
 
 
 class Units:
@@ -44,20 +60,29 @@ class Units:
     A trajectory passes through zero, so variables of one kind share a least unit.
     """
 
-    def __init__(self, usual: float, widths: Array, matrix: Sparse) -> None:
-        self.usual, self.widths = usual, widths
-        self.largest = np.zeros(len(widths))
+    def __init__(self, x: Array, usual: float, lower: Array, upper: Array, matrix: Sparse) -> None:
+        self.usual, self.widths, self.at_zero = usual, upper - lower, _at_zero(usual, lower, upper)
+        self.largest = self.stepped = np.zeros(len(lower))
+        self.dust = np.where(np.abs(x) > _ROUNDING * usual, 0.0, _STIRRED * self.at_zero)
         self.kinds = _kinds(matrix)
+
+    def note_step(self, step: Array) -> None:
+        """A variable that starts at zero shows its size by its step, however little of that is taken."""
+        self.stepped = np.abs(step)
 
     def measure(self, x: Array, gradient: Array, matrix: Sparse) -> Array:
         self.largest = np.maximum(self.largest, np.abs(x))
-        own = np.maximum(self.largest, _lower_quartiles(self.largest, self.kinds))
-        sizes = np.where(own > 0, own, self.usual)
+        own = np.maximum(self.largest, self.stepped)
+        own[own < self.dust] = 0.0
+        own = np.maximum(own, _lower_quartiles(own, self.kinds))
+        sizes = np.where(own > 0, own, self.at_zero)
         # The moves that change a row by as much as its largest term does.
-        lengths = Sparse(matrix.pattern, _inverse(matrix.data)).column_maxima(matrix.row_maxima(sizes))
+        lengths = Sparse(matrix.pattern, _inverse(matrix.data)).column_maxima(
+            matrix.row_maxima(sizes)
+        )
         by_objective = np.max(np.abs(gradient) * sizes) * np.abs(_inverse(gradient))
         lengths = np.where(lengths > 0, lengths, np.where(by_objective > 0, by_objective, np.inf))
-        borrowed = np.minimum(np.where(own > 0, _BORROWED, 1.0) * lengths, self.usual)
+        borrowed = np.minimum(np.where(own > 0, _BORROWED, 1.0) * lengths, self.at_zero)
         units = np.minimum(np.maximum(own, borrowed), self.widths)
         return self.usual * _tempered(units / self.usual)
 
@@ -66,7 +91,9 @@ def _kinds(matrix: Sparse) -> Indices:
     """A label for each variable. Differences, sums and balances link those with like slopes."""
     pattern, entries = matrix.pattern, np.flatnonzero(matrix.data)
     logarithms = np.log(np.abs(matrix.data[entries]))
-    keys = logarithms + (np.ptp(logarithms) + _ALIKE if len(entries) else 0) * pattern.row_of[entries]
+    keys = (
+        logarithms + (np.ptp(logarithms) + _ALIKE if len(entries) else 0) * pattern.row_of[entries]
+    )
     order = np.argsort(keys, kind="stable")
     columns, linked = pattern.indices[entries[order]], np.diff(keys[order]) <= np.log(_ALIKE)
     links = np.ones(np.count_nonzero(linked)), (columns[:-1][linked], columns[1:][linked])

@@ -30,7 +30,9 @@ class FilterSearch:
         self.filter: list[tuple[float, float]] = []
         self.first: float | None = None
 
-    def begin(self, at: Linearisation, scales: Scales, weight: float, noise: tuple[float, float]) -> None:
+    def begin(
+        self, at: Linearisation, scales: Scales, weight: float, noise: tuple[float, float]
+    ) -> None:
         """``noise`` is that of the value, and of the violation."""
         self.at, self.scales, self.weight = at, scales, weight
         self.value_noise, self.violation_noise = noise[0] / scales.objective, noise[1]
@@ -67,7 +69,7 @@ class FilterSearch:
             return False
         is_noise = violation <= self.violation_noise
         if not violation <= _MOST * self.first or any(
-            (violation >= high and not is_noise or high <= self.violation_noise)
+            ((violation >= high and not is_noise) or high <= self.violation_noise)
             and value > bar + self.value_noise
             for high, bar in self.filter
         ):
@@ -97,7 +99,11 @@ class FilterSearch:
             violation, value = self._visit(step, length)
             if self._accepts(violation, value, fall, length):
                 return True
-            curved = count == 0 and self.violation <= violation < INF and violation > self.violation_noise
+            curved = (
+                count == 0
+                and self.violation <= violation < INF
+                and violation > self.violation_noise
+            )
             if curved and self._corrects(correct, share, violation, fall):
                 return True
             if (length := length / 2) < shortest:
@@ -110,7 +116,9 @@ class FilterSearch:
         switching = self.violation**_OF_VIOLATION / fall**_OF_SLOPE
         return float(min(_MARGIN, _VALUE_MARGIN * self.violation / fall, switching))
 
-    def _corrects(self, correct: Callable[[Array], Step], share: float, violation: float, fall: float) -> bool:
+    def _corrects(
+        self, correct: Callable[[Array], Step], share: float, violation: float, fall: float
+    ) -> bool:
         """A straight step leaves curved constraints, and may be rejected however good it is."""
         length, missed = self.length, self.at.infeasibility
         for _ in range(_CORRECTIONS):

@@ -18,7 +18,7 @@ from fejer._interior.manifold import SparseManifold, binding
 from fejer._interior.phase import Phase
 from fejer._interior.program import Program
 from fejer._interior.progress import Feasibility, Progress
-from fejer._interior.scales import usual_size
+from fejer._interior.scales import first_sizes
 from fejer._interior.stack import SparseStack
 from fejer._interior.start import INSIDE, pushed_inside
 from fejer._kernels.rows import Rows
@@ -32,7 +32,7 @@ from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stack import Form
 from fejer._problem.stop import Stop
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 from fejer._run.model_loop import ModelSolver
 from fejer._verdict.candidate import Candidate
 from fejer._verdict.verdict import LowerPoint
@@ -69,14 +69,16 @@ class InteriorSolver(ModelSolver):
         self.violation, self.restored = INF, INF
         self.differenced: DifferencedHessian | None = None
         start = self.x.to_array()
-        sizes = np.where(start != 0, np.abs(start), usual_size(start, self.lower, self.upper))
+        sizes = first_sizes(start, self.lower, self.upper)
         x = pushed_inside(start, self.lower, self.upper, sizes, INSIDE)
         self._move(x, self.stack.begin(view(x)))
         if not view(self.values).is_finite():
             return Stop(reasons.NOT_FINITE_START, what="value of the function or of a constraint")
         jacobian = self.stack.jacobian(x, self.values)
         if not jacobian.is_finite():
-            return Stop(reasons.NOT_FINITE_START, what="derivative of the function or of a constraint")
+            return Stop(
+                reasons.NOT_FINITE_START, what="derivative of the function or of a constraint"
+            )
         if self.prefers_sparse and jacobian.pattern.count > SPARSE * len(x) * max(jacobian.shape):
             self.x = view(start)
             return Stop(reasons.NOT_SPARSE)
@@ -113,7 +115,11 @@ class InteriorSolver(ModelSolver):
     def _starts_restoration(self) -> bool:
         if self.is_restoring() or self.is_feasible():
             return False
-        form, rows, units = self.stack.restoration(), self.stack.form.constraints, self.phase.scales.rows
+        form, rows, units = (
+            self.stack.restoration(),
+            self.stack.form.constraints,
+            self.phase.scales.rows,
+        )
         signs = form.pieces.signs / np.append(units[: rows.count], units[: rows.equalities])
         pieces = Rows(form.pieces.index, signs, form.pieces.limits)
         self._pursue(Form(pieces, form.constraints), self.phase.jacobian, None)
@@ -121,7 +127,10 @@ class InteriorSolver(ModelSolver):
         return True
 
     def _is_restored(self) -> bool:
-        return self.is_feasible() or self.phase.program.form.pieces.largest(self.values) <= self.restored
+        return (
+            self.is_feasible()
+            or self.phase.program.form.pieces.largest(self.values) <= self.restored
+        )
 
     def compute_step(self) -> Stop | None:
         if self.is_restoring() and self._is_restored():
@@ -168,7 +177,9 @@ class InteriorSolver(ModelSolver):
         phase, is_last = self.phase, self.retries == _RETRIES or self.progress.settled > 0
         if self.stack.is_forward() and self.violation <= FAR_ABOVE_NOISE:
             return False
-        if not (is_last or self.violation > FAR_ABOVE_NOISE) or (self.is_restoring() and not is_last):
+        if not (is_last or self.violation > FAR_ABOVE_NOISE) or (
+            self.is_restoring() and not is_last
+        ):
             self.retries += 1
             phase.least_shift = max(_SHIFT_GROWTH * phase.kkt.shift, _LEAST_SHIFT)
             phase.search.filter.clear()
@@ -200,7 +211,10 @@ class InteriorSolver(ModelSolver):
             self.stationary = phase.gain <= FAR_ABOVE_NOISE * self.progress.wanted
             stop = Stop(reasons.ROUNDING, noise=phase.noise, gain=phase.gain)
         if self.stationary and restoring:
-            return Stop(reasons.LEAST_VIOLATION, violation=self.stack.form.constraints.violation(self.values))
+            return Stop(
+                reasons.LEAST_VIOLATION,
+                violation=self.stack.form.constraints.violation(self.values),
+            )
         if self.stationary:
             return stop
         reason = reasons.NO_DESCENT if self.is_feasible() else reasons.NO_DESCENT_INFEASIBLE
@@ -262,12 +276,20 @@ class InteriorSolver(ModelSolver):
     def residual_norm(self) -> float:
         return float(np.abs(self.phase.at.residual).max())
 
+    def held(self) -> Mask:
+        """The variables that a bound holds, though they have not quite reached it."""
+        program, held = self.phase.program, self.phase.program.fixed.copy()
+        held[program.at[binding(self.phase.at, self.phase.scales)[: program.bounds]]] = True
+        return held[: self.x.size]
+
     def _balance(self) -> Balance | None:
         """With exact zeros for the sides that do not bind."""
         if not self.is_current or self.is_restoring():
             return None
         program, multipliers = self.phase.program, self.phase.at.multipliers.copy()
-        multipliers[program.equalities :] *= binding(self.phase.at, self.phase.scales)[program.bounds :]
+        multipliers[program.equalities :] *= binding(self.phase.at, self.phase.scales)[
+            program.bounds :
+        ]
         balance = program.balance(multipliers)
         weights = balance.weights / (balance.weights.sum() or NAN)
         return Balance(balance.pieces, weights, balance.constraints, balance.multipliers)
@@ -278,5 +300,7 @@ class InteriorSolver(ModelSolver):
         stack = self.stack
         if self.is_current:
             jacobian = self.phase.jacobian
-            result["jac"] = jacobian[0] if stack.objective.scalar else jacobian.to_scipy()[: stack.starts[1]]
+            result["jac"] = (
+                jacobian[0] if stack.objective.scalar else jacobian.to_scipy()[: stack.starts[1]]
+            )
         result.update(certificate(stack, self.values, self._balance(), 0.0))

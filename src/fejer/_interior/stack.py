@@ -87,12 +87,16 @@ class SparseStack(Stack):
     def hessians(self, x: Array, coefficients: Array) -> list[Sparse] | None:
         """Matrices that sum to the Hessian of these multiples of the values; None if one is not
         known. A single value's multiple is 0 or 1."""
-        wanted = [place for place in self.curvatures if place or coefficients[: self.starts[1]].any()]
+        wanted = [
+            place for place in self.curvatures if place or coefficients[: self.starts[1]].any()
+        ]
         matrices = []
         for place in wanted if all(self.curvatures[place] for place in wanted) else ():
             curvature = self.curvatures[place]
             assert curvature is not None
-            raw = curvature(x.copy(), coefficients[self.starts[place] : self.starts[place + 1]].copy())
+            raw = curvature(
+                x.copy(), coefficients[self.starts[place] : self.starts[place + 1]].copy()
+            )
             if isinstance(raw, LinearOperator | Operator):
                 self.curvatures[place] = None
                 return None

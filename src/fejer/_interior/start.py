@@ -33,7 +33,10 @@ class Gauge:
     def __init__(self, stack: SparseStack, program: Program, x: Array, jacobian: Sparse) -> None:
         self.stack, self.program = stack, program
         usual = usual_size(x, program.lower[: len(x)], program.upper[: len(x)])
-        self.units = Units(usual, program.upper - program.lower, program.derivatives(jacobian)[1])
+        variables = np.append(x, np.zeros(program.size - len(x)))
+        self.units = Units(
+            variables, usual, program.lower, program.upper, program.derivatives(jacobian)[1]
+        )
 
     def measure(self, point: Point, jacobian: Sparse) -> Scales:
         program = self.program
@@ -73,7 +76,9 @@ def first_iterate(
         variables[-1] += share * scales.variables[-1]
     point = program.point(variables, point.values, point.room)
     units = scales.of_sides(program.at, program.equalities)
-    room = np.append(program.signs * (variables[program.at] - program.limits), point.g[program.equalities :])
+    room = np.append(
+        program.signs * (variables[program.at] - program.limits), point.g[program.equalities :]
+    )
     least = INSIDE if weight is None else min(INSIDE, weight / scales.objective)
     room[bounds:] = np.maximum(room[bounds:], least * units[bounds:])
     point.room = np.maximum(room, EPS * EPS * units)

@@ -30,7 +30,9 @@ class Detection:
     to the long rows, which would need a colour for each column, it ``sets_aside`` those.
     """
 
-    def __init__(self, probe: Callable[[Words], Words], shape: tuple[int, int], wide: bool, sets_aside: bool) -> None:
+    def __init__(
+        self, probe: Callable[[Words], Words], shape: tuple[int, int], wide: bool, sets_aside: bool
+    ) -> None:
         self.probe, self.wide, self.sets_aside = probe, wide, sets_aside
         self.rows, self.size = shape
         self.set_aside: Indices = np.zeros(0, np.intp)

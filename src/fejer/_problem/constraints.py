@@ -141,7 +141,9 @@ def read_block(item: Any, label: str, objective: Derivatives, monitor: Monitor) 
     derivatives = _resolved(item.fun, item.jac, (), label, objective, monitor)
     if (sparsity := item.finite_diff_jac_sparsity) is not None:
         derivatives.sparsity = Sparsity(sparsity, f"finite_diff_jac_sparsity of {label}")
-    return Block(label, low, high, None, derivatives, (), item.hess if callable(item.hess) else None)
+    return Block(
+        label, low, high, None, derivatives, (), item.hess if callable(item.hess) else None
+    )
 
 
 def _from_dict(

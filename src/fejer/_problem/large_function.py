@@ -13,7 +13,7 @@ from fejer._kernels.box import Box
 from fejer._kernels.returned import as_array
 from fejer._kernels.sparse import Pattern, Sparse
 from fejer._kernels.vector import Vector, view
-from fejer._problem.constants import LARGE, MOST_VARIABLES
+from fejer._problem.constants import INF, LARGE, MOST_VARIABLES
 from fejer._problem.derivatives.coloured import Coloured, Differences
 from fejer._problem.derivatives.jacobian import Jacobian
 from fejer._problem.derivatives.large import LargeJacobian
@@ -39,8 +39,8 @@ _MOST_SEARCHES = 5  # a pattern that keeps changing is dense
 class LargeFunction(VectorFunction):
     """Without a Jacobian, its differences follow ``sparsity``, or else a pattern that it finds.
 
-    Where that is dense, they give only products if it ``takes_products``. ``is_sparse`` is None
-    until the first Jacobian decides, unless a solver that needs sparse ones has set it.
+    Where that is dense, they give only products, from ``products_from`` variables on.
+    ``is_sparse`` is None until the first Jacobian decides, unless a solver that needs sparse ones has set it.
     """
 
     def __init__(
@@ -50,7 +50,8 @@ class LargeFunction(VectorFunction):
         derivatives.keep_sparse()
         self.sparsity = derivatives.sparsity
         self.is_sparse: bool | None = None
-        self.takes_products = self.only_products = self.lacks_transpose = False
+        self.only_products = self.lacks_transpose = False
+        self.products_from: float = INF
         self.inexact = True
 
     def begin(self, x: Vector) -> Vector:
@@ -58,7 +59,9 @@ class LargeFunction(VectorFunction):
         self.shape = values.size, x.size
         self.reader = Reader(self.shape, f"{self.label}jac")
         self.solvers = SquareSolver(self.inexact), NormalSolver()
-        self.differences = Differences(lambda at: self.values(view(at)).array, x.array, self.region.box)
+        self.differences = Differences(
+            lambda at: self.values(view(at)).array, x.array, self.region.box
+        )
         self.coloured: Coloured | None = None
         self.searches = 0 if x.size >= _SEARCHED_FROM else _MOST_SEARCHES
         if self.sparsity is not None and not self.exact:
@@ -120,9 +123,11 @@ class LargeFunction(VectorFunction):
         matrix = None if self.only_products else self._timed(self._sparse, x.array, values.array)
         if matrix is not None:
             return matrix
-        is_vast = self.takes_products and x.size > MOST_VARIABLES
+        is_vast = x.size >= self.products_from
         if self.size == x.size and (self.only_products or is_vast):
-            product = partial(self._timed, self.differences.product, x.to_array(), values.to_array())
+            product = partial(
+                self._timed, self.differences.product, x.to_array(), values.to_array()
+            )
             return Operator(self.shape, product, None)
         dense = super().linearise(x, values)
         return dense.dense() if self.is_sparse or x.size > MOST_VARIABLES else dense
@@ -153,7 +158,7 @@ class LargeFunction(VectorFunction):
     def _search(self, x: Array) -> Coloured | None:
         known, self.coloured = self.coloured, None
         most = _OF_COLUMNS * len(x)
-        if self.takes_products and len(x) > MOST_VARIABLES:
+        if len(x) >= self.products_from:
             most = min(most, _BESIDE_PRODUCTS)
         may_search = self.searches < _MOST_SEARCHES
         found = self.differences.detection(x, self.size).find(most) if may_search else None

@@ -33,4 +33,6 @@ def bounded_minimizer(
 def _large_minimizer(steps: LargeSteps, x: Array, lower: Array, upper: Array) -> Array:
     low, high = lower - x, upper - x
     step = BoundedStep(steps, low, high).find()
-    return np.where(step == low, lower, np.where(step == high, upper, np.clip(x + step, lower, upper)))
+    return np.where(
+        step == low, lower, np.where(step == high, upper, np.clip(x + step, lower, upper))
+    )

@@ -51,7 +51,9 @@ class LargeErrors:
         diagonals = []
         for ridge in reversed(_RIDGES):
             regular = gram.factor(matrix, np.where(self.held, HELD, ridge * squares))
-            diagonals.append(gram.factors.inverse_diagonal()[: gram.size] if regular else NAN * squares)
+            diagonals.append(
+                gram.factors.inverse_diagonal()[: gram.size] if regular else NAN * squares
+            )
         stiff, soft = diagonals
         # Each direction that the data lack adds the ridge's inverse to the scaled trace.
         lacking = float((soft - stiff) @ squares) / (1 / _RIDGES[0] - 1 / _RIDGES[1])

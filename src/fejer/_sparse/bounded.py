@@ -71,7 +71,9 @@ class BoundedStep:
         at, signs = np.append(lower, upper), np.repeat([1.0, -1.0], [len(lower), len(upper)])
         sides, size = np.append(self.low[lower], self.high[upper]), len(scale)
         typical = np.sqrt(2 * steps.predicted / size)
-        margin = _INSIDE * np.minimum(typical / np.where(moves, scale, np.inf), self.high - self.low)
+        margin = _INSIDE * np.minimum(
+            typical / np.where(moves, scale, np.inf), self.high - self.low
+        )
         step = np.clip(self.best, self.low + margin, self.high - margin)
         room = np.maximum(signs * (step[at] - sides), margin[at])
         prices = _INSIDE * typical**2 / room
@@ -85,11 +87,17 @@ class BoundedStep:
                 move = self._solve(extra, slope - np.bincount(at, signs * target / room, size))
                 widening = signs * move[at]
                 change = (target - prices * widening) / room - prices
-                length = _TO_BOUNDARY / max(-(widening / room).min(), -(change / prices).min(), _TO_BOUNDARY)
+                length = _TO_BOUNDARY / max(
+                    -(widening / room).min(), -(change / prices).min(), _TO_BOUNDARY
+                )
                 if predicts:
                     left = float((room + length * widening) @ (prices + length * change)) / gap
                     target = left**3 * gap / len(at) - widening * change
-            step, room, prices = step + length * move, room + length * widening, prices + length * change
+            step, room, prices = (
+                step + length * move,
+                room + length * widening,
+                prices + length * change,
+            )
         binds = prices > room * scale[at] ** 2
         step = step.copy()
         step[at[binds]] = (sides - signs * (room + margin[at]))[binds]

@@ -154,7 +154,9 @@ class NormalSolver:
 class Normal:
     """``squares`` is the diagonal of ``J'J``. Changes of the cost below ``noise`` mean nothing."""
 
-    def __init__(self, matrix: Sparse | Operator, squares: Array, shifts: Array, noise: float) -> None:
+    def __init__(
+        self, matrix: Sparse | Operator, squares: Array, shifts: Array, noise: float
+    ) -> None:
         self.matrix, self.squares, self.noise = matrix, squares, noise
         held = (shifts == np.inf) | (squares + shifts == 0)
         self.free = None if not held.any() else 1.0 - held
@@ -177,7 +179,9 @@ class Normal:
 
         def is_done(step: Array, residual: Array, first: float) -> bool:
             """No curvature is below the shifts, which bounds what is left without a solve."""
-            return bool(residual @ (residual / self.padded) <= max(share * share * first, self.noise))
+            return bool(
+                residual @ (residual / self.padded) <= max(share * share * first, self.noise)
+            )
 
         rhs = self.restrict(-gradient)
         return conjugate_gradients(self.product, precondition, rhs, is_done, share, most)

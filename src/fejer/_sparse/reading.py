@@ -27,7 +27,11 @@ class Reader:
         """From a matrix of ``scipy.sparse``, a `Sparse` one, or an array."""
         if not (issparse(matrix) or isinstance(matrix, Sparse)):
             matrix = as_reals(matrix, self.name)
-        if len(matrix.shape) < 2 and min(self.shape) == 1 and np.prod(matrix.shape) == max(self.shape):
+        if (
+            len(matrix.shape) < 2
+            and min(self.shape) == 1
+            and np.prod(matrix.shape) == max(self.shape)
+        ):
             matrix = matrix.reshape(self.shape)
         if matrix.shape != self.shape:
             raise ValueError(

@@ -60,7 +60,9 @@ class SquareSolver:
             scaled = LinearOperator(matrix.shape, lambda v: matrix @ (v / diagonal), dtype=float)
             norm = float(np.linalg.norm(rhs))  # SciPy's tests for a breakdown are absolute
             with np.errstate(all="ignore"):
-                solution, failed = bicgstab(scaled, rhs / norm, rtol=self.share, maxiter=self.budget)
+                solution, failed = bicgstab(
+                    scaled, rhs / norm, rtol=self.share, maxiter=self.budget
+                )
             if not failed:
                 return np.asarray(norm * solution / diagonal)
         self.budget = 0
@@ -72,7 +74,9 @@ class SquareSolver:
         most = int(_OF_FACTORING * lu.solves)
         if most < _FEWEST_SOLVES:
             return None
-        solution, left = gmres(matrix.__matmul__, lambda v: lu.solve(ratios * v), rhs, self.share, most)
+        solution, left = gmres(
+            matrix.__matmul__, lambda v: lu.solve(ratios * v), rhs, self.share, most
+        )
         return solution if left <= self.share else None
 
     def _with_new_factors(self, matrix: Sparse, rhs: Array, weights: Array) -> Array | None:
@@ -89,7 +93,12 @@ class SquareSolver:
         norm = float(np.linalg.norm(rhs))
         with np.errstate(all="ignore"):
             solution, failed = gcrotmk(
-                matrix.to_scipy(), rhs / norm, rtol=self.share, maxiter=_CYCLES, m=_CYCLE, k=_RECYCLED
+                matrix.to_scipy(),
+                rhs / norm,
+                rtol=self.share,
+                maxiter=_CYCLES,
+                m=_CYCLE,
+                k=_RECYCLED,
             )
         solution = np.asarray(norm * solution, float)
         useless = failed and not np.linalg.norm(rhs - matrix @ solution) < _USEFUL * norm

@@ -24,7 +24,9 @@ class LargeSteps(StepSystem):
         self.solver = solver
         self.weight = 0.0
 
-    def begin(self, matrix: Sparse | Operator, norms: Array, residuals: Array, lengths: Array) -> None:
+    def begin(
+        self, matrix: Sparse | Operator, norms: Array, residuals: Array, lengths: Array
+    ) -> None:
         self.matrix, self.squares, self.held = matrix, norms * norms, lengths == 0
         self.metric = np.divide(1.0, lengths, np.zeros(len(lengths)), where=~self.held)
         self.gradient = residuals @ matrix

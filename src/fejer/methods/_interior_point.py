@@ -13,7 +13,7 @@ from fejer.methods._quasi_newton import DENSE_IF_COSTLY
 
 # Beyond this many variables the default prefers it to a full quasi-Newton matrix. That saves
 # iterations, and so pays for longer where a gradient costs a call for each variable.
-_SMALLEST = 200
+SMALLEST = 200
 
 
 @spec
@@ -36,12 +36,20 @@ class InteriorPoint(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "constraints", "pieces", "hess"))
-        return InteriorSolver(SparseStack(problem, problem.constraints or []), problem.region, False)
+        return InteriorSolver(
+            SparseStack(problem, problem.constraints or []), problem.region, False
+        )
+
+
+def _has_hints(problem: Problem) -> bool:
+    blocks = problem.constraints or []
+    return any(block.hess or (block.derivatives and block.derivatives.sparsity) for block in blocks)
 
 
 def interior_if_large(problem: Problem) -> Solver | None:
     """The default's choice for pieces or general constraints."""
-    smallest = DENSE_IF_COSTLY if problem.derivatives.jac is None else _SMALLEST
+    is_costly = problem.derivatives.jac is None and not _has_hints(problem)
+    smallest = DENSE_IF_COSTLY if is_costly else SMALLEST
     if problem.size <= smallest or (isinstance(problem, Pieces) and problem.over is not None):
         return None
     stack = SparseStack(problem, problem.constraints or [])

@@ -21,7 +21,8 @@ def listed(constraints: Any) -> list[Any]:
     return [constraints] if single else list(constraints)
 
 
-def read_constraints(constraints: list[Any], method: str) -> list[Any]:
+def read_constraints(constraints: list[Any], method: str, keeps_hints: bool) -> list[Any]:
+    """Hints, such as Hessians, serve only in many variables."""
     read = []
     for place, item in enumerate(constraints):
         label = f"constraints[{place}]"
@@ -29,7 +30,7 @@ def read_constraints(constraints: list[Any], method: str) -> list[Any]:
             item = _read_dict(item, label)
         elif isinstance(item, _Object):
             _warn_of_object(item, label, method)
-            item = _without_hints(item)
+            item = _without_hints(item, keeps_hints)
         read.append(item)
     return read
 
@@ -63,9 +64,11 @@ def _warn_of_object(item: Any, label: str, method: str) -> None:
             warn(mixed, OptimizeWarning)
 
 
-def _without_hints(item: Any) -> Any:
+def _without_hints(item: Any, keeps_hints: bool) -> Any:
     item = copy.copy(item)
     item.keep_feasible = False
     if isinstance(item, NonlinearConstraint):
-        vars(item).update(hess=None, finite_diff_rel_step=None, finite_diff_jac_sparsity=None)
+        item.finite_diff_rel_step = None
+        if not keeps_hints:
+            vars(item).update(hess=None, finite_diff_jac_sparsity=None)
     return item

@@ -12,10 +12,14 @@ from fejer._api.arguments import read_function, read_limits
 from fejer._api.least_squares import with_kwargs
 from fejer._api.minpack import check_scales
 from fejer._kernels.box import Box
+from fejer._kernels.returned import as_reals
 from fejer._kernels.vector import Vector
 from fejer._problem import reasons
 from fejer._problem.accuracy import Accuracy
-from fejer._problem.constants import EPS, INF, NAN
+from fejer._problem.constants import EPS, INF, MOST_VARIABLES, NAN
+from fejer._problem.derivatives.sources import resolve
+from fejer._problem.derivatives.sparsity import read_sparsity
+from fejer._problem.large_function import vector_function
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, limit
 from fejer._problem.region import open_box
@@ -25,7 +29,7 @@ from fejer._problem.types import Array, Function
 from fejer._residuals.losses import read_loss
 from fejer._run.driver import Driver
 from fejer.methods._stand_ins import solver_name
-from fejer.optimize._minpack import fitting, residuals
+from fejer.optimize._minpack import fitting
 from fejer.optimize._outcome import (
     Codes,
     at_limit,
@@ -65,7 +69,8 @@ def least_squares(
 ) -> OptimizeResult:
     """Minimize half the sum of squares of ``fun``, with the arguments and the result of SciPy's.
 
-    Every ``method`` runs Levenberg-Marquardt with a dense Jacobian, scaled by its columns.
+    Every ``method`` runs Levenberg-Marquardt, scaled by the Jacobian's columns. A large sparse
+    Jacobian is factored as such, and an operator solved by Krylov steps, whatever ``tr_solver`` says.
 
     Examples
     --------
@@ -94,7 +99,10 @@ def least_squares(
     progress = Progress(callback, False, 1) if callback is not None and method != "lm" else None
     fun, jac = with_kwargs(read_function(fun), jac, kwargs)
     jac = _AnyJacobian(jac, method == "lm" or tr_solver == "exact") if callable(jac) else jac
-    function = residuals(fun, jac, tuple(args), Monitor(start.size, settings, progress, False), box)
+    monitor = Monitor(start.size, settings, progress, False)
+    derivatives = resolve(fun, jac, "vector", tuple(args), monitor)
+    derivatives.sparsity = read_sparsity(jac_sparsity)
+    function = vector_function(monitor, box, derivatives, tuple(args))
     function.admit = lambda shape: _check_shape(shape, start.size, method, jac_sparsity)
     fit, driver = fitting(function, read_loss(loss, f_scale))
     if progress is not None:
@@ -105,8 +113,7 @@ def least_squares(
     if method == "lm" and not callable(jac):
         result["njev"] = None
     form = jac.form if callable(jac) else None if jac_sparsity is None else csr_array
-    if form is not None:
-        result["jac"] = form(result.jac)
+    result["jac"] = _in_form(result.jac, form, start.size)
     if verbose:
         summarize(result, None)
     return result
@@ -158,7 +165,7 @@ def _read_settings(method: str, given: Mapping[str, Any], max_nfev: int | None) 
 
 
 class _AnyJacobian:
-    """Makes a sparse matrix or an operator dense, and keeps the way back to that ``form``."""
+    """Notes the ``form`` in which the caller gives the Jacobian, and so expects it back."""
 
     def __init__(self, jac: Function, must_be_dense: bool) -> None:
         self.jac, self.must_be_dense = jac, must_be_dense
@@ -167,7 +174,7 @@ class _AnyJacobian:
     def __call__(self, x: Array, *args: Any) -> Any:
         matrix = self.jac(x, *args)
         if isinstance(matrix, LinearOperator):
-            self.form, matrix = aslinearoperator, matrix @ np.eye(matrix.shape[1])
+            self.form = aslinearoperator
         elif issparse(matrix):
             self.form = csr_array
         elif np.ndim(matrix) > 2:
@@ -175,6 +182,13 @@ class _AnyJacobian:
         if self.form is not None and self.must_be_dense:
             raise ValueError("jac must return an array for method='lm' or tr_solver='exact'")
         return matrix
+
+
+def _in_form(jacobian: Any, form: Function | None, size: int) -> Any:
+    if form is not None:
+        return form(jacobian)
+    is_array = isinstance(jacobian, np.ndarray) or size > MOST_VARIABLES
+    return jacobian if is_array else as_reals(jacobian, "jac")
 
 
 def _check_shape(shape: tuple[int, ...], size: int, method: str, sparsity: Any) -> None:
@@ -192,7 +206,8 @@ def _translate(ours: Result, driver: Driver) -> OptimizeResult:
         raise ValueError(ours.message)
     size = len(ours.x)
     if ours.jac is None:  # a limit came first
-        ours["jac"] = np.full((np.size(ours.fun), size), NAN)
+        shape = np.size(ours.fun), size
+        ours["jac"] = np.full(shape, NAN) if size <= MOST_VARIABLES else csr_array(shape)
     if driver.reason is reasons.MAXFEV:
         ours["message"] = at_limit("max_nfev", driver.monitor.limited_calls(), "function calls")
     result = OptimizeResult(grad=np.full(size, NAN), active_mask=np.zeros(size, int))

@@ -23,6 +23,7 @@ from fejer._problem.spec import warn
 from fejer._problem.status import Status
 from fejer._problem.types import Array, Function
 from fejer._run.driver import Driver
+from fejer.methods._interior_point import SMALLEST
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._constraints import listed, read_constraints
 from fejer.optimize._methods import PROTOCOLS, Given, Protocol
@@ -78,7 +79,9 @@ def minimize(
     fun = read_function(fun)
     if "jac" not in protocol.takes and jac is True:
         fun = value_of(fun)
-    result = _run(protocol, fun, start, args, _usable(protocol, extras), callback, given)
+    result = _run(
+        protocol, fun, start, args, _usable(protocol, extras, start.size), callback, given
+    )
     if _is_displayed(protocol, given):
         summarize(result, protocol.warning)
     return result
@@ -99,7 +102,7 @@ def _asks_for_nothing(value: object) -> bool:
     return value is None or (isinstance(value, int | np.bool_ | list) and not value)
 
 
-def _usable(protocol: Protocol, extras: Given) -> dict[str, Any]:
+def _usable(protocol: Protocol, extras: Given, size: int) -> dict[str, Any]:
     """What SciPy's method would use, of the derivatives, the bounds and the constraints."""
     usable: dict[str, Any] = {}
     for name, value in extras.items():
@@ -116,11 +119,12 @@ def _usable(protocol: Protocol, extras: Given) -> dict[str, Any]:
     if isinstance(usable.get("hess"), str) and usable.get("jac", "2-point") in _DIFFERENCES:
         raise ValueError("hess cannot come from differences of a jac that does; leave hess out")
     # Gradients teach a quasi-Newton matrix more cheaply than their differences give a Hessian.
-    if not callable(usable.get("hess")) or "constraints" in usable:
+    is_large = protocol.name == "trust-constr" and size > SMALLEST
+    if not callable(usable.get("hess")) or ("constraints" in usable and not is_large):
         usable.pop("hess", None)
     if "constraints" in usable:
         usable.pop("hessp", None)
-        usable["constraints"] = read_constraints(usable["constraints"], protocol.name)
+        usable["constraints"] = read_constraints(usable["constraints"], protocol.name, is_large)
     return usable
 
 
@@ -161,7 +165,7 @@ def _run(
     if progress.keeps:
         result["allvecs"] = progress.points
     if further is not None:
-        further.complete(result, ours, given["gtol"])
+        further.complete(result, ours, given["gtol"], driver.solver)
     return result
 
 

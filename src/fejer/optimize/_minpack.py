@@ -6,7 +6,6 @@ import numpy as np
 
 from fejer._api.arguments import read_args, read_function
 from fejer._api.root import by_rows
-from fejer._kernels.box import Box
 from fejer._kernels.vector import Vector
 from fejer._problem.constants import EPS
 from fejer._problem.derivatives.sources import resolve
@@ -30,13 +29,6 @@ def read_flat_start(x0: Any) -> Vector:
     return read_any_start(np.ravel(x0))
 
 
-def residuals(
-    fun: Function, jac: Any, args: tuple[Any, ...], monitor: Monitor, box: Box | None
-) -> VectorFunction:
-    check_size(monitor.best.size, "the solver here", "Call SciPy's own, outside of any patch.")
-    return VectorFunction(monitor, box, resolve(fun, jac, "vector", args, monitor), args)
-
-
 def minpack_function(
     fun: Function,
     jac: Any,
@@ -47,14 +39,17 @@ def minpack_function(
     maxfev: int | None,
     epsfcn: float | None,
 ) -> VectorFunction:
-    """In MINPACK a limit of 0 asks for the default, and ``epsfcn`` is the values' precision."""
+    """Its results hold dense factors. In MINPACK a limit of 0 asks for the default, and ``epsfcn``
+    is the values' precision."""
     if maxfev is not None and real("maxfev", maxfev) > 0:
         settings.maxfev = limit("maxfev", maxfev, 1)
     if epsfcn is not None and tolerance("epsfcn", epsfcn) > EPS:
         settings.own["finite_diff_rel_step"] = epsfcn**0.5
     fun, jac = by_rows(read_function(fun), jac) if col_deriv else (read_function(fun), jac)
     monitor = Monitor(start.size, settings, None, False)
-    function = residuals(fun, jac, read_args(args), monitor, None)
+    check_size(start.size, "the solver here", "Call least_squares, or root with method='krylov'.")
+    args = read_args(args)
+    function = VectorFunction(monitor, None, resolve(fun, jac, "vector", args, monitor), args)
     function.shape_error = TypeError
     return function
 

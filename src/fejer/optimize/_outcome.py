@@ -44,6 +44,7 @@ class Codes(NamedTuple):
     def of(self, reason: Reason) -> int:
         successes = {
             reasons.SMALL_GRADIENT: self.by_gradient,
+            reasons.SMALL_RESIDUALS: self.by_gradient,
             reasons.SMALL_GAIN: self.by_value,
             reasons.LEVELLED: self.by_value,
             reasons.NEAR_INFIMUM: self.by_value,

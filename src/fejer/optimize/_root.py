@@ -11,6 +11,8 @@ from fejer._api.arguments import read_args
 from fejer._api.minimize import Halves
 from fejer._api.root import WithResiduals
 from fejer._problem.constants import NAN
+from fejer._problem.derivatives.sources import resolve
+from fejer._problem.large_function import LargeFunction, vector_function
 from fejer._problem.monitor import Monitor
 from fejer._problem.options import Options, known_options, tolerance
 from fejer._problem.region import EVERYWHERE
@@ -26,7 +28,7 @@ from fejer._run.sufficiency import AHEAD_STEP
 from fejer.methods._hand_overs import ADAPTIVE
 from fejer.methods._stand_ins import solver_name
 from fejer.optimize._leastsq import SUCCESSES, leastsq
-from fejer.optimize._minpack import TOLERANCE, minpack_function, read_flat_start, residuals
+from fejer.optimize._minpack import TOLERANCE, minpack_function, read_flat_start
 from fejer.optimize._outcome import Codes, read_limit, summarize, unknown_solver
 
 _MIXING = "nit disp maxiter ftol fatol xtol xatol tol_norm line_search jac_options"
@@ -37,6 +39,9 @@ _OPTIONS = {
     **dict.fromkeys(("broyden1", "broyden2", "anderson", "krylov"), _MIXING),
     **dict.fromkeys(("linearmixing", "diagbroyden", "excitingmixing"), _MIXING),
 }
+# With so many unknowns and no sparse Jacobian, the methods that SciPy means for large problems take
+# Krylov steps.
+_PRODUCTS_FROM = 500
 _HYBR_CODES = Codes(2, 2, stalled=5, not_finite=5, by_step=1)
 _MIXING_CODES = Codes(2, 2, stalled=2, not_finite=2, stopped=2, by_step=1, target=1)
 
@@ -54,7 +59,8 @@ def root(
     """Find a root of ``fun(x, *args)``, with the arguments and the result of SciPy's ``root``.
 
     "lm" is `leastsq`, and so also succeeds at a least residual that is not zero. Every other
-    ``method`` runs the safeguarded Newton method of `fejer.root`, with a dense Jacobian.
+    ``method`` runs the safeguarded Newton method of `fejer.root`: "hybr" with a dense Jacobian, and
+    the others, such as "krylov", in many unknowns with a sparse one or with its products alone.
 
     Examples
     --------
@@ -170,7 +176,11 @@ def _without_jacobian(
         lambda x, values: callback(x.view(kind), values.view(kind))
     )
     monitor = Monitor(start.size, settings, watcher, False)
-    driver = _newton(residuals(lambda x: flat(fun(shaped(x), *args)), None, (), monitor, None))
+    derivatives = resolve(lambda x: flat(fun(shaped(x), *args)), None, "vector", (), monitor)
+    function = vector_function(monitor, None, derivatives, ())
+    if isinstance(function, LargeFunction):
+        function.products_from = _PRODUCTS_FROM
+    driver = _newton(function)
     if watcher:
         watcher.driver = driver
     ours = driver.solve(start)

@@ -9,10 +9,12 @@ from scipy.sparse import identity
 
 from fejer._api.arguments import read_bounds
 from fejer._constrained.by_block import ByBlock
+from fejer._interior.solver import InteriorSolver
 from fejer._kernels.vector import Vector
 from fejer._problem.problem import Problem
 from fejer._problem.region import open_box
 from fejer._problem.result import OptimizeResult, Result
+from fejer._run.solver import Solver
 
 # These describe SciPy's own algorithm. They have no counterpart here, and are 0.
 _INNER = ("tr_radius", "constr_penalty", "barrier_parameter", "barrier_tolerance")
@@ -52,12 +54,13 @@ class TrustConstrFields:
             return moved
         return blocks
 
-    def complete(self, result: OptimizeResult, ours: Result, gtol: float) -> None:
+    def complete(self, result: OptimizeResult, ours: Result, gtol: float, solver: Solver) -> None:
         blocks = ByBlock(self.problem, result.x)
         if result.success:
             blocks = self._move_inside(result, blocks)
         self._describe(result, blocks)
-        result.update(blocks.balance(ours.jac, ours.get("multipliers")), grad=ours.jac)
+        held = solver.held() if isinstance(solver, InteriorSolver) and solver.is_current else None
+        result.update(blocks.balance(ours.jac, ours.get("multipliers"), held), grad=ours.jac)
         result["optimality"] = float(np.abs(result.lagrangian_grad).max())
         if result.status == 1 and result.optimality > gtol:  # as differences have now measured it
             result["status"] = 2

@@ -69,7 +69,9 @@ class Differences:
         missed = np.abs(self.function(x + move) - values - matrix @ move)
         noise = FAR_ABOVE_NOISE * self.precision * (np.abs(values) + matrix.magnitudes(x))
         # A row with no slope changes by the square of the move.
-        noise += FAR_ABOVE_NOISE * self.precision * np.abs(values).max(initial=1.0 * (not values.any()))
+        noise += (
+            FAR_ABOVE_NOISE * self.precision * np.abs(values).max(initial=1.0 * (not values.any()))
+        )
         return not np.any(missed > _VERIFIED * matrix.magnitudes(move) + noise)
 
     def product(self, x: Array, values: Array, direction: Array) -> Array:
@@ -132,7 +134,9 @@ class Coloured:
             chosen = pending & (self.colours == colour)
             entries: Indices = self.entries[colour]
             rows = self.pattern.row_of[entries]
-            changes[entries] = self.differences.function(np.where(chosen, moved, x))[rows] - values[rows]
+            changes[entries] = (
+                self.differences.function(np.where(chosen, moved, x))[rows] - values[rows]
+            )
         return changes
 
     def _forward(self, x: Array, values: Array, pending: Mask) -> tuple[Array, Array | None]:
@@ -150,7 +154,9 @@ class Coloured:
         second = (self._changes(x, values, far, pending) / long - first) / (long - short)
         return first - second * short, second * long
 
-    def _adapt(self, x: Array, values: Array, matrix: Sparse, sizes: Array, bends: Array | None) -> Mask:
+    def _adapt(
+        self, x: Array, values: Array, matrix: Sparse, sizes: Array, bends: Array | None
+    ) -> Mask:
         """Correct the sizes that these slopes show to be wrong, and return which those are."""
         own = self.differences
         terms = np.abs(values) + matrix.magnitudes(x)
@@ -166,5 +172,7 @@ class Coloured:
         clear = bend * self.steps > FAR_ABOVE_NOISE**2 * own.precision
         # Beside a zero of the slope, the curvature is held against the terms themselves.
         curved = clear & (bend > _CURVED * np.maximum(slopes, 1 / sizes)) & ~faint
-        own.widths = np.where(curved, sizes * np.maximum(_CURVED**2 * slopes / bend, _CURVED), own.widths)
+        own.widths = np.where(
+            curved, sizes * np.maximum(_CURVED**2 * slopes / bend, _CURVED), own.widths
+        )
         return faint | curved
