@@ -11,11 +11,32 @@ from fejer._problem.constants import INF
 from fejer._problem.spec import real
 from fejer._problem.types import Array
 
+# The most numbers in a dense matrix that a set makes out of something smaller: 800 MB.
+MOST_ENTRIES = 100_000_000
+KEEP_SPARSE = (
+    "for many sparse rows, give minimize a scipy.optimize.LinearConstraint with a sparse matrix"
+)
+
+
+def too_large(what: str, entries: int, advice: str = KEEP_SPARSE) -> ValueError:
+    """The refusal of more than `MOST_ENTRIES` numbers."""
+    needed, limit = (f"{8 * count / 1e9:.3g} GB" for count in (entries, MOST_ENTRIES))
+    return ValueError(f"{what} would take {needed}, and the limit is {limit}; {advice}")
+
+
+def _dense(name: str, value: Any, advice: str) -> Any:
+    """A sparse matrix written out, if there is room for it. Anything else stays as it is."""
+    if not hasattr(value, "toarray"):
+        return value
+    shape = tuple(map(int, np.shape(value)))
+    if math.prod(shape) > MOST_ENTRIES:
+        what = f"{name} is sparse with shape {shape}: a dense copy"
+        raise too_large(what, math.prod(shape), advice)
+    return value.toarray()
+
 
 def _stored(name: str, value: Any, infinite: bool = False) -> Array:
     """A read-only copy without NaN."""
-    if hasattr(value, "toarray"):  # a sparse matrix
-        value = value.toarray()
     array = np.array(as_reals(value, name), order="C")
     if np.isnan(array).any() or not (infinite or np.isfinite(array).all()):
         raise ValueError(f"{name} must not contain NaN" + ("" if infinite else " or inf"))
@@ -25,7 +46,7 @@ def _stored(name: str, value: Any, infinite: bool = False) -> Array:
 
 def numbers(name: str, value: object, infinite: bool = False) -> float | Array:
     """``value`` as one float that serves every entry, or as a read-only vector."""
-    array = _stored(name, value, infinite)
+    array = _stored(name, _dense(name, value, "give a number or a vector"), infinite)
     if array.ndim > 1:
         raise ValueError(f"{name} must be a number or a vector, but it has shape {array.shape}")
     return array if array.ndim else float(array)
@@ -50,7 +71,7 @@ def finite(name: str, value: object, least: float = -INF) -> float:
 
 def matrix(name: str, value: object) -> Array:
     """``value`` as a read-only matrix; a vector counts as one row."""
-    array = _stored(name, value)
+    array = _stored(name, _dense(name, value, KEEP_SPARSE))
     if array.ndim not in (1, 2) or array.shape[-1] == 0:
         raise ValueError(f"{name} must be a matrix, but it has shape {array.shape}")
     return np.atleast_2d(array)
