@@ -20,7 +20,8 @@ class Affine(BuiltIn):
     Parameters
     ----------
     A : array_like, shape (m, n)
-        Rows may be redundant, as long as the equations agree.
+        Rows may be redundant, as long as the equations agree. A sparse matrix is made dense, or
+        refused if that would take over 800 MB.
     b : float or array_like, shape (m,)
 
     Examples

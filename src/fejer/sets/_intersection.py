@@ -1,6 +1,6 @@
 """The points that several sets share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from fejer.sets._base import BuiltIn, Projector, Rows, Set, several
 from fejer.sets._box import Bounded, Box
 from fejer.sets._dykstra import Dykstra, within_ball
 from fejer.sets._monotone import Monotone
-from fejer.sets._parameters import limits, spread
-from fejer.sets._polyhedron import Polyhedron
+from fejer.sets._parameters import MOST_ENTRIES, limits, spread, too_large
+from fejer.sets._polyhedron import Polyhedron, method_for
 from fejer.sets._product import Product
 from fejer.sets._recognise import bounded_order, special
 
 # Each ball nests one more search, which multiplies the cost by about ten.
 NESTED_BALLS = 2
+MERGED = "the intersection of the sets"
 
 
 @spec
@@ -90,17 +91,20 @@ class Intersection(BuiltIn):
         return all(part._holds(x, tolerance) for part in self.sets)
 
     def _box(self, n: int) -> tuple[Array, Array]:
-        lowers, uppers = zip(*(part._box(n) for part in self.sets), strict=True)
-        lower, upper = np.max(lowers, axis=0), np.min(uppers, axis=0)
+        lower, upper = spread(-INF, n), spread(INF, n)
+        for part in self.sets:
+            floor, ceiling = part._box(n)
+            lower, upper = np.maximum(lower, floor), np.minimum(upper, ceiling)
         limits(lower, upper)  # reports an empty set
         return lower, upper
 
     def _linear(self, n: int) -> Rows | None:
-        rows = [found for part in self.sets if (found := part._linear(n))]
-        if len(rows) < len(self.sets):
-            return None
-        A, low, high = (np.concatenate(pieces) for pieces in zip(*rows, strict=True))
-        return A, low, high
+        rows = []
+        for found in _descriptions(self.sets, n):
+            if found is None:
+                return None
+            rows.append(found)
+        return _stacked(rows)
 
     def _size(self) -> int | None:
         return next((size for part in self.sets if (size := part._size()) is not None), None)
@@ -133,14 +137,40 @@ def _merged(sets: Sequence[Set], n: int) -> list[Set]:
     if not implied:
         parts.append(Box(lower, upper))
 
-    rows = [part._linear(n) for part in parts]
+    rows = list(_descriptions(parts, n))
     flat = [part for part, found in zip(parts, rows, strict=True) if found]
     curved = [part for part, found in zip(parts, rows, strict=True) if not found]
     if len(flat) > 1:
         box = Intersection(flat)._box(n)
-        A, low, high = (np.concatenate(side) for side in zip(*filter(None, rows), strict=True))
-        flat = [special(*box, A, low, high) or Polyhedron(A, low, high, *box)]
+        A, low, high = _stacked(list(filter(None, rows)))
+        del rows  # a copy as large as A
+        flat = [special(*box, A, low, high) or _general(A, low, high, *box)]
     return curved + flat
+
+
+def _descriptions(sets: Sequence[Set], n: int) -> Iterator[Rows | None]:
+    """The rows of each set in turn; ValueError once they outgrow the limit.
+
+    The largest matrix does not count: its set holds it already, or has kept it within the limit.
+    """
+    count = most = 0
+    for part in sets:
+        if found := part._linear(n):
+            count, most = count + len(found[0]), max(most, len(found[0]))
+        if (count - most) * n > MOST_ENTRIES:
+            what = f"{MERGED} has {count} rows or more in {n} variables: one matrix of them"
+            raise too_large(what, count * n)
+        yield found
+
+
+def _stacked(rows: Sequence[Rows]) -> Rows:
+    A, low, high = (np.concatenate(side) for side in zip(*rows, strict=True))
+    return A, low, high
+
+
+def _general(A: Array, low: Array, high: Array, lower: Array, upper: Array) -> Polyhedron:
+    method_for(MERGED, *A.shape)  # so that a refusal names what the caller gave
+    return Polyhedron(A, low, high, lower, upper)
 
 
 def _absorbed(part: Set, lower: Array, upper: Array) -> Set | None:

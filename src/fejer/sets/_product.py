@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from fejer._problem.spec import spec, whole
 from fejer._problem.types import Array
 from fejer.sets._base import DENSE_ROWS, BuiltIn, Projector, Rows, Set, several
-from fejer.sets._parameters import check_size
+from fejer.sets._parameters import MOST_ENTRIES, check_size
 
 
 @spec
@@ -62,9 +62,14 @@ class Product(BuiltIn):
 
     def _linear(self, n: int) -> Rows | None:
         check_size(self, self._size(), n)
-        rows = [found for part, _, size in self._blocks if (found := part._linear(size))]
-        if len(rows) < len(self._blocks) or sum(len(A) for A, _, _ in rows) > DENSE_ROWS:
-            return None
+        rows, count = [], 0
+        for part, _, size in self._blocks:
+            if (found := part._linear(size)) is None:
+                return None
+            rows.append(found)
+            count += len(found[0])
+            if count > DENSE_ROWS or count * n > MOST_ENTRIES:
+                return None
         matrices, lows, highs = zip(*rows, strict=True)
         return block_diag(*matrices), np.concatenate(lows), np.concatenate(highs)
 

@@ -37,7 +37,8 @@ def special(lower: Array, upper: Array, A: Array, low: Array, high: Array) -> Se
     lower, upper = _tightened(lower, upper, A[entries == 1], low[entries == 1], high[entries == 1])
     box = Box(lower, upper)
     keep = (entries > 1) & ((low > -INF) | (high < INF))
-    A, low, high = A[keep], low[keep], high[keep]
+    if not keep.all():
+        A, low, high = A[keep], low[keep], high[keep]
     if len(A) == 0:
         return box
     if sides := _common_row(A, low, high):
@@ -68,7 +69,7 @@ def _common_row(A: Array, low: Array, high: Array) -> tuple[float, float] | None
     """The limits of the first row, if all others are exact multiples of it."""
     pivot = np.abs(A[0]).argmax()
     factors = A[:, pivot] / A[0, pivot]
-    if not np.array_equal(A, np.outer(factors, A[0])):
+    if not all(np.array_equal(row, k * A[0]) for row, k in zip(A, factors, strict=True)):
         return None
     floors, ceilings = _divided(low, high, factors)
     # Limits that cross may do so by rounding alone: that is for a solver with a tolerance to say.
