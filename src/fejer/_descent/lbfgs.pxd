@@ -19,6 +19,7 @@ cdef class LimitedBFGS(Metric):
     cpdef object guess(self)
     cpdef object restrict(self, Box box)
     cpdef object solve(self, Vector rhs, double factor, Vector out)
+    cpdef double descend(self) except? -1
     cpdef object update(self)
     cdef object _review_units(self)
     cdef double _span(self, Vector step) except? -1

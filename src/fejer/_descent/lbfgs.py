@@ -54,6 +54,9 @@ class LimitedBFGS(Metric):
     def solve(self, rhs: Vector, factor: float, out: Vector) -> None:
         self.history.solve(rhs, factor, out)
 
+    def descend(self) -> float:
+        return self.history.descend(self.state.here.gradient, self.state.direction)
+
     def update(self) -> None:
         state = self.state
         new = state.here

@@ -16,6 +16,7 @@ cdef class Metric(Direction):
 
     cpdef object restrict(self, Box box)
     cpdef object solve(self, Vector rhs, double factor, Vector out)
+    cpdef double descend(self) except? -1
     cpdef object discard_noise(self)
     cpdef object guess(self)
     cpdef double blind_curvature(self, Vector lengths) except? -1

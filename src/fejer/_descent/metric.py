@@ -46,6 +46,12 @@ class Metric(Direction):
         """Set ``out`` to ``factor`` times the solution on the free variables, and 0 elsewhere."""
         raise NotImplementedError
 
+    def descend(self) -> float:
+        """Set the state's direction to the model's step on the free variables; return the slope."""
+        state = self.state
+        self.solve(state.here.gradient, -1.0, state.direction)
+        return state.here.gradient.dot(state.direction)
+
     def discard_noise(self) -> None:
         if self.adaptive and self.state.objective.is_rough():
             self.restart()
@@ -107,12 +113,12 @@ class Metric(Direction):
         state = self.state
         box = state.region.box
         if box is None:
-            self.solve(state.here.gradient, -1.0, state.direction)
+            slope = self.descend()
         elif self.walks:
             self._walk(box)
+            slope = state.here.gradient.dot(state.direction)
         else:
             return self._project(box)
-        slope = state.here.gradient.dot(state.direction)
         self.predicted_reduction = 0.5 * abs(slope)
         return slope
 
@@ -137,8 +143,7 @@ class Metric(Direction):
         direction = self.state.direction
         box.hold(here.x, here.gradient, self.inverse_curvature, self.lengths())
         self.restrict(box)
-        self.solve(here.gradient, -1.0, direction)
-        free_slope = here.gradient.dot(direction)
+        free_slope = self.descend()
         box.fit(here.x, here.gradient, direction, True)
         slope = here.gradient.dot(direction)
         if slope >= 0 and free_slope < 0:  # the projection turned uphill: stop at the first bound

@@ -6,29 +6,33 @@ of the free block of the L-BFGS matrix maps g to ``gamma (g + Y u) + S w`` on F,
     | -(D + gamma Y_F'Y_F)   C'              | |u|   | gamma Y_F'g |
     |  C                     S_A'S_A / gamma | |w| = | S_F'g       |
 
-D is the diagonal of S'Y, and C is its strict lower triangle minus S_F'Y_F. An iteration reads
-the pairs twice, in blocks that stay in the cache: once for the right side and the new pair's
-entries of the small matrices, and once to combine them.
+D is the diagonal of S'Y, and C is its strict lower triangle minus S_F'Y_F. A solve reads the pairs
+twice: once for the right side and the new pair's entries of the small matrices, and once to
+combine them.
+
+Long rows cost what it takes to read them. Without bounds, C is triangular and u needs only S'g,
+and w needs Y only through Y'(g + Y u), which is summed as that vector is formed. So a solve reads
+S, Y and S, a quarter less, and `push` makes the first of these passes for the new gradient.
 """
 
 cimport cython
 cimport numpy as cnp
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcmp, memcpy, memset
 
-from fejer._kernels.box cimport Box, fejer_masked
-from fejer._kernels.vector cimport LONG, Vector, fejer_dot, fejer_move, view
+from fejer._kernels cimport passes
+from fejer._kernels.box cimport Box
+from fejer._kernels.passes cimport HELD_S, HELD_Y, S_G, S_Y, SUMS, Y_G, Y_Y
+from fejer._kernels.team cimport Task, Team
+from fejer._kernels.vector cimport Vector, fejer_dot, fejer_move, view
 
 cnp.import_array()
 
-cdef extern from "loops.h" nogil:
-    void fejer_products(Py_ssize_t n, const double* s, const double* y, const double* u,
-                        const double* v, double* out)
-    void fejer_add_pair(Py_ssize_t n, double* out, double a, const double* s, double b,
-                        const double* y)
-
 cdef enum:
-    BLOCK = 4096  # long enough for the prefetcher, and two blocks stay in the second-level cache
+    BLOCK = 4096  # of `spread`: its two sums stay in the cache
+    LONG_ROW = 4096  # from here on, the passes for long rows are faster
+    CACHE_LINE = 8  # entries
 
 # Removing a variable subtracts from sums; past this loss they are computed anew.
 cdef double CANCELLED = 1e-6
@@ -39,32 +43,47 @@ cdef class History:
     """Up to ``memory`` pairs, stored in units of ``lengths`` if these are set."""
 
     def __cinit__(self, Py_ssize_t size, Py_ssize_t memory):
-        cdef cnp.npy_intp[2] shape = [2 * memory, size]
-        cdef Py_ssize_t square = memory * memory
+        cdef Py_ssize_t square = memory * memory, stride = row_stride(size), slot
+        cdef cnp.npy_intp[2] shape = [2 * memory, stride]
         self.size = size
         self.memory = memory
         self.rows = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
-        self.base = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.rows)
-        self.small = Vector.__new__(Vector, 6 * square + 7 * memory)
+        # The steps, then the changes, each listed twice: so the pairs follow from any ``first``.
+        self.ring = <double**> PyMem_Malloc(4 * memory * sizeof(double*))
+        if self.ring == NULL:
+            raise MemoryError
+        cdef double* row = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.rows)
+        for slot in range(memory):
+            self.ring[slot] = self.ring[memory + slot] = row
+            self.ring[2 * memory + slot] = self.ring[3 * memory + slot] = row + stride
+            row += 2 * stride
+        self.small = Vector.__new__(Vector, 6 * square + (3 + SUMS) * memory)
         self.yy = self.small.pinned()
         self.cross = self.yy + square
         self.ss = self.cross + square
         self.sy = self.ss + square
         self.sums = self.sy + memory
-        self.work = self.sums + 4 * memory
+        self.work = self.sums + SUMS * memory
         self.gamma = 1.0
+        self.operands.u, self.operands.w = self.work, self.work + memory
+        self.operands.is_long = size >= LONG_ROW
+        if self.operands.is_long:
+            self.team = Team.__new__(Team, size, SUMS * memory)
 
-    cdef double* s(self, Py_ssize_t pair) noexcept nogil:
-        pair += self.first
-        return self.base + 2 * self.size * (pair if pair < self.memory else pair - self.memory)
+    def __dealloc__(self):
+        PyMem_Free(self.ring)
 
-    cdef double* y(self, Py_ssize_t pair) noexcept nogil:
-        return self.s(pair) + self.size
+    cdef double* s(self, Py_ssize_t pair) noexcept:
+        return self.ring[self.first + pair]
+
+    cdef double* y(self, Py_ssize_t pair) noexcept:
+        return self.ring[2 * self.memory + self.first + pair]
 
     def pairs(self):
         """Views of the stored ``(s, y)``, oldest first."""
         slots = [2 * ((self.first + pair) % self.memory) for pair in range(self.count)]
-        return [(self.rows[slot], self.rows[slot + 1]) for slot in slots]
+        rows = self.rows[:, : self.size]
+        return [(rows[slot], rows[slot + 1]) for slot in slots]
 
     def rescale(self, ratios):
         """Multiply ``lengths`` by ``ratios``, keeping the pairs."""
@@ -73,7 +92,7 @@ cdef class History:
             y *= ratios
             self.gamma = (s @ y) / (y @ y)
         self.lengths = Vector.of(ratios if self.lengths is None else ratios * self.lengths.array)
-        self.known = 0
+        self.known, self.multiplied = 0, None
 
     def spread(self, Vector ratios):
         """Set ``ratios`` to each variable's squared steps over its squared gradient changes, 0 if
@@ -112,10 +131,11 @@ cdef class History:
         if self.count == self.memory:
             self.drop_oldest()
         slot = 2 * ((self.first + self.count) % self.memory)
-        return view(self.rows[slot])
+        return view(self.rows[slot, : self.size])
 
     cpdef void clear(self) noexcept:
         self.count = self.known = self.first = 0
+        self.multiplied = None
         if self.held != NULL:
             memset(self.held, 0, self.size)
 
@@ -123,7 +143,7 @@ cdef class History:
         cdef Py_ssize_t m = self.memory, j, k
         self.first = (self.first + 1) % m
         self.count -= 1
-        self.known = max(self.known - 1, 0)
+        self.known, self.multiplied = max(self.known - 1, 0), None
         for j in range(self.count):
             self.sy[j] = self.sy[j + 1]
             for k in range(j * m, j * m + self.count):
@@ -132,34 +152,25 @@ cdef class History:
                 self.ss[k] = self.ss[k + m + 1]
 
     cpdef bint push(self, Vector x, Vector old_x, Vector gradient, Vector old_gradient,
-                    double weight=1.0) noexcept:
+                    double weight=1.0) except -1:
         """Store a step and ``weight`` times the gradient's change, if its curvature is positive."""
-        cdef double[BLOCK] free
-        cdef double sy = 0.0, yy = 0.0
-        cdef Py_ssize_t start = 0, n, i
         if self.count == self.memory:
             self.drop_oldest()
-        cdef double* s = self.s(self.count)
-        cdef double* y = self.y(self.count)
-        while start < self.size:
-            n = min(<Py_ssize_t> BLOCK, self.size - start)
-            fejer_move(n, s + start, x.data + start, -1.0, old_x.data + start)
-            fejer_move(n, y + start, gradient.data + start, -1.0, old_gradient.data + start)
-            if weight != 1.0:
-                fejer_masked(n, y + start, weight, y + start, NULL, NULL)
-            if self.lengths is not None:
-                for i in range(start, start + n):
-                    s[i] /= self.lengths.data[i]
-                    y[i] *= self.lengths.data[i]
-            sy += fejer_dot(n, s + start, y + start)
-            fejer_masked(n, free, 1.0, y + start, NULL, shifted(self.held, start))
-            yy += fejer_dot(n, free, free)
-            start += n
+        self.operands.x, self.operands.old_x = x.data, old_x.data
+        self.operands.rhs, self.operands.old_gradient = gradient.data, old_gradient.data
+        self.operands.weight = weight
+        self.sweep(passes.store, self.count + 1)
+        self.multiplied = gradient
+        cdef Py_ssize_t pair = self.count, j
+        cdef double sy = self.sums[SUMS * pair + S_Y], yy = self.sums[SUMS * pair + Y_Y]
         if not 0.0 < sy < INFINITY or not yy < INFINITY:
             return False
         if yy > 0.0:
             self.gamma = sy / yy
-        self.sy[self.count] = sy
+        self.sy[pair] = sy
+        if self.takes_three_passes():
+            for j in range(pair + 1):
+                self.cross[j * self.memory + pair] = -self.sums[SUMS * j + S_Y]
         self.count += 1
         return True
 
@@ -202,95 +213,110 @@ cdef class History:
                 fejer_move(count, self.cross + j * m, self.cross + j * m, sign * s[j], y)
                 fejer_move(count, self.ss + j * m, self.ss + j * m, sign * s[j], s)
 
-    cpdef void solve(self, Vector rhs, double factor, Vector out) noexcept:
+    cpdef int solve(self, Vector rhs, double factor, Vector out) except -1:
         """``out = factor * inverse(B) rhs`` on the free variables, and 0 on the others."""
-        if self.size < LONG:
-            self.apply(rhs.data, factor, out.data)
-            return
-        with nogil:
-            self.apply(rhs.data, factor, out.data)
+        self.multiplied = None
+        return self.apply(rhs, factor, out)
 
-    cdef void apply(self, const double* rhs, double factor, double* out) noexcept nogil:
+    cpdef double descend(self, Vector gradient, Vector out) except? -1:
+        """`solve` with the factor -1; return ``gradient . out``.
+
+        A gradient that was just pushed must not have changed since.
+        """
+        self.apply(gradient, -1.0, out)
+        return self.sums[0] if self.operands.is_long else gradient.dot(out)
+
+    cdef bint takes_three_passes(self) noexcept:
+        """Then only ``cross`` is kept up, and no pair is ``known``."""
+        return self.operands.is_long and self.held == NULL
+
+    cdef int apply(self, Vector rhs, double factor, Vector out) except -1:
+        cdef bint multiplied = self.multiplied is rhs
+        self.multiplied = None
+        self.operands.rhs, self.operands.factor, self.operands.out = rhs.data, factor, out.data
+        self.operands.gamma = self.gamma
+        if self.takes_three_passes():
+            return self.solve_in_three_passes(multiplied)
+        return self.solve_in_two_passes()
+
+    cdef int sweep(self, Task task, Py_ssize_t count) except -1:
+        """Make a pass over the oldest ``count`` pairs, which sets the ``sums``."""
+        cdef Py_ssize_t width = SUMS * max(count, 1)
+        self.operands.count = count
+        self.operands.steps = self.ring + self.first
+        self.operands.changes = self.operands.steps + 2 * self.memory
+        self.operands.lengths = NULL if self.lengths is None else self.lengths.data
+        self.operands.held = self.held
+        if self.team is not None:
+            return self.team.run(task, &self.operands, self.sums, width)
+        memset(self.sums, 0, width * sizeof(double))
+        task(&self.operands, 0, self.size, self.sums)
+        return 0
+
+    cdef int solve_in_three_passes(self, bint multiplied) except -1:
+        if not multiplied:
+            self.sweep(passes.multiply_steps, self.count)
+        self.change_weights(self.work)
+        self.sweep(passes.add_changes, self.count)
+        self.step_weights(self.work, self.work + self.memory)
+        return self.sweep(passes.add_steps, self.count)
+
+    cdef int solve_in_two_passes(self) except -1:
+        cdef Py_ssize_t m = self.memory, j
         cdef double* u = self.work
-        cdef double* w = u + self.memory
-        cdef double* lengths = NULL if self.lengths is None else self.lengths.data
-        cdef double* scale
-        cdef Py_ssize_t start = 0, n, j
         cdef bint moved_held = False
         for j in range(min(self.known, self.count - 1) if self.count else 0, self.count):
-            self.multiply(rhs, j)
+            self.multiply(j)
         for j in range(self.count):
-            moved_held |= self.ss[j * self.memory + j] != 0.0
+            moved_held |= self.ss[j * m + j] != 0.0
         if not moved_held:
-            self.triangular_weights(u, w)
-        elif not self.general_weights(u, w):
-            self.count = self.known = 0
-        while start < self.size:
-            n = min(<Py_ssize_t> BLOCK, self.size - start)
-            scale = NULL if lengths == NULL else lengths + start
-            fejer_masked(n, out + start, self.gamma, rhs + start, scale, NULL)
+            self.change_weights(u)
             for j in range(self.count):
-                fejer_add_pair(n, out + start, w[j], self.s(j) + start,
-                               self.gamma * u[j], self.y(j) + start)
-            fejer_masked(n, out + start, factor, out + start, scale, shifted(self.held, start))
-            start += n
+                self.sums[SUMS * j + Y_G] += fejer_dot(self.count, self.yy + j * m, u)
+            self.step_weights(u, u + m)
+        elif not self.general_weights(u, u + m):
+            self.count = self.known = 0
+        return self.sweep(passes.combine, self.count)
 
-    cdef void multiply(self, const double* rhs, Py_ssize_t pair) noexcept nogil:
-        """One pass over the pairs up to ``pair``: their products with ``rhs`` and with its y."""
-        cdef double[BLOCK] g
-        cdef double[BLOCK] y
-        cdef Py_ssize_t m = self.memory, start = 0, n, j
-        cdef bint new = pair >= self.known
-        memset(self.sums, 0, 4 * m * sizeof(double))
-        if new:
-            for j in range(pair + 1):
-                self.cross[pair * m + j] = self.ss[pair * m + j] = 0.0
-        while start < self.size:
-            n = min(<Py_ssize_t> BLOCK, self.size - start)
-            fejer_masked(n, g, 1.0, rhs + start,
-                         NULL if self.lengths is None else self.lengths.data + start,
-                         shifted(self.held, start))
-            fejer_masked(n, y, 1.0, self.y(pair) + start, NULL, shifted(self.held, start))
-            for j in range(pair + 1):
-                fejer_products(n, self.s(j) + start, self.y(j) + start, g, y, self.sums + 4 * j)
-            if new and self.held != NULL:
-                self.add_held(pair, start, start + n)
-            start += n
-        if new:
-            for j in range(pair + 1):
-                self.cross[j * m + pair] = -self.sums[4 * j + 1]
-                self.yy[j * m + pair] = self.yy[pair * m + j] = self.sums[4 * j + 3]
-                self.ss[j * m + pair] = self.ss[pair * m + j]
-            self.known = pair + 1
+    cdef int multiply(self, Py_ssize_t pair) except -1:
+        """One pass over the pairs up to ``pair``: their products with the right side and its y."""
+        cdef Py_ssize_t m = self.memory, j
+        cdef double* sums
+        self.operands.is_new = pair >= self.known
+        self.sweep(passes.multiply, pair + 1)
+        if pair < self.known:
+            return 0
+        for j in range(pair + 1):
+            sums = self.sums + SUMS * j
+            self.cross[pair * m + j] = sums[HELD_Y]
+            self.cross[j * m + pair] = -sums[S_Y]
+            self.yy[j * m + pair] = self.yy[pair * m + j] = sums[Y_Y]
+            self.ss[j * m + pair] = self.ss[pair * m + j] = sums[HELD_S]
+        self.known = pair + 1
+        return 0
 
-    cdef void add_held(self, Py_ssize_t pair, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        """Add the few held variables that moved in this pair's step to its rows."""
-        cdef double* s = self.s(pair)
-        cdef double* cross = self.cross + pair * self.memory
-        cdef double* ss = self.ss + pair * self.memory
-        cdef Py_ssize_t i, j
-        for i in range(start, stop):
-            if self.held[i] * s[i] != 0.0:
-                for j in range(pair + 1):
-                    cross[j] += s[i] * self.y(j)[i]
-                    ss[j] += s[i] * self.s(j)[i]
+    # When no held variable moved, C is upper triangular, and these two solve the small system.
 
-    cdef void triangular_weights(self, double* u, double* w) noexcept nogil:
-        """Solve the small system when no held variable moved, so that C is upper triangular."""
+    cdef void change_weights(self, double* u) noexcept:
         cdef Py_ssize_t m = self.memory, count = self.count, j
         cdef double* row
         for j in range(count - 1, -1, -1):
             row = self.cross + j * m + j
-            u[j] = (self.sums[4 * j] - fejer_dot(count - j - 1, row + 1, u + j + 1)) / row[0]
+            u[j] = self.sums[SUMS * j + S_G] - fejer_dot(count - j - 1, row + 1, u + j + 1)
+            u[j] /= row[0]
+
+    cdef void step_weights(self, const double* u, double* w) noexcept:
+        """The sums hold Y'(g + Y u) in the place of Y'g."""
+        cdef Py_ssize_t m = self.memory, count = self.count, j
+        cdef double* row
         for j in range(count):
-            w[j] = self.sy[j] * u[j] + self.gamma * (
-                self.sums[4 * j + 2] + fejer_dot(count, self.yy + j * m, u))
+            w[j] = self.sy[j] * u[j] + self.gamma * self.sums[SUMS * j + Y_G]
         for j in range(count):
             row = self.cross + j * m + j
             w[j] /= row[0]
             fejer_move(count - j - 1, w + j + 1, w + j + 1, -w[j], row + 1)
 
-    cdef bint general_weights(self, double* u, double* w) noexcept nogil:
+    cdef bint general_weights(self, double* u, double* w) noexcept:
         """Solve the small system by block elimination; False if rounding spoiled it."""
         cdef Py_ssize_t m = self.memory, count = self.count, j, k
         cdef double* first = w + m
@@ -300,7 +326,7 @@ cdef class History:
             for k in range(j + 1):
                 first[j * m + k] = self.gamma * self.yy[j * m + k]
             first[j * m + j] += self.sy[j]
-            u[j] = self.gamma * self.sums[4 * j + 2]
+            u[j] = self.gamma * self.sums[SUMS * j + Y_G]
         if not cholesky(first, count, m):
             return False
         forward(first, count, m, u)
@@ -310,7 +336,7 @@ cdef class History:
             for k in range(j + 1):
                 second[j * m + k] = self.ss[j * m + k] / self.gamma + short_dot(
                     count, half + j * m, half + k * m)
-            w[j] = self.sums[4 * j] + short_dot(count, half + j * m, u)
+            w[j] = self.sums[SUMS * j + S_G] + short_dot(count, half + j * m, u)
         if not cholesky(second, count, m):
             return False
         forward(second, count, m, w)
@@ -323,8 +349,10 @@ cdef class History:
         return True
 
 
-cdef inline unsigned char* shifted(unsigned char* mask, Py_ssize_t by) noexcept nogil:
-    return NULL if mask == NULL else mask + by
+cdef Py_ssize_t row_stride(Py_ssize_t size) noexcept:
+    """Long rows lie an odd number of lines apart. At a power of two, the strips of a pass would
+    all compete for one set of the cache."""
+    return size if size < LONG_ROW else ((size + CACHE_LINE - 1) // CACHE_LINE | 1) * CACHE_LINE
 
 
 cdef inline double short_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
