@@ -1,4 +1,7 @@
-"""Calls into user code, which gets a copy of ``x`` and whose results are copied at once."""
+"""Calls into user code, which gets a copy of ``x`` and whose results are copied at once.
+
+A long gradient that the function has let go of is taken as it is.
+"""
 
 cimport cython
 cimport numpy as cnp
@@ -6,11 +9,12 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.tuple cimport PyTuple_GET_ITEM
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from fejer._kernels.matrix cimport Matrix
-from fejer._kernels.vector cimport Vector, copy_floats, is_plain
+from fejer._kernels.vector cimport LONG, Vector, copy_floats, is_plain
 
 from fejer._kernels.returned import as_array, as_pair, as_value
 
@@ -55,6 +59,20 @@ cpdef int read_array(object values, Vector out, str name) except -1:
     return out.load(values if is_plain(values, out.size) else as_array(values, out.size, name))
 
 
+cdef inline bint is_given_up(PyObject* values, Vector out) noexcept:
+    """Whether ``out`` may keep these values, to which the caller holds one reference."""
+    return (
+        out.size >= LONG
+        and out.is_movable
+        and references(values) == 1
+        and is_plain(<object> values, out.size)
+        and cnp.PyArray_CHKFLAGS(<cnp.ndarray> values, cnp.NPY_ARRAY_OWNDATA)
+        and cnp.PyArray_ISWRITEABLE(<cnp.ndarray> values)
+        and cnp.PyArray_BASE(<cnp.ndarray> values) == NULL
+        and not fejer_has_weak_references(<object> values)
+    )
+
+
 cdef class Call:
     """``function(x, *args)``, named ``name`` in error messages."""
 
@@ -97,13 +115,21 @@ cdef class Call:
         if type(pair) is not tuple or len(<tuple> pair) != 2:
             pair = as_pair(pair, self.name)
         cdef double value = read_value((<tuple> pair)[0], self.name)
-        if gradient is not None:
+        if gradient is None:
+            return value
+        if references(<PyObject*> pair) == 1 and is_given_up(PyTuple_GET_ITEM(pair, 1), gradient):
+            gradient.take_over((<tuple> pair)[1])
+        else:
             read_array((<tuple> pair)[1], gradient, "the gradient that fun returns (jac=True)")
         return value
 
     cpdef int fill(self, Vector x, Vector out) except -1:
         """For a function that returns an array."""
-        return read_array(self.raw(x), out, self.name)
+        values = self.raw(x)
+        if not is_given_up(<PyObject*> values, out):
+            return read_array(values, out, self.name)
+        out.take_over(values)
+        return 0
 
     cpdef bint writes_values(self, Vector x, Vector out) except -1:
         """Write a vector of values with no array between; False if it takes `raw`."""

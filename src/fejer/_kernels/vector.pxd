@@ -23,11 +23,13 @@ cdef enum:
 cdef class Vector:
     cdef double* data  # may move at the first use of ``array``; to keep it, call `pinned`
     cdef readonly Py_ssize_t size
+    cdef public bint is_movable  # may take over an array's memory, until it is `pinned`
     cdef object owner
     cdef double* plain
     cdef double[SHORT] entries
 
     cdef double* pinned(self) except NULL
+    cdef void take_over(self, object array) noexcept
     cdef void assign_long(self, Vector other) noexcept
     cdef void move_long(self, Vector start, double t, Vector direction) noexcept
     cdef double dot_long(self, Vector other) noexcept

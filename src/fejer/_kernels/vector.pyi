@@ -5,6 +5,7 @@ from fejer._problem.types import Array
 class Vector:
     size: int
     array: Array
+    is_movable: bool
     def __init__(self, size: int) -> None: ...
     @staticmethod
     def of(values: Array) -> Vector: ...

@@ -54,10 +54,16 @@ cdef class Vector:
 
     cdef double* pinned(self) except NULL:
         """The entries, at the place where they will stay."""
+        self.is_movable = False
         if self.owner is None:
             self.owner = self.to_array()
             self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> self.owner)
         return self.data
+
+    cdef void take_over(self, object array) noexcept:
+        """`load` a movable vector without a copy, from a plain array that no one else can reach."""
+        self.owner = array
+        self.data = <double*> cnp.PyArray_DATA(<cnp.ndarray> array)
 
     @staticmethod
     def of(values):

@@ -47,6 +47,7 @@ class Point:
     def __init__(self, size: int) -> None:
         self.x = Vector(size)
         self.gradient = Vector(size)
+        self.gradient.is_movable = True
         self.value = self.smooth = NAN
         self.has_gradient = self.forward = False
 
