@@ -255,6 +255,23 @@ def test_sizes_change_with_the_units():
     np.testing.assert_allclose(*measures, rtol=1e-14)
 
 
+@pytest.mark.parametrize("started", [0.0, 0.5, 1.0])
+@pytest.mark.parametrize("width", [0.0, 1e-3, 0.05])
+def test_the_span_of_a_long_step_misses_no_entry(started, width):
+    (x, start, step), _ = vectors(3, 5003)
+    rng, sizes = np.random.default_rng(0), Sizes()
+    sizes.begin(Vector.of(3 * start * (rng.random(len(x)) < started)))
+    sizes.locate(Vector.of(x), None)
+    sizes.confine(width, False)
+    each = sizes.to_array()
+    for i in [*rng.integers(len(x), size=200), len(x) - 1]:
+        move = np.sign(step) * each
+        move[i] *= 1.001
+        assert sizes.span(Vector.of(move)) == pytest.approx(1.001, rel=1e-14)
+        move[300:] *= np.arange(300, len(x)) == i  # no other entry draws attention to its block
+        assert sizes.span(Vector.of(move)) == pytest.approx(1.001, rel=1e-14)
+
+
 def test_scatter_has_both_signs_and_no_small_entry():
     values = np.array([scatter(i) for i in range(2000)])
     assert np.all((np.abs(values) >= 0.5) & (np.abs(values) <= 1))

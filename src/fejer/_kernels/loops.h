@@ -69,16 +69,29 @@ WIDE void fejer_add_magnitudes(ptrdiff_t n, double *out, double t, const double 
     for (ptrdiff_t i = 0; i < n; i++) out[i] += fabs(t * a[i]);
 }
 
+static inline long long fejer_larger_bits(long long largest, double value) {
+    union { double real; long long bits; } entry = {value};
+    long long magnitude = entry.bits & 0x7fffffffffffffffLL;
+    return magnitude > largest ? magnitude : largest;
+}
+
 /* The largest magnitude; NaN if there is one. Magnitudes order as their bit patterns do. */
 WIDE double fejer_long_max_abs(ptrdiff_t n, const double *a) {
-    union { double real; long long bits; } entry, top = {0};
-    long long largest = 0;
-    for (ptrdiff_t i = 0; i < n; i++) {
-        entry.real = a[i];
-        long long magnitude = entry.bits & 0x7fffffffffffffffLL;
-        largest = magnitude > largest ? magnitude : largest;
+    union { long long bits; double real; } top;
+    /* Four parts at once: a single chain of comparisons is slower than the memory. */
+    long long first = 0, second = 0, third = 0, fourth = 0;
+    ptrdiff_t part = n < 64 * LANES ? 0 : n / 4;
+    for (ptrdiff_t i = 0; i < part; i++) {
+        first = fejer_larger_bits(first, a[i]);
+        second = fejer_larger_bits(second, a[part + i]);
+        third = fejer_larger_bits(third, a[2 * part + i]);
+        fourth = fejer_larger_bits(fourth, a[3 * part + i]);
     }
-    top.bits = largest;
+    first = first > second ? first : second;
+    third = third > fourth ? third : fourth;
+    first = first > third ? first : third;
+    for (ptrdiff_t i = 4 * part; i < n; i++) first = fejer_larger_bits(first, a[i]);
+    top.bits = first;
     return top.real;
 }
 
@@ -90,6 +103,19 @@ static inline double fejer_max_abs(ptrdiff_t n, const double *a) {
         largest = fabs(a[i]) > largest ? fabs(a[i]) : largest;
     }
     return largest;
+}
+
+/* Whether some |step| is not within `ratio` times min(max(|x|, floor), cap). The floor is
+   share * |start|, or `unstarted` where the start is 0. */
+WIDE int fejer_exceeds(ptrdiff_t n, const double *step, double ratio, const double *x,
+                       const double *start, double share, double unstarted, double cap) {
+    long long found = 0;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double size = start[i] != 0 ? share * fabs(start[i]) : unstarted;
+        size = fabs(x[i]) > size ? fabs(x[i]) : size;
+        found |= !(fabs(step[i]) <= ratio * (size < cap ? size : cap));
+    }
+    return found != 0;
 }
 
 /* ---- Bounds. These loops have no branches: which bounds bind is unpredictable. ---- */

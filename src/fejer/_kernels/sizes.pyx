@@ -14,6 +14,13 @@ from libc.math cimport INFINITY, fabs
 from fejer._kernels.scalars cimport scatter
 from fejer._kernels.vector cimport Vector
 
+cdef extern from "loops.h" nogil:
+    bint fejer_exceeds(Py_ssize_t n, const double* step, double ratio, const double* x,
+                       const double* start, double share, double unstarted, double cap)
+
+cdef enum:
+    BLOCK = 256  # the entries that `span` may pass over at once
+
 # A borrowed size is a guess, so only this share of it counts.
 cdef double SHARE = 0.1
 # A start can be near zero by accident; a probe still moves such a variable this much.
@@ -117,9 +124,14 @@ cdef class Sizes:
         """The largest entry of ``step`` relative to the generous size."""
         cdef double largest = 0.0
         cdef bint held = self.width < INFINITY or self.ranges is not None
-        for i in range(step.size):
-            if held or not fabs(step.data[i]) <= largest * fabs(self.x.data[i]):
-                largest = max(fabs(step.data[i]) / self.size(i), largest)
+        cdef Py_ssize_t first = 0, n, i
+        while first < step.size:
+            n = min(<Py_ssize_t> BLOCK, step.size - first)
+            if first == 0 or may_exceed(self, step, first, n, largest):
+                for i in range(first, first + n):
+                    if held or not fabs(step.data[i]) <= largest * fabs(self.x.data[i]):
+                        largest = max(fabs(step.data[i]) / self.size(i), largest)
+            first += n
         return largest
 
     cpdef void scatter(self, Vector out, Py_ssize_t seed, bint inverse) noexcept:
@@ -127,3 +139,14 @@ cdef class Sizes:
         for i in range(out.size):
             out.data[i] = scatter(seed * out.size + i) * (
                 1.0 / self.length(i) if inverse else self.size(i))
+
+
+cdef bint may_exceed(Sizes sizes, Vector step, Py_ssize_t first, Py_ssize_t n,
+                     double span) noexcept:
+    """Whether these entries could raise the ``span``. Few blocks of a long vector can, and a lower
+    bound on `size` shows that without its branches, which the processor cannot foresee."""
+    if sizes.lengths is not None or sizes.ranges is not None:
+        return True
+    cdef double others = min(max(sizes.level, SHARE * sizes.start_level), sizes.largest)
+    return fejer_exceeds(n, step.data + first, span, sizes.x.data + first,
+                         sizes.start.data + first, SHARE, SHARE * others, WIDE * sizes.width)

@@ -53,7 +53,7 @@ class Neighborhood:
 
     def span(self, step: Array) -> float:
         """The length of ``step`` relative to the sizes."""
-        return float((np.abs(step) / self.sizes).max())
+        return view(step / self.sizes).max_abs()
 
     def probe_vector(self, seed: int) -> Array:
         return self.region.probe_vector(self.measure, seed).array

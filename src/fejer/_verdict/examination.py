@@ -41,7 +41,8 @@ class Examination:
         self.candidate, self.run = screen.candidate, screen.run
         near = self.near = self.candidate.neighborhood()
         residual = near.gradient if screen.residual is None else screen.residual.array
-        self.residual: Array = residual * near.free() if near.region.is_box else residual
+        bounded = near.region.is_box and near.region.box is not None
+        self.residual: Array = residual * near.free() if bounded else residual.copy()
         self.negligible = _OF_VALUE * abs(near.value)
         self.negligible += _OF_REDUCTION * min(abs(near.total_reduction), 1.0)
         inexactness = INEXACTNESS * float(np.abs(self.residual) @ near.sizes)

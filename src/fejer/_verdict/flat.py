@@ -60,6 +60,8 @@ def _look_back(exam: Examination) -> Verdict | None:
 
 
 def _followed(exam: Examination, direction: Array) -> Ray | None:
+    if not exam.rays:
+        return None
     near, unit = exam.near, direction / exam.near.span(direction)
     same = (ray for ray in exam.rays if near.span(ray.direction - unit) < _SAME)
     return next((ray for ray in same if ray.noise == near.noise), None)

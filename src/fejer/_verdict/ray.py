@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fejer._kernels.vector import view
 from fejer._problem.constants import INF, NOISE_SPREAD
 from fejer._problem.neighborhood import Neighborhood
 from fejer._problem.types import Array
@@ -35,7 +36,10 @@ class Ray:
         self.seen: dict[float, float] = {}
 
     def point(self, length: float) -> Array:
-        return self.near.project(self.near.x + length * self.direction)
+        point = length * self.direction
+        point += self.near.x  # in place: fresh memory for a long vector costs more than the sum
+        self.near.region.project(view(point))
+        return point
 
     def change(self, length: float, point: Array | None = None) -> float:
         if length not in self.seen:
