@@ -1,5 +1,8 @@
 """Many variables: the whole solve, the solver's own time for each call, and its memory."""
 
+import os
+import subprocess
+import sys
 import time
 import timeit
 import tracemalloc
@@ -7,13 +10,15 @@ from functools import partial
 
 import numpy as np
 from scipy import optimize
+from threadpoolctl import threadpool_info
 from timing import duration, header, race, require, row, versus
 
 import fejer
 
 MEMORY = 10
 SIZES = (100, 10**4, 10**6)
-# An iteration must read the 2m stored vectors twice and write a new pair; and it must read or
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")  # those that run.py sets to 1
+# A textbook iteration reads the 2m stored vectors twice and writes a new pair; and it must read or
 # write x, the gradient and the direction, old and new, about this many times more.
 VECTORS_MOVED = 4 * MEMORY + 2 + 12
 
@@ -87,6 +92,27 @@ def peak_vectors(size, iterations):
     return peak / start.nbytes
 
 
+def compare(size, bounded, remark=""):
+    """Print a row; return fejer's own time for each call."""
+    (ours, result), (theirs, other) = best_own_times(Chain(size, bounded))
+    level, whole, peer = whole_times(Chain(size, bounded))
+    cells = (*versus(ours, theirs), result.nfev, other.nfev)
+    cells += (f"{peer / whole:.1f}x", f"{peer / level:.1f}x")
+    row(f"{size:,}{remark}", "yes" if bounded else "no", *cells)
+    return ours
+
+
+def compare_with_default_threads():
+    """In a process of its own, since BLAS reads its variables once. Both solvers get them."""
+    unset = {name: text for name, text in os.environ.items() if name not in THREAD_VARIABLES}
+    subprocess.run([sys.executable, __file__, "threads"], env=unset, check=True)
+
+
+def threaded_row():
+    threads = [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+    compare(10**6, False, f", {min(threads, default=1)} threads")
+
+
 def main():
     header(
         "Variables",
@@ -99,15 +125,8 @@ def main():
         "Whole solve",
         "To its value",
     )
-    own = {}
-    for size in SIZES:
-        for bounded in (False, True):
-            (ours, result), (theirs, other) = best_own_times(Chain(size, bounded))
-            own[size, bounded] = ours
-            level, whole, peer = whole_times(Chain(size, bounded))
-            cells = (*versus(ours, theirs), result.nfev, other.nfev)
-            cells += (f"{peer / whole:.1f}x", f"{peer / level:.1f}x")
-            row(f"{size:,}", "yes" if bounded else "no", *cells)
+    own = {(size, bounded): compare(size, bounded) for size in SIZES for bounded in (False, True)}
+    compare_with_default_threads()
 
     rate, ours = bandwidth(), own[10**6, False]
     least = VECTORS_MOVED * 8e6 / rate
@@ -123,4 +142,7 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] == ["threads"]:
+        threaded_row()
+    else:
+        main()
