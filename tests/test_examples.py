@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cases.command import solved
-from scipy import signal, stats
+from scipy import integrate, optimize, signal, stats
 
 from fejer.diagnostics import convergence_order
 
@@ -47,6 +47,26 @@ def test_filter_is_that_of_parks_and_mcclellan():
     assert found["result"].success
     assert found["taps"] == pytest.approx(taps, abs=2e-6)
     assert len(found["result"].active) == 17  # one more than the coefficients
+
+
+def test_trajectory_is_that_of_shooting():
+    """The least fuel is known to take one switch, from idle to full thrust."""
+    found = run("trajectory.py")
+
+    def landing(times):
+        state = found["START"]
+        for thrust, time in zip((found["IDLE"], found["FULL"]), times, strict=True):
+
+            def rates(t, y, thrust=thrust):
+                return [y[1], thrust / y[2] - found["GRAVITY"], -thrust / found["EXHAUST"]]
+
+            state = integrate.solve_ivp(rates, (0, time), state, rtol=1e-10).y[:, -1]
+        return state
+
+    times = optimize.fsolve(lambda times: landing(times)[:2], [15, 25])
+    assert (found["result"].success, found["result"].derivatives) == (True, "recorded")
+    assert found["result"].fun == pytest.approx(found["START"][2] - landing(times)[2], rel=1e-6)
+    assert found["ignition"] == pytest.approx(times[0], abs=0.05)
 
 
 def test_step_rules_have_their_textbook_rates():

@@ -36,8 +36,8 @@ _KEYWORDS = (
     "verbose",
     "workers",
 )
-_OWN = ("args", "kwargs", "jac", "jac_sparsity", "bounds", "loss", "f_scale", "tol", "callback")
-_OWN += ("options", "trace")
+_OF_FIT = ("args", "kwargs", "jac", "jac_sparsity", "bounds", "loss", "f_scale")
+_OWN = (*_OF_FIT, "tol", "callback", "options", "trace")
 _FIT_METHODS = ("trf", "dogbox", "lm")
 
 

@@ -9,7 +9,7 @@ from fejer._problem.types import Array
 
 
 class Balance:
-    """The ``weights`` of the ``pieces`` sum to 1, and the ``multipliers`` of inequalities are >= 0."""
+    """The pieces' ``weights`` sum to 1, and the ``multipliers`` of inequalities are at least 0."""
 
     def __init__(self, pieces: Rows, weights: Array, constraints: Rows, multipliers: Array) -> None:
         self.pieces, self.weights = pieces, weights
@@ -19,7 +19,8 @@ class Balance:
         """Of all ``count`` values in the Lagrangian."""
         pieces, rows = self.pieces, self.constraints
         of_pieces = np.bincount(pieces.index, pieces.signs * self.weights, count)
-        return of_pieces - np.bincount(rows.index, rows.signs * self.multipliers, count)
+        of_rows = np.bincount(rows.index, rows.signs * self.multipliers, count)
+        return np.asarray(of_pieces - of_rows, float)
 
     def combine(self, matrix: Any) -> Array:
         """The Lagrangian's combination of the rows of a dense or sparse matrix."""

@@ -76,8 +76,8 @@ class ByBlock:
     ) -> dict[str, Any]:
         """The Jacobians ``jac`` and multipliers ``v``, of the blocks and then of any bounds.
 
-        Their products and the gradient sum to ``lagrangian_grad``. An interior method must say which
-        variables are ``held`` by a bound.
+        Their products and the gradient sum to ``lagrangian_grad``. An interior method must say
+        which variables are ``held`` by a bound.
         """
         jacobians = self._jacobians
         ends = np.cumsum([0, *map(len, self.values)])

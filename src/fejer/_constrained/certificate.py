@@ -12,7 +12,7 @@ from fejer._problem.types import Array
 
 
 def certificate(stack: Stack, values: Array, balance: Balance | None, tie: float) -> dict[str, Any]:
-    """Without a balance the multipliers are NaN. Pieces within ``tie`` of the top count as active."""
+    """Without a balance the multipliers are NaN. Pieces within ``tie`` of the top are active."""
     rows = stack.form.constraints
     multipliers = np.full(rows.count, NAN) if balance is None else balance.multipliers
     fields: dict[str, Any] = {"violation": rows.violation(values)} if stack.blocks else {}

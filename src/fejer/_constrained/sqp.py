@@ -408,4 +408,5 @@ class SQP(ModelSolver):
             result["jac"] = rows[0].copy() if stack.objective.scalar else rows
         qp = self.qp if self.is_current and not self.is_restoring() else None
         tie = 0.0 if qp is None else CLEAR_OF_NOISE * (test.noise + abs(test.predicted))
-        result.update(certificate(stack, self.values, qp and self._balance(qp), tie))
+        balance = None if qp is None else self._balance(qp)
+        result.update(certificate(stack, self.values, balance, tie))

@@ -18,7 +18,8 @@ _SOLVED = 10.0  # a barrier problem is solved once its error is this many times 
 _FALL, _POWER = 0.2, 1.5  # the weight then falls by this factor, or to this power
 _LEAST_SHARE = 1e-4  # of the mean product, for a weight from the probe
 # Iterates that near the bounds too early jam there. So the barrier keeps this share of what meeting
-# the equalities will cost, and of what a jam withholds, though it rises by at most the factor in one step.
+# the equalities will cost, and of what a jam withholds, though it rises by at most the factor in
+# one step.
 _OF_DEBT, _FASTEST_RISE = 0.3, 10.0
 
 
@@ -32,7 +33,7 @@ class Barrier:
         self.errors: list[float] = []
 
     def choose(self, at: Linearisation, kkt: KKT, scales: Scales, least: float) -> Array | None:
-        """Set the weight, and return the second-order part of the products if the probe gives one."""
+        """Set the weight; return the products' second-order part, if the probe gives one."""
         count, before = len(at.prices), self.weight
         self.is_new = False
         if not count:

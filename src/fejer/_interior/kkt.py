@@ -60,7 +60,7 @@ class KKT:
         self.factors = SymmetricFactor(self.lower)
 
     def factor(self, primal: Array, dual: Array, scales: Scales, least_shift: float = 0.0) -> bool:
-        """With these diagonals, where `HELD` leaves a variable or a row out; False if none is stable."""
+        """With these diagonals, where `HELD` leaves a variable or a row out; False on failure."""
         self.units = np.concatenate([scales.curvatures, -scales.compliances])
         if self.memory is not None:
             primal = primal + self.memory.diagonal

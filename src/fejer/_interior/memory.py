@@ -5,9 +5,7 @@ import numpy as np
 from fejer._problem.types import Array
 
 _PAIRS = 10
-_DAMPING = (
-    0.2  # a Lagrangian need not be convex: one update keeps this share of a curvature (Powell)
-)
+_DAMPING = 0.2  # a Lagrangian need not be convex: a negative curvature leaves this share (Powell)
 _RANGE = 1e12  # of the diagonal, beside the objective's unit
 _FASTEST_CHANGE = 100.0  # of the diagonal, in one update
 
@@ -21,7 +19,7 @@ class LimitedMemory:
         self._unroll()
 
     def times(self, v: Array) -> Array:
-        return self.diagonal * v + (self.signs * (self.vectors @ v)) @ self.vectors
+        return np.asarray(self.diagonal * v + (self.signs * (self.vectors @ v)) @ self.vectors)
 
     def update(self, step: Array, change: Array) -> None:
         image = self.times(step)
@@ -34,7 +32,7 @@ class LimitedMemory:
                 multiple, self.multiple / _FASTEST_CHANGE, self.multiple * _FASTEST_CHANGE
             )
         self.multiple = float(np.clip(multiple or _DAMPING * self.multiple, 1 / _RANGE, _RANGE))
-        if measured < _DAMPING * modelled and measured <= 0:
+        if measured <= 0:
             blend = (1 - _DAMPING) * modelled / (modelled - measured)
             change = blend * change + (1 - blend) * image
         self.pairs = [*self.pairs[1 - _PAIRS :], (step, change)]

@@ -1,4 +1,4 @@
-"""Newton's step for the perturbed optimality conditions, in which each ``room * price`` is given."""
+"""Newton's step for the optimality conditions in which each ``room * price`` is given."""
 
 from dataclasses import dataclass
 
@@ -53,7 +53,7 @@ class Linearisation:
         return primal, dual
 
     def step(self, kkt: KKT, targets: Array, infeasibility: Array | None = None) -> Step:
-        """Toward these products, and to cancel this ``infeasibility`` in place of the point's own."""
+        """Toward these products, and to cancel this ``infeasibility`` or else the point's own."""
         program, room, prices = self.program, self.point.room, self.prices
         bounds, equalities = program.bounds, program.equalities
         excess = targets - room * prices

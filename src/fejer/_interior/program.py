@@ -35,7 +35,10 @@ class Point:
 
 
 class Program:
-    """Bound ``k`` is ``signs[k] * (variables[at[k]] - limits[k]) >= 0``. ``fixed`` ones have none."""
+    """Bound ``k`` is ``signs[k] * (variables[at[k]] - limits[k]) >= 0``.
+
+    A ``fixed`` variable has none. The ``sides`` are the bounds and the inequalities.
+    """
 
     def __init__(self, form: Form, box: Box | None, size: int) -> None:
         self.form, self.x_size = form, size
@@ -48,7 +51,8 @@ class Program:
                 (pieces.index, -pieces.signs, pieces.limits),
                 strict=True,
             )
-            rows = Rows(*map(np.concatenate, columns), rows.equalities)
+            index, signs, limits = map(np.concatenate, columns)
+            rows = Rows(index, signs, limits, rows.equalities)
         self.rows, self.equalities = rows, rows.equalities
         self.lower, self.upper = np.full(self.size, -INF), np.full(self.size, INF)
         if box is not None:

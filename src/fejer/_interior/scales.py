@@ -11,19 +11,31 @@ from fejer._kernels.sparse import Sparse
 from fejer._problem.types import Array, Indices
 
 # A magnitude within this factor of the usual one says more about the start than about the units.
-_ORDINARY = 10.0
+_ORDINARY = 30.0
+# Unless more than this share of the variables lie beyond the first factor. Their units then differ,
+# and only those within the second count as the same.
+_ODD, _MIXED, _SAME = 0.05, 500.0, 10.0
 _ALIKE = 8.0  # two slopes in one row within this factor show variables of one kind
 _DUST = 1e-4  # a start below this share of the usual size may be a zero with rounding in it
-# A start below the first share of the usual size is zero. A variable that has left zero by less than
-# the second may have been stirred only by the errors of the steps.
+# A start below the first share of the usual size is zero. A variable that has left zero by less
+# than the second may have been stirred only by the errors of the steps.
 _ROUNDING, _STIRRED = 1e-15, 1e-7
 _BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
-def _tempered(magnitudes: Array) -> Array:
-    """1 for an ordinary magnitude or 0. From its square on it is itself, with a ramp between."""
+def _tempered(magnitudes: Array, ordinary: float) -> Array:
+    """1 for an ordinary magnitude or 0, and else the part that is beyond ordinary."""
     known = np.where(magnitudes > 0, magnitudes, 1.0)
-    ramp = (known / np.clip(known, 1 / _ORDINARY, _ORDINARY)) ** 2
+    return np.asarray(known / np.clip(known, 1 / ordinary, ordinary))
+
+
+def _believed(ratios: Array) -> Array:
+    """How far to go by these ratios of the variables' magnitudes to the usual one."""
+    known = np.where(ratios > 0, ratios, 1.0)
+    low, high = np.quantile(known, [_ODD, 1 - _ODD])
+    if 1 / _MIXED < low <= high < _MIXED:
+        return _tempered(known, _ORDINARY)
+    ramp = _tempered(known, _SAME) ** 2
     return np.where(known > 1, np.minimum(known, ramp), np.maximum(known, ramp))
 
 
@@ -67,7 +79,7 @@ class Units:
         self.kinds = _kinds(matrix)
 
     def note_step(self, step: Array) -> None:
-        """A variable that starts at zero shows its size by its step, however little of that is taken."""
+        """A variable that starts at zero shows its size by its step."""
         self.stepped = np.abs(step)
 
     def measure(self, x: Array, gradient: Array, matrix: Sparse) -> Array:
@@ -84,7 +96,7 @@ class Units:
         lengths = np.where(lengths > 0, lengths, np.where(by_objective > 0, by_objective, np.inf))
         borrowed = np.minimum(np.where(own > 0, _BORROWED, 1.0) * lengths, self.at_zero)
         units = np.minimum(np.maximum(own, borrowed), self.widths)
-        return self.usual * _tempered(units / self.usual)
+        return self.usual * _believed(units / self.usual)
 
 
 def _kinds(matrix: Sparse) -> Indices:
@@ -123,7 +135,7 @@ class Scales:
     ) -> None:
         self.variables, self.objective, self.total = variables, objective, total
         slopes = matrix.row_maxima(variables)
-        self.rows = _tempered(np.where(slopes > 0, slopes, np.abs(g)))
+        self.rows = _tempered(np.where(slopes > 0, slopes, np.abs(g)), _ORDINARY)
         self.curvatures = objective / variables**2
         self.compliances = self.rows**2 / total
 

@@ -280,7 +280,7 @@ class InteriorSolver(ModelSolver):
         """The variables that a bound holds, though they have not quite reached it."""
         program, held = self.phase.program, self.phase.program.fixed.copy()
         held[program.at[binding(self.phase.at, self.phase.scales)[: program.bounds]]] = True
-        return held[: self.x.size]
+        return np.asarray(held[: self.x.size])
 
     def _balance(self) -> Balance | None:
         """With exact zeros for the sides that do not bind."""

@@ -53,8 +53,8 @@ class Gauge:
         return Scales(units, matrix, point.g, total / program.form.pieces.count, total)
 
     def _bends(self, point: Point, gradient: Array, units: Array) -> Array:
-        near = point.variables + INSIDE * units * scattered(len(units), 0)
-        near = view(pushed_inside(near, self.program.lower, self.program.upper, units, INSIDE))
+        moved = point.variables + INSIDE * units * scattered(len(units), 0)
+        near = view(pushed_inside(moved, self.program.lower, self.program.upper, units, INSIDE))
         objective = self.stack.objective
         values = view(point.values[:1]) if objective.exact else objective.values(near)
         changes = np.abs(objective.jacobian(near, values).row(0) - gradient)

@@ -1,4 +1,4 @@
-"""A sparse Jacobian of a record: a sweep forward for each colour, and one back for each long row."""
+"""A record's sparse Jacobian: a sweep forward for each colour, and one back for each long row."""
 
 from typing import Any
 

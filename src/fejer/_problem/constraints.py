@@ -67,9 +67,11 @@ def standard_rows(blocks: list[Block], counts: list[int], offset: int = 0) -> Ro
 
     Equalities come first, and last the inequalities of blocks that also have equalities.
     """
-    equal, unequal, mixed = [], [], []
+    equal: list[Array] = []
+    unequal: list[Array] = []
+    mixed: list[Array] = []
     for block, count in zip(blocks, counts, strict=True):
-        # The columns are the place, the sign and the limit: of each lower side, then each upper one.
+        # The place, the sign and the limit: of each lower side, and then of each upper one.
         table = np.empty((2, count, 3))
         table[:, :, 0], table[:, :, 1] = np.arange(offset, offset + count), _SIGNS
         table[0, :, 2], table[1, :, 2] = block.sides(count)

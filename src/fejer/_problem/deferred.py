@@ -44,5 +44,5 @@ class Deferred(Result):
 def deferring(result: Result, keeps_form: bool, **pending: Callable[[], Any]) -> Result:
     """Unless the caller has asked for a sparse ``jac``, it is an array wherever one is possible."""
     if issparse(result.jac) and not keeps_form and len(result.x) <= MOST_VARIABLES:
-        pending["jac"] = result.jac.toarray
+        pending["jac"] = result["jac"].toarray
     return Deferred(result, pending) if pending else result

@@ -6,7 +6,6 @@ from time import perf_counter
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from fejer._kernels.box import Box
@@ -40,7 +39,8 @@ class LargeFunction(VectorFunction):
     """Without a Jacobian, its differences follow ``sparsity``, or else a pattern that it finds.
 
     Where that is dense, they give only products, from ``products_from`` variables on.
-    ``is_sparse`` is None until the first Jacobian decides, unless a solver that needs sparse ones has set it.
+    ``is_sparse`` is None until the first Jacobian decides, unless a solver that needs sparse ones
+    has set it.
     """
 
     def __init__(
@@ -96,10 +96,10 @@ class LargeFunction(VectorFunction):
 
     def _suits_sparse(self, raw: Any) -> bool:
         rows, size = self.shape
-        if size <= LARGE or not (issparse(raw) or isinstance(raw, Sparse)):
+        count = raw.pattern.count if isinstance(raw, Sparse) else getattr(raw, "nnz", None)
+        if size <= LARGE or count is None:
             return False
-        count = raw.nnz if issparse(raw) else raw.pattern.count
-        return size > MOST_VARIABLES or count <= SPARSE * rows * size
+        return bool(size > MOST_VARIABLES or count <= SPARSE * rows * size)
 
     def _operator(self, given: Any) -> Operator:
         rows, size = self.shape

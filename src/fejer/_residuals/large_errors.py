@@ -58,7 +58,8 @@ class LargeErrors:
         # Each direction that the data lack adds the ridge's inverse to the scaled trace.
         lacking = float((soft - stiff) @ squares) / (1 / _RIDGES[0] - 1 / _RIDGES[1])
         self.fit.rank = int(np.count_nonzero(~self.held)) - round(np.nan_to_num(lacking))
-        return gram, soft, 1 - stiff / soft
+        # Those large entries round the variances beside them, the less so the larger the ridge.
+        return gram, stiff if lacking > 0.5 else soft, 1 - stiff / soft
 
     def undetermined(self) -> Indices:
         return np.flatnonzero(self._inverted[2] > _FROM_RIDGE)

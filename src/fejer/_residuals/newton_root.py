@@ -69,7 +69,7 @@ class NewtonRoot(ModelSolver):
         return Stop(reasons.ROOT, residual=self.residual_norm())
 
     def _is_rounding(self, before: float) -> bool:
-        """A fine grid is so ill-conditioned that rounding alone makes steps beyond any tolerance."""
+        """A fine grid is so ill-conditioned that rounding makes steps beyond any tolerance."""
         if self.jacobian.is_dense or not CONTRACTING * before < self.error < SMALL_MOVE:
             return False
         return self.residuals.max_ratio(self.function.magnitudes) <= ULPS * self.function.precision

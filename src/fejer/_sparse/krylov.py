@@ -24,7 +24,8 @@ def gmres(
     first = float(np.linalg.norm(rhs))
     if not 0 < first < np.inf:
         return np.zeros(len(rhs)), 0.0 if first == 0 else np.inf
-    directions, images = [], []  # the images are orthonormal
+    directions: list[Array] = []
+    images: list[Array] = []  # of those, orthonormal
     solution, residual, left = np.zeros(len(rhs)), rhs / first, 1.0
     latest = residual
     for count in range(1, most + 1):

@@ -6,7 +6,9 @@ Where they would fill, or ``J`` is an operator, the diagonal preconditions.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fejer._kernels.detection import Indices
 from fejer._kernels.sparse import Pattern, Sparse
 from fejer._sparse.effort import krylov_budget
 from fejer._sparse.krylov import conjugate_gradients
@@ -73,7 +75,7 @@ class Gram:
         return self.factors.solve(np.append(vector, np.zeros(self.extra)))[: self.size]
 
 
-def _is_long(lengths: Array) -> Array:
+def _is_long(lengths: Indices) -> NDArray[np.bool_]:
     if lengths.max() < _LONG:
         return np.zeros(len(lengths), bool)
     return (lengths >= _LONG) & (lengths >= _LONGER * np.median(lengths))
@@ -90,8 +92,7 @@ class NormalSolver:
     def _analyse(self, pattern: Pattern) -> None:
         self.pattern, self.gram, self.shifts = pattern, None, None
         lengths = pattern.lengths()
-        lengths = lengths[~_is_long(lengths)].astype(float)
-        self.products = float(lengths @ lengths)
+        self.products = float(np.sum(lengths[~_is_long(lengths)].astype(float) ** 2))
         if self.products <= _MOST_PRODUCTS:
             self.gram = Gram(pattern)
             self.budget = krylov_budget(self.gram.factors.pattern, 2 * pattern.count)

@@ -39,7 +39,7 @@ class Operator:
         return self.backward(w)
 
     def __getitem__(self, i: int) -> Array:
-        return np.eye(1, self.shape[0], i)[0] @ self
+        return self.__rmatmul__(np.eye(1, self.shape[0], i)[0])
 
     @cached_property
     def _is_finite(self) -> bool:

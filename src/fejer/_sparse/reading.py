@@ -89,7 +89,7 @@ def _is_same(layout: tuple[Any, ...], other: tuple[Any, ...]) -> bool:
 def distinct(keys: Indices) -> Indices:
     """Sorted. A merge sort is quick on the few sorted runs that these usually are."""
     keys = np.sort(keys, kind="stable")
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
 
 
 def read_sparse(matrix: Any, name: str) -> Sparse:

@@ -28,7 +28,7 @@ class InteriorPoint(Method):
     The Hessian of the Lagrangian comes from ``hess`` and each constraint's ``hess``, or from
     ``jac="auto"``; if one is missing, from limited-memory BFGS. Functions must be smooth, and need
     not be convex. With Hessians, convergence is superlinear at a regular minimizer. It is meant for
-    thousands of variables with sparse derivatives, and its iterates stay strictly within the bounds.
+    thousands of variables with sparse derivatives, and its iterates stay inside the bounds.
     """
 
     _options = PROXIMAL_OPTIONS - {"resolution"}

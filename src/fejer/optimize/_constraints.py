@@ -68,7 +68,7 @@ def _without_hints(item: Any, keeps_hints: bool) -> Any:
     item = copy.copy(item)
     item.keep_feasible = False
     if isinstance(item, NonlinearConstraint):
-        item.finite_diff_rel_step = None
+        vars(item).update(finite_diff_rel_step=None)
         if not keeps_hints:
             vars(item).update(hess=None, finite_diff_jac_sparsity=None)
     return item

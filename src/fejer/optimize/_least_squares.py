@@ -70,7 +70,7 @@ def least_squares(
     """Minimize half the sum of squares of ``fun``, with the arguments and the result of SciPy's.
 
     Every ``method`` runs Levenberg-Marquardt, scaled by the Jacobian's columns. A large sparse
-    Jacobian is factored as such, and an operator solved by Krylov steps, whatever ``tr_solver`` says.
+    Jacobian is factored as such, and an operator solved by Krylov steps.
 
     Examples
     --------

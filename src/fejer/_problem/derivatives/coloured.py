@@ -35,7 +35,7 @@ class Differences:
         self.precision = EPS
 
     def sizes(self, x: Array) -> Array:
-        return np.minimum(np.maximum(np.abs(x), self.typical), self.widths)
+        return np.asarray(np.minimum(np.maximum(np.abs(x), self.typical), self.widths))
 
     def toward_room(self, x: Array, steps: Array) -> Array:
         """Forward, or backward if that has more room."""
@@ -164,14 +164,14 @@ class Coloured:
         slopes = matrix.column_maxima(weights)
         wanted = np.where(slopes > 0, _FAINT / slopes, _BLIND_GROWTH * sizes)
         wanted = np.minimum(wanted, np.minimum(own.unit, np.abs(x).max() or 1.0))
-        faint = (sizes < 0.5 * wanted) & (own.widths == INF)
+        faint: Mask = (sizes < 0.5 * wanted) & (own.widths == INF)
         own.typical = np.where(faint, wanted, own.typical)
         if bends is None:
             return faint
         bend = Sparse(self.pattern, bends).column_maxima(weights)
         clear = bend * self.steps > FAR_ABOVE_NOISE**2 * own.precision
         # Beside a zero of the slope, the curvature is held against the terms themselves.
-        curved = clear & (bend > _CURVED * np.maximum(slopes, 1 / sizes)) & ~faint
+        curved: Mask = clear & (bend > _CURVED * np.maximum(slopes, 1 / sizes)) & ~faint
         own.widths = np.where(
             curved, sizes * np.maximum(_CURVED**2 * slopes / bend, _CURVED), own.widths
         )

@@ -115,8 +115,8 @@ class Recording(Comparing):
         hessian = self.curvature(x, None)
         return hessian if isinstance(hessian, np.ndarray) else hessian.to_scipy()
 
-    def curvature(self, x: Array, weights: Array | None) -> Array | Sparse | Operator:
-        """The Hessian of the values' weighted sum."""
+    def curvature(self, x: Array, weights: Array | None) -> Any:
+        """The Hessian of the values' weighted sum: an array, `Sparse` or an `Operator`."""
         point, size = Vector.of(x), len(x)
         if self.find(point) is None:
             self.unrecorded_jacobian(point)

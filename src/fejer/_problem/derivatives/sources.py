@@ -66,7 +66,7 @@ class Derivatives:
         return None
 
     def keep_sparse(self) -> None:
-        """From now on ``jac`` may give a `Sparse` matrix, or for a large dense one an `Operator`."""
+        """From now on ``jac`` may give a `Sparse` matrix, or an `Operator` for a vast one."""
 
     def companion(self, fun: Function) -> Function:
         """Another function of the same problem, such as a constraint, as it must be called."""

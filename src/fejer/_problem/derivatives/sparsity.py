@@ -18,7 +18,7 @@ class Sparsity:
 
     def __init__(self, given: Any, name: str) -> None:
         self.name = name
-        matrix = given if issparse(given) else np.atleast_2d(as_reals(given, name))
+        matrix: Any = given if issparse(given) else np.atleast_2d(as_reals(given, name))
         if matrix.ndim != 2:
             raise ValueError(f"{name} must be a matrix, not of shape {matrix.shape}")
         self.entries = read_sparse(matrix, name).pattern
