@@ -10,6 +10,7 @@ HERE = Path(__file__).resolve().parent
 NAMES = ["small", "scalar", "large", "simplex", "convex", "worst_case", "batch"]
 NAMES += ["clients", "by_method", "from_values", "recorded", "fitting", "command"]
 NAMES += ["nist", "cutest", "hock_schittkowski", "constrained"]
+NAMES += ["sparse_systems", "sparse_fits", "sparse_programs", "interior_cutest"]
 
 
 def main():

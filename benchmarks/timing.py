@@ -22,6 +22,23 @@ def race(*calls, seconds=1.0):
     return best
 
 
+def best_of_few(*calls, seconds=0.5):
+    """As `race`, for calls that may be long: they take turns until the time is up, once at least."""
+    best, deadline = [math.inf] * len(calls), time.perf_counter() + seconds
+    while math.inf in best or time.perf_counter() < deadline:
+        for k, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[k] = min(best[k], time.perf_counter() - start)
+    return best
+
+
+def timed(call):
+    start = time.perf_counter()
+    result = call()
+    return time.perf_counter() - start, result
+
+
 def duration(seconds):
     for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
         if seconds >= size or unit == "µs":

@@ -14,6 +14,7 @@ from fejer._problem.vector_function import LastValues
 from fejer._sparse.operators import scattered
 from fejer._sparse.symmetric import HELD
 
+_LOST = 0.1  # the share of a move that is left if it was all but undone
 _TANGENT = 1e-3  # a direction that changes binding rows by more of its length is only rounding
 
 
@@ -80,6 +81,12 @@ class SparseManifold(Manifold):
             out.load(self._solve(vector.array, np.zeros(len(self.active)))[: out.size])
         else:
             out.fill(0.0)
+
+    def retract(self, x: Array) -> Array:
+        """Sides that hardly bind may turn a move back. It then goes nowhere, and is not level."""
+        point, at = super().retract(x), self.at
+        asked, made = (at.sizes.span(view(each - at.x.array)) for each in (x, point))
+        return at.x.to_array() if made < _LOST * asked else point
 
     def correction(self, changes: Array) -> Array:
         rows = self.linear.program.rows

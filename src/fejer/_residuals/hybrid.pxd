@@ -5,7 +5,7 @@ from fejer._problem.stop cimport Stop
 from fejer._residuals.newton_root cimport NewtonRoot
 
 cdef double EPS, INF, NEAR_UNDERFLOW, SUFFICIENT_DECREASE, ULPS, SHIFTED, GOOD, POOR, WILD
-cdef double WILD_CUT, TRUSTED, MOST_GROWTH, SLOW_RATIO, OF_STRIDE
+cdef double WILD_CUT, TRUSTED, MOST_GROWTH, SLOW_RATIO, OF_STRIDE, BOLD, NATURAL
 cdef long long FAILURES, SLOW_TRIALS, IDLE_TRIALS
 
 
@@ -31,6 +31,7 @@ cdef class HybridRoot(NewtonRoot):
     cpdef bint try_step(self) except -1
     cdef bint _is_slow(self) except -1
     cdef double _judge(self) except? -1
+    cdef bint _contracts(self) except -1
     cdef object _adjust(self, double achieved, double ratio, double foreseen, double error)
     cdef double _rounding(self) except? -1
     cdef bint _updates(self) except -1

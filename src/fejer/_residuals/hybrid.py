@@ -21,6 +21,9 @@ TRUSTED, MOST_GROWTH = 0.1, 100.0
 # Levenberg-Marquardt takes over after so many trials that each leave this share of the residual.
 # The weights change, so a cycle is possible: it also does after so many with no record low.
 SLOW_TRIALS, SLOW_RATIO, IDLE_TRIALS = 12, 0.95, 40
+# A trial costs far less than a large system, so there the first radius is this many times wider.
+BOLD = 100.0
+NATURAL = 0.75  # the next step, as a share of the last, that shows a contraction
 # Toward a multiple root the slopes change with every step, so differences must be far shorter.
 OF_STRIDE = 1e-3
 
@@ -72,7 +75,7 @@ class HybridRoot(NewtonRoot):
             self.metric.divide(sizes)
         if is_first:
             self.first_weights.assign(weights)
-            self.radius = self._norm(self.metric, sizes)
+            self.radius = self._norm(self.metric, sizes) * (1 if jacobian.is_dense else BOLD)
 
     def _weighted(self, weights: Vector, values: Vector) -> Vector:
         self.work.assign(values)
@@ -140,10 +143,23 @@ class HybridRoot(NewtonRoot):
         achieved = (1 - ratio * ratio) / (1 - foreseen * foreseen) if ratio < 1 else 0.0
         if self.step_share == 1 and not achieved >= POOR and ratio * merit <= self._rounding():
             achieved = POOR  # the residuals cannot judge this step, so Newton's word stands
+        if self.step_share == 1 and not achieved >= POOR and ratio < WILD and self._contracts():
+            achieved, ratio = POOR, min(ratio, SLOW_RATIO)
         self._adjust(achieved, ratio, foreseen, self._norm(self.weights, missed) / change)
         if ratio < WILD and self._updates():
             self._update(missed)
         return achieved
+
+    def _contracts(self) -> bool:
+        """Whether the same matrix gives a shorter step from the trial (Deuflhard).
+
+        On a fine grid the residuals' norm stresses the roughest errors, and rejects good steps.
+        """
+        if self.jacobian.is_dense:
+            return False
+        following = self.trial_residuals.copy()
+        solved = self.jacobian.solve(following)
+        return solved and self._norm(self.metric, following) < NATURAL * self.length
 
     def _adjust(self, achieved: float, ratio: float, foreseen: float, error: float) -> None:
         """The merit fell to ``ratio`` and was to fall to ``foreseen``. The model's ``error`` is

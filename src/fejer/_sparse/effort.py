@@ -17,7 +17,8 @@ _DISSECTION = 10.0  # times the cube of its width: the operations to factor a me
 # vectors count as so many entries in each row.
 _SLOWER, _VECTORS = 6.0, 5
 # Fewer iterations than the first are not worth a try, and after the second any factor is.
-_FEWEST, _MOST = 150, 2000
+_FEWEST, _MOST = 60, 1000
+_SERVED = 5  # the solves that one factorization serves
 
 
 def narrow_order(rows: Indices, columns: Indices, size: int) -> tuple[Indices, Indices]:
@@ -30,8 +31,8 @@ def narrow_order(rows: Indices, columns: Indices, size: int) -> tuple[Indices, I
 
 
 def krylov_budget(pattern: Pattern, entries: int) -> int:
-    """The iterations, on so many ``entries``, that take as long as to factor a square pattern."""
-    iteration = _SLOWER * (entries + _VECTORS * pattern.rows)
+    """The iterations, on so many ``entries``, that cost as much as a solve with factors."""
+    iteration = _SERVED * _SLOWER * (entries + _VECTORS * pattern.rows)
     rows, columns, size = pattern.row_of, pattern.indices, pattern.rows
     if _operations(size, _width(rows, columns)) < _FEWEST * iteration:
         return 0

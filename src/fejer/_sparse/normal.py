@@ -16,16 +16,17 @@ from fejer._sparse.operators import Array, Operator, Product
 from fejer._sparse.reading import chosen_rows
 from fejer._sparse.symmetric import HELD, SymmetricFactor
 
-# The factors get at least this share of each diagonal entry added, and more by the factor if
-# rounding has left them indefinite.
-_RIDGE, _MORE_RIDGE = 1e-13, 1e3
+# The factors get at least a share of each diagonal entry added. With the first, they still serve
+# after the null space has turned a little. The second is for a matrix with many eigenvalues below
+# that, which shows in more than so many iterations. Rounding may force more, by the factor.
+_RIDGE, _LEAST_RIDGE, _SLOW, _MORE_RIDGE = 1e-7, 1e-13, 6, 1e3
 # A row with this many entries, and this many times the median, would fill ``J'J``.
 _LONG, _LONGER = 40, 10
 _MOST_PRODUCTS = 2e9  # of entries, in forming ``J'J``
 _WITH_FACTORS, _WITHOUT = 30, 2000  # iterations at most
 _OF_FACTORING = 0.5  # the share of its cost that an attempt with old factors may take
 _FEWEST_SOLVES = 3  # fewer seldom succeed
-_SLOWER = 8.0  # an entry in an iteration takes as long as this many operations of a factorization
+_SLOWER = 3.5  # an entry in an iteration takes as long as this many operations of a factorization
 _STIFFER = 10.0  # old factors with this many times the shifts would hide what is left to solve
 
 
@@ -55,12 +56,12 @@ class Gram:
         self.factors = SymmetricFactor(whole)
         self.of: Sparse | None = None  # the matrix whose entries are known
 
-    def factor(self, matrix: Sparse, shifts: Array) -> bool:
+    def factor(self, matrix: Sparse, shifts: Array, is_definite: bool = False) -> bool:
         if matrix is not self.of:
             self.of, self.entries = matrix, self._entries(matrix)
         data = self.entries.copy()
         data[self.factors.diagonal[: self.size]] += shifts
-        return self.factors.factor(data) == self.extra
+        return self.factors.factor(data, is_definite and not self.extra) == self.extra
 
     def _entries(self, matrix: Sparse) -> Array:
         if self.in_short is None:
@@ -88,6 +89,7 @@ class NormalSolver:
         self.pattern: Pattern | None = None
         self.gram: Gram | None = None
         self.shifts: Array | None = None
+        self.ridge = _RIDGE
 
     def _analyse(self, pattern: Pattern) -> None:
         self.pattern, self.gram, self.shifts = pattern, None, None
@@ -111,10 +113,22 @@ class NormalSolver:
             self.budget = 0
         if most := self._worth_trying(system):
             step, solved = system.iterate(gradient, self.gram.solve, share, most)
-            if solved or most == _WITH_FACTORS:
+            if solved:
                 return step
-        precondition = self.gram.solve if self._factor(self.gram, matrix, system) else None
-        return system.iterate(gradient, precondition, share, _WITH_FACTORS)[0]
+        return self._with_new_factors(self.gram, system, gradient, share)
+
+    def _with_new_factors(
+        self, gram: Gram, system: "Normal", gradient: Array, share: float
+    ) -> Array:
+        precondition = gram.solve if self._factor(gram, system) else None
+        is_last = self.ridge == _LEAST_RIDGE
+        step, solved = system.iterate(
+            gradient, precondition, share, _WITH_FACTORS if is_last else _SLOW
+        )
+        if solved or is_last:
+            return step
+        self.ridge = _LEAST_RIDGE
+        return self._with_new_factors(gram, system, gradient, share)
 
     def _worth_trying(self, system: "Normal") -> int:
         """The iterations that the present factors deserve."""
@@ -122,20 +136,24 @@ class NormalSolver:
         assert self.pattern is not None
         if self.shifts is None:
             return 0
-        if system.matrix is self.gram.of and np.array_equal(system.padded, self.shifts):
-            return _WITH_FACTORS
+        shifts = np.maximum(system.padded, self.ridge * system.squares)
+        if system.matrix is self.gram.of and np.array_equal(shifts, self.shifts):
+            return _WITH_FACTORS if self.ridge == _LEAST_RIDGE else _SLOW
         factors = self.gram.factors
         iteration = _SLOWER * (self.pattern.count + factors.fill)
         most = int(_OF_FACTORING * (self.products + factors.operations) / iteration)
-        if most < _FEWEST_SOLVES or np.any(self.shifts > _STIFFER * system.padded):
+        if most < _FEWEST_SOLVES or np.any(self.shifts > _STIFFER * shifts):
             return 0
-        return min(most, _WITH_FACTORS - 1)
+        return min(most, _WITH_FACTORS)
 
-    def _factor(self, gram: Gram, matrix: Sparse, system: "Normal") -> bool:
-        self.shifts, ridge = None, _RIDGE
+    def _factor(self, gram: Gram, system: "Normal") -> bool:
+        self.shifts, ridge, matrix = None, self.ridge, system.matrix
+        assert isinstance(matrix, Sparse)
         while ridge < 1:
-            if gram.factor(matrix, np.maximum(system.padded, ridge * system.squares)):
-                self.shifts = system.padded
+            if gram.factor(
+                matrix, np.maximum(system.padded, ridge * system.squares), ridge >= _RIDGE
+            ):
+                self.shifts = np.maximum(system.padded, self.ridge * system.squares)
                 return True
             ridge *= _MORE_RIDGE
         return False
@@ -147,7 +165,7 @@ class NormalSolver:
             return None
         if self.gram is None or self.budget:
             return None
-        if not (self._worth_trying(system) or self._factor(self.gram, matrix, system)):
+        if not (self._worth_trying(system) or self._factor(self.gram, system)):
             return None
         return self.gram.solve
 
@@ -162,7 +180,7 @@ class Normal:
         held = (shifts == np.inf) | (squares + shifts == 0)
         self.free = None if not held.any() else 1.0 - held
         self.shifts = np.where(held, 0.0, shifts)
-        self.padded = np.where(held, HELD, np.maximum(shifts, _RIDGE * squares))
+        self.padded = np.where(held, HELD, np.maximum(shifts, _LEAST_RIDGE * squares))
 
     def restrict(self, vector: Array) -> Array:
         return vector if self.free is None else self.free * vector

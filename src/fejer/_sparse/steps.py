@@ -8,13 +8,14 @@ from fejer._kernels.vector import Vector, view
 from fejer._sparse.normal import Normal, NormalSolver
 from fejer._sparse.operators import Array, Operator
 
-# The error that a step may have, as a share of its length; and one that decides a stop.
-_INEXACT, _SHARP = 1e-2, 1e-4
+# The error that a correction may have as a share of its length; a step; and one that decides a stop.
+_ROUGH, _INEXACT, _SHARP = 0.1, 1e-2, 1e-4
+_CORRECTING = 1e-7  # the share of the diagonal that damps a correction
 _SHORTEST, _LONGEST = 0.5, 1.25  # a damped step within these shares of the radius will do
 _TRIALS = 12  # of the weight; one or two are usual
 _LEAST_WEIGHT = 1e-12  # a smaller one is lost in the rounding of the factors
 _RELAXING = 0.25  # the weight that is tried first, as a share of the last
-_ROUNDING = 1e-20  # a share of the cost that no step can show
+_ROUNDING = 1e-18  # a share of the cost that no step can show
 
 
 class LargeSteps(StepSystem):
@@ -89,4 +90,6 @@ class LargeSteps(StepSystem):
         return out.load(self.move)
 
     def step_for(self, gradient: Vector, weight: float, out: Vector) -> int:
-        return out.load(self.solver.solve(self.latest, gradient.array, _INEXACT))
+        """It only corrects a step. ``gradient`` may have a part in the null space, so it is damped."""
+        system = self.latest if self.weight else self.system(0.0, _CORRECTING * self.squares)
+        return out.load(self.solver.solve(system, gradient.array, _ROUGH))

@@ -28,11 +28,16 @@ class SymmetricFactor:
         self.solver: qdldl.Solver | None = None
         self.operations = self.fill = 0.0  # to factor, and the entries of the factor
 
-    def factor(self, data: Array) -> int:
-        """Return the number of negative eigenvalues, or -1 if a pivot is zero or not finite."""
+    def factor(self, data: Array, is_definite: bool = False) -> int:
+        """Return the number of negative eigenvalues, or -1 if a pivot is zero or not finite.
+
+        To read the pivots copies the factor, which a matrix that ``is_definite`` is spared.
+        """
         self.upper.data = data
         if self.solver is not None:
             self.solver.update(self.upper, upper=True)
+            if is_definite:
+                return 0
         else:
             try:
                 self.solver = qdldl.Solver(self.upper, upper=True)

@@ -68,12 +68,15 @@ class LargeJacobian(Jacobian):
         return own
 
     def solve(self, vector: Vector) -> bool:
-        # After a rejected step the same system is asked for again.
-        if self.solved is None or not np.array_equal(self.solved[0], vector.array):
+        # After a rejected step the first system is asked for again.
+        if self.solved is not None and np.array_equal(self.solved[0], vector.array):
+            solution = self.solved[1]
+        else:
             sizes = np.abs(self.x)
             sizes = np.maximum(sizes, _LEAST_SIZE * sizes.max() or 1.0)
-            self.solved = vector.to_array(), self.square.solve(self.form, vector.array, sizes)
-        if self.solved[1] is None:
+            solution = self.square.solve(self.form, vector.array, sizes)
+            self.solved = self.solved or (vector.to_array(), solution)
+        if solution is None:
             return False
-        vector.load(self.solved[1])
+        vector.load(solution)
         return vector.is_finite()

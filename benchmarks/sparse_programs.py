@@ -1,0 +1,74 @@
+"""Generated sparse programs beside IPOPT, both with the same Jacobians and Hessians.
+
+An answer counts if it is feasible to 1e-6 and its value is within 1e-6 of the lower one. IPOPT's
+tolerance is on each of the many bounds, so it is tightened until its answer counts. Its time is
+that of the quicker of its two barrier strategies, as found at the smallest size. Arguments are the
+sizes.
+"""
+
+import sys
+from functools import partial
+
+import ipopt_peer
+import numpy as np
+from cases.large.programs import PROGRAMS
+from timing import best_of_few, duration, header, row, timed
+
+import fejer
+
+ACCURACY = 1e-6
+LONG, MOST_SECONDS = 0.5, 30.0  # a run that takes longer than the first is timed once
+STRATEGIES = "monotone", "adaptive"
+TOLERANCES = 1e-8, 1e-10, 1e-12
+# At the largest size these take minutes on each side.
+LARGEST = {"power_flow": 10**4, "parabolic_control": 10**4, "boundary_control": 10**4}
+
+
+def is_feasible(program, x):
+    values = program.constraints(x)
+    return np.maximum(program.low - values, values - program.high).max() <= ACCURACY
+
+
+def ipopt(program, strategy, tolerances, least):
+    """The time, the call and the result at the loosest tolerance that reaches that value."""
+    run = ipopt_peer.prepare(program)
+    while True:
+        given = {"mu_strategy": strategy, "tol": tolerances[0], "max_cpu_time": MOST_SECONDS}
+        time, result = timed(partial(run, **given))
+        is_near = result.value - least <= ACCURACY * abs(least)
+        if is_near or not result.success or len(tolerances) == 1:
+            return time, partial(run, **given), result
+        del tolerances[0]
+
+
+def compare(program, settings):
+    given = program.arguments() | {"options": {"maxtime": 2 * MOST_SECONDS}}
+    ours = partial(fejer.minimize, program.fun, program.x0, method="interior-point", **given)
+    time, result = timed(ours)
+    runs = {name: ipopt(program, name, left, result.fun) for name, left in settings.items()}
+    best = min(runs, key=lambda name: (not runs[name][2].success, runs[name][0]))
+    for name in set(settings) - {best}:
+        del settings[name]
+    other, peer, answer = runs[best]
+    if max(time, other) < LONG:
+        time, other = best_of_few(ours, peer)
+    if not (result.success and is_feasible(program, result.x)):
+        return f"not solved; IPOPT {duration(other) if answer.success else 'neither'}"
+    if not (answer.success and is_feasible(program, answer.x)):
+        return f"{duration(time)}, IPOPT not in {MOST_SECONDS:.0f} s"
+    gap = (result.fun - answer.value) / abs(result.fun)
+    remark = f" (value {gap:+.0e})" if abs(gap) > ACCURACY else ""
+    return f"{duration(time)}, {other / time:.1f}x{remark}"
+
+
+def main(sizes):
+    header("`InteriorPoint`, and the ratio to IPOPT", *(f"{size:,}" for size in sizes))
+    for name, build in PROGRAMS.items():
+        settings = {strategy: list(TOLERANCES) for strategy in STRATEGIES}
+        fitting = [size for size in sizes if size <= LARGEST.get(name, size)]
+        cells = [compare(build(size), settings) for size in fitting]
+        row(name, *cells, *[""] * (len(sizes) - len(fitting)))
+
+
+if __name__ == "__main__":
+    main([int(size) for size in sys.argv[1:]] or [10**3, 10**4, 10**5])
