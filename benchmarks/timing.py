@@ -23,7 +23,7 @@ def race(*calls, seconds=1.0):
 
 
 def best_of_few(*calls, seconds=0.5):
-    """As `race`, for calls that may be long: they take turns until the time is up, once at least."""
+    """As `race`, for calls that may be long: they take turns, once at least, for a set time."""
     best, deadline = [math.inf] * len(calls), time.perf_counter() + seconds
     while math.inf in best or time.perf_counter() < deadline:
         for k, call in enumerate(calls):

@@ -137,7 +137,7 @@ def test_every_released_class_opens():
 def test_no_public_class_lacks_a_stored_example():
     public = {name for package in (methods, steps, sets, penalties) for name in package.__all__}
     bases = {"Line", "Step", "Set", "Penalty"}
-    unreleased = {"NelderMead"}  # these are stored with the release that first has them
+    unreleased = {"NelderMead", "InteriorPoint"}  # stored with the release that first has them
     assert {type(each).__name__ for each in descriptions()} == public - bases - unreleased
 
 

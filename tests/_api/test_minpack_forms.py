@@ -86,7 +86,7 @@ def test_the_callback_of_least_squares_sees_residuals_and_cost():
         ({"loss": "soft_l2"}, ValueError, "nearest known one is 'soft_l1'"),
         ({"loss": "huber", "f_scale": 0}, ValueError, "f_scale must be positive"),
         ({"loss": np.sqrt}, ValueError, "loss must return the shape"),
-        ({"tr_solver": "lsmr"}, ValueError, "does not take tr_solver"),
+        ({"tr_solver": "lsqr"}, ValueError, "tr_solver"),
         ({"maxnfev": 3}, TypeError, "nearest known one is 'max_nfev'"),
         ({"bound": (0, 1)}, TypeError, "nearest known one is 'bounds'"),
         ({"max_nfev": 0}, ValueError, "max_nfev must be at least 1"),
@@ -145,7 +145,7 @@ def test_a_callback_of_root_with_two_parameters_gets_the_residuals():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"method": "krylov"}, "not offered; leave the method out"),
+        ({"method": "anderson"}, "not offered; leave the method out"),
         ({"method": "hybrid"}, "nearest known one is 'hybr'"),
         ({"method": "newton", "bounds": [(0, 9)]}, "cannot handle bounds"),
         ({"options": {"factor": 0.1}}, "does not take the option 'factor'"),

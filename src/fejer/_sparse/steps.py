@@ -8,7 +8,7 @@ from fejer._kernels.vector import Vector, view
 from fejer._sparse.normal import Normal, NormalSolver
 from fejer._sparse.operators import Array, Operator
 
-# The error that a correction may have as a share of its length; a step; and one that decides a stop.
+# The relative error that is allowed in a correction, in a step, and in one that decides a stop.
 _ROUGH, _INEXACT, _SHARP = 0.1, 1e-2, 1e-4
 _CORRECTING = 1e-7  # the share of the diagonal that damps a correction
 _SHORTEST, _LONGEST = 0.5, 1.25  # a damped step within these shares of the radius will do
@@ -90,6 +90,6 @@ class LargeSteps(StepSystem):
         return out.load(self.move)
 
     def step_for(self, gradient: Vector, weight: float, out: Vector) -> int:
-        """It only corrects a step. ``gradient`` may have a part in the null space, so it is damped."""
+        """A correction. It is damped, since ``gradient`` may have a part in the null space."""
         system = self.latest if self.weight else self.system(0.0, _CORRECTING * self.squares)
         return out.load(self.solver.solve(system, gradient.array, _ROUGH))
