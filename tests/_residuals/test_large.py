@@ -260,3 +260,38 @@ def test_scipy_s_lsmr_gives_the_jacobian_back_in_its_form(form):
 def test_bad_input_is_named(solve, given, message):
     with pytest.raises((ValueError, TypeError), match=message):
         solve(lambda x: x - 1, np.zeros(200), **given)
+
+
+@pytest.mark.parametrize("size", [200, 2000])
+def test_no_variable_of_a_fit_stays_on_a_maximum(size):
+    result = fejer.least_squares(
+        lambda x: x * x - 1, np.zeros(size), jac=lambda x: sparse.diags_array(2 * x)
+    )
+    assert_allclose(np.abs(result.x), 1)
+
+
+def test_complex_steps_follow_the_pattern():
+    data = np.linspace(-2, 2, 5000)
+    result = fejer.least_squares(
+        lambda x: x + x**3 - data, 0 * data, jac="cs", jac_sparsity=sparse.eye_array(len(data))
+    )
+    assert result.nfev < 50
+    assert_allclose(result.jac.diagonal(), 1 + 3 * result.x**2, rtol=1e-7)
+    assert_allclose(result.x + result.x**3, data, atol=1e-9)
+
+
+def test_a_pattern_that_lacks_entries_is_completed():
+    matrix = sparse.vstack([sparse.eye_array(SIZE), differences(SIZE)]).tocsr()
+    data = np.random.default_rng(0).normal(size=2 * SIZE)
+    diagonals = sparse.vstack([sparse.eye_array(SIZE)] * 2)
+    result = fejer.least_squares(lambda x: matrix @ x - data, data[:SIZE], jac_sparsity=diagonals)
+    assert result.success
+    assert_allclose(result.x, spsolve(matrix.T @ matrix, matrix.T @ data), atol=1e-7)
+
+
+def test_a_result_is_stored_without_an_operator():
+    identity = aslinearoperator(sparse.eye_array(SIZE))
+    result = fejer.least_squares(lambda x: x - 1, np.zeros(SIZE), jac=lambda x: identity)
+    stored = pickle.loads(pickle.dumps(result))
+    assert stored.jac is None
+    assert_array_equal(stored.x, result.x)

@@ -137,7 +137,7 @@ class ConstrainedCandidate(Candidate):
         if self.manifold is None:
             return Candidate.neighborhood(self)
         region = Region(self.at.region.box, self.manifold.retract)
-        objective = _OnManifold(self.at, self.balance, self.last, region)
+        objective = _OnManifold(self.at, self.manifold.of_binding(self.balance), self.last, region)
         objective.exact = False
         return Neighborhood(objective, self.point, self.sizes, self.total_reduction)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fejer._constrained.balance import Balance
 from fejer._constrained.hessian import DampedBFGS
 from fejer._constrained.subproblem import QPStep, active_rows, lagrangian
 from fejer._kernels.sizes import Sizes
@@ -78,6 +79,10 @@ class Manifold(LocalModel):
 
     def residual(self) -> Vector:
         return self.gradient
+
+    def of_binding(self, balance: Balance) -> Balance:
+        """Without the multipliers of rows that a move along the manifold may change."""
+        return balance
 
     def correction(self, changes: Array) -> Array:
         """The shortest move that changes the binding rows as these changes of all values do."""

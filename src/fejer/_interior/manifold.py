@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from fejer._constrained.balance import Balance
 from fejer._constrained.manifold import Iterate, Manifold
 from fejer._interior.kkt import KKT
 from fejer._interior.newton import Linearisation
 from fejer._interior.scales import Scales
+from fejer._interior.start import INSIDE
 from fejer._kernels.sizes import Sizes
 from fejer._kernels.vector import Vector, view
 from fejer._problem.objective import Point
@@ -14,6 +16,7 @@ from fejer._problem.vector_function import LastValues
 from fejer._sparse.operators import scattered
 from fejer._sparse.symmetric import HELD
 
+_DUST = 1e-4  # of a unit
 _LOST = 0.1  # the share of a move that is left if it was all but undone
 _TANGENT = 1e-3  # a direction that changes binding rows by more of its length is only rounding
 
@@ -23,6 +26,13 @@ def binding(at: Linearisation, scales: Scales) -> Mask:
     program = at.program
     units = scales.of_sides(program.at, program.equalities)
     return at.prices * units / scales.objective > at.point.room / units
+
+
+def locate_sizes(sizes: Sizes, x: Array, scales: Scales) -> Sizes:
+    """The barrier leaves no variable at exactly zero, and what it leaves says nothing of a size."""
+    units = scales.variables[: len(x)]
+    sizes.locate(view(np.where(np.abs(x) < _DUST * units, INSIDE * units, x)), Vector.of(units))
+    return sizes
 
 
 class SparseManifold(Manifold):
@@ -64,8 +74,8 @@ class SparseManifold(Manifold):
     def is_tied(self, i: int) -> bool:
         return bool(self.tied[i])
 
-    def lengths(self) -> Vector | None:
-        return Vector.of(self.scales.variables[: len(self.free)])
+    def locate(self, sizes: Sizes, point: Point, total_reduction: float) -> None:
+        locate_sizes(sizes, point.x.array, self.scales)
 
     def to_residual(self, point: Point) -> None:
         linear, size = self.linear, len(self.free)
@@ -81,6 +91,9 @@ class SparseManifold(Manifold):
             out.load(self._solve(vector.array, np.zeros(len(self.active)))[: out.size])
         else:
             out.fill(0.0)
+
+    def of_binding(self, balance: Balance) -> Balance:
+        return self.linear.program.balance(self.linear.multipliers * self.active)
 
     def retract(self, x: Array) -> Array:
         """Sides that hardly bind may turn a move back. It then goes nowhere, and is not level."""

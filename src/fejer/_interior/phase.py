@@ -28,9 +28,7 @@ _RESCALING, _MISSCALED = 8, 1e3
 _LONGEST, _SHIFT_GROWTH, _SHORTENINGS = 100.0, 10.0, 3
 _TRIALS = 3  # of the first step
 _BLOCKED = 0.1  # a step that meets a side within this share of its length
-_DISTORTING = (
-    1.5  # a proximal term beyond this, in units, would pass its pull on to the multipliers
-)
+_DISTORTING = 1.5  # a proximal term beyond this, in units, would pull the multipliers with it
 
 
 class Phase:
@@ -48,13 +46,18 @@ class Phase:
         self.least_shift = 0.0
         self.contradicts = False
 
-    def begin(self, x: Array, values: Array, jacobian: Sparse, weight: float | None) -> None:
-        """From a point inside the bounds. A ``weight`` makes that a warm start."""
+    def begin(
+        self, x: Array, values: Array, jacobian: Sparse, weight: float | None, dust: Array
+    ) -> None:
+        """From a point inside the bounds. A ``weight`` makes that a warm start. For the units, a
+        variable below its ``dust`` is at zero."""
         program, self.jacobian = self.program, jacobian
         self.trials = _TRIALS if weight is None and not program.has_level else 0
         variables = np.append(x, program.form.pieces.largest(values)) if program.has_level else x
         point = program.point(variables, values, np.zeros(0))
-        self.gauge = Gauge(self.stack, program, x, jacobian)
+        self.gauge = Gauge(self.stack, program, np.where(np.abs(x) < dust, 0.0, x), jacobian)
+        self.dust = self.gauge.units.dust[: len(x)]
+        np.maximum(self.dust, dust, out=self.dust)
         self._open(point, self.gauge.measure(point, jacobian), weight)
 
     def _open(self, point: Point, scales: Scales, weight: float | None) -> None:
@@ -166,7 +169,7 @@ class Phase:
             self.kkt.memory.update(point.variables - at.point.variables, change * ~program.fixed)
         self.count += 1
         if self.count % _RESCALING == 0:
-            self._rescale()
+            self.rescale()
 
     def _change_of_multipliers(self, step: Step) -> Array:
         """Where rows contradict each other, it is the contradiction over the proximal term."""
@@ -181,12 +184,15 @@ class Phase:
         pull = np.append(kkt.shift * self.scales.curvatures * step.variables, np.zeros(len(rows)))
         return step.multipliers - kkt.solve(pull)[program.size :][: program.equalities]
 
-    def _rescale(self) -> None:
+    def rescale(self) -> bool:
+        """Return whether the units have changed."""
+        self.gauge.units.forget_step()
         scales = self.gauge.measure(self.at.point, self.jacobian)
-        if scales.differs(self.scales, _MISSCALED):
+        if differs := scales.differs(self.scales, _MISSCALED):
             self.scales, self.search = scales, FilterSearch(self.program, self.stack.values)
             self.barrier.unit, self.barrier.errors = barrier_unit(self.program, scales), []
             self.memory = None
+        return differs
 
     def relinearise(self, jacobian: Sparse) -> None:
         """With more exact derivatives."""

@@ -20,6 +20,7 @@ _DUST = 1e-4  # a start below this share of the usual size may be a zero with ro
 # A start below the first share of the usual size is zero. A variable that has left zero by less
 # than the second may have been stirred only by the errors of the steps.
 _ROUNDING, _STIRRED = 1e-15, 1e-7
+_OF_KIND = 1e-3  # one that started at zero has at least this share of the largest of its kind
 _BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
@@ -51,7 +52,7 @@ def usual_size(x: Array, lower: Array, upper: Array) -> float:
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
     # Bounds are often far wider than the variable, and so can only show that it is small.
-    is_large = low > _ORDINARY and (x.any() or low > 1 / _DUST)
+    is_large = x.any() and np.quantile(np.abs(x[x != 0]), 0.25) > _ORDINARY < low
     return float(low if is_large else high if high < 1 / _ORDINARY else 1.0)
 
 
@@ -82,11 +83,17 @@ class Units:
         """A variable that starts at zero shows its size by its step."""
         self.stepped = np.abs(step)
 
+    def forget_step(self) -> None:
+        self.stepped = np.minimum(self.stepped, 1.0)
+
     def measure(self, x: Array, gradient: Array, matrix: Sparse) -> Array:
-        self.largest = np.maximum(self.largest, np.abs(x))
+        # A far start or a wild step must not leave large units behind.
+        credible = np.maximum(_ORDINARY * _maxima(np.abs(x), self.kinds), 1.0)
+        self.largest = np.minimum(np.maximum(self.largest, np.abs(x)), credible)
         own = np.maximum(self.largest, self.stepped)
         own[own < self.dust] = 0.0
-        own = np.maximum(own, _lower_quartiles(own, self.kinds))
+        of_kind = _OF_KIND * _maxima(own, self.kinds) * (self.dust > 0)
+        own = np.maximum(np.maximum(own, of_kind), _lower_quartiles(own, self.kinds))
         sizes = np.where(own > 0, own, self.at_zero)
         # The moves that change a row by as much as its largest term does.
         lengths = Sparse(matrix.pattern, _inverse(matrix.data)).column_maxima(
@@ -110,6 +117,13 @@ def _kinds(matrix: Sparse) -> Indices:
     columns, linked = pattern.indices[entries[order]], np.diff(keys[order]) <= np.log(_ALIKE)
     links = np.ones(np.count_nonzero(linked)), (columns[:-1][linked], columns[1:][linked])
     return connected_components(csr_array(links, (pattern.columns,) * 2), directed=False)[1]
+
+
+def _maxima(magnitudes: Array, kinds: Indices) -> Array:
+    """For each variable, the largest of its kind."""
+    largest = np.zeros(len(magnitudes))
+    np.maximum.at(largest, kinds, magnitudes)
+    return np.asarray(largest[kinds])
 
 
 def _lower_quartiles(magnitudes: Array, kinds: Indices) -> Array:

@@ -14,7 +14,7 @@ from fejer._constrained.certificate import certificate
 from fejer._constrained.manifold import Iterate
 from fejer._interior.differenced import DifferencedHessian
 from fejer._interior.kkt import KKT
-from fejer._interior.manifold import SparseManifold, binding
+from fejer._interior.manifold import SparseManifold, binding, locate_sizes
 from fejer._interior.phase import Phase
 from fejer._interior.program import Program
 from fejer._interior.progress import Feasibility, Progress
@@ -47,10 +47,11 @@ _RETRIES, _SHIFT_GROWTH, _LEAST_SHIFT = 4, 100.0, 1e-4
 # The default differences the Hessian after so many steps without: they cost about as much as the
 # search for its pattern.
 _SLOW_MEMORY = 40
+_PATIENCE = 2500  # so many steps suggest a kink, and leave the dense methods enough to cope with it
 
 
 class InteriorSolver(ModelSolver):
-    """If it ``prefers_sparse``, it leaves a problem whose Jacobian is dense to another solver."""
+    """If it ``prefers_sparse``, it leaves a dense or slow problem to another solver."""
 
     phase: Phase
 
@@ -68,7 +69,7 @@ class InteriorSolver(ModelSolver):
         self.systems = KKT(), KKT()  # of the problem and of its violation, each with its ordering
         self.violation, self.restored = INF, INF
         self.differenced: DifferencedHessian | None = None
-        start = self.x.to_array()
+        start, self.dust = self.x.to_array(), np.zeros(self.x.size)
         sizes = first_sizes(start, self.lower, self.upper)
         x = pushed_inside(start, self.lower, self.upper, sizes, INSIDE)
         self._move(x, self.stack.begin(view(x)))
@@ -96,7 +97,8 @@ class InteriorSolver(ModelSolver):
         program = Program(form, self.region.box, self.x.size)
         phase = Phase(self.stack, program, self.systems[form is not self.stack.form])
         with np.errstate(all="ignore"):
-            phase.begin(self.x.to_array(), self.values, jacobian, weight)
+            phase.begin(self.x.to_array(), self.values, jacobian, weight, self.dust)
+        self.dust = phase.dust
         self.phase, self.progress, self.retries = phase, Progress(phase), 0
         self.first_top = form.pieces.largest(self.values)
         self.planned = self.stationary = False
@@ -140,11 +142,24 @@ class InteriorSolver(ModelSolver):
         if not self._plan():
             return None
         if self.progress.concludes(self.is_restoring() or self.is_feasible(), self.tolerance):
+            if self._finds_other_units():
+                return None
             self.stationary = True
             return Stop(reasons.SMALL_RESIDUALS, gain=self.phase.gain)
-        if self.progress.is_idle() or self.stack.is_overdue(self.monitor.nit):
+        is_slow = self.prefers_sparse and self.monitor.nit >= _PATIENCE
+        if is_slow or self.progress.is_idle() or self.stack.is_overdue(self.monitor.nit):
             return Stop(reasons.NO_PROGRESS)
         return None
+
+    def _finds_other_units(self) -> bool:
+        """An answer is judged in its own units, not in those of a start far from it."""
+        with np.errstate(all="ignore"):
+            if not self.phase.rescale():
+                return False
+        self.progress = Progress(self.phase)
+        self._measure_violation()
+        self._plan()
+        return True
 
     def _plan(self) -> bool:
         phase = self.phase
@@ -233,8 +248,7 @@ class InteriorSolver(ModelSolver):
         return True
 
     def _located(self) -> Sizes:
-        self.sizes.locate(self.x, Vector.of(self.phase.scales.variables[: self.x.size]))
-        return self.sizes
+        return locate_sizes(self.sizes, self.x.array, self.phase.scales)
 
     def candidate(self, stop: Stop) -> Candidate | None:
         phase = self.phase

@@ -11,7 +11,7 @@ from fejer._kernels.vector import Vector, view
 from fejer._problem.constraints import Block
 from fejer._problem.derivatives.large import LargeJacobian
 from fejer._problem.derivatives.sources import resolve_second
-from fejer._problem.large_function import LargeFunction
+from fejer._problem.large_function import SPARSE, LargeFunction
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.stack import Stack
@@ -20,6 +20,8 @@ from fejer._sparse.operators import Operator
 from fejer._sparse.reading import Reader, read_sparse, stacked_rows
 
 Curvature = Callable[[Array, Array], Any]
+
+_LARGEST_FULL = 500  # a step with a full Hessian of this order takes as long as 50 without any
 
 
 class SparseStack(Stack):
@@ -97,12 +99,18 @@ class SparseStack(Stack):
             raw = curvature(
                 x.copy(), coefficients[self.starts[place] : self.starts[place + 1]].copy()
             )
-            if isinstance(raw, LinearOperator | Operator):
+            if isinstance(raw, LinearOperator | Operator) or self._is_full(place, raw):
                 self.curvatures[place] = None
                 return None
             matrices.append(self._reader(place).read(raw))
         self.objective.monitor.nhev += bool(matrices)
         return matrices if len(matrices) == len(wanted) else None
+
+    def _is_full(self, place: int, hessian: Any) -> bool:
+        """Whether it is one that the caller did not ask for, and that would be slow to factor."""
+        given = self.blocks[place - 1].hess if place else self.problem.hess
+        is_large = isinstance(hessian, np.ndarray) and len(hessian) > _LARGEST_FULL
+        return given is None and is_large and np.count_nonzero(hessian) > SPARSE * hessian.size
 
     def _reader(self, place: int) -> Reader:
         if place not in self.readers:

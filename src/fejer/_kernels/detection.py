@@ -17,6 +17,9 @@ _LEAST_SPLIT = 4  # as few questions in all as for halves, in half as many round
 # A row is far longer than the others if it has this many entries, and this many times their median.
 _LONG, _LONGER = 32, 8
 _MOST_CANDIDATES = 400_000_000  # entries that are looked at in one round
+# Colouring looks at each pair in a row. With more of those than this for each entry of the dense
+# matrix, and than the second number, that matrix is quicker.
+_MOST_PAIRS, _FEW_PAIRS = 8, 1e8
 
 Words = NDArray[np.uint64]
 Indices = NDArray[np.signedinteger[Any]]
@@ -42,6 +45,9 @@ class Detection:
         length = 1 << (self.size - 1).bit_length()  # of a block
         pattern = Pattern(np.arange(self.rows, dtype=np.int64), self.rows, 1)
         while length > 1:
+            lengths = pattern.lengths().astype(float)
+            if lengths @ lengths > max(_MOST_PAIRS * self.rows * self.size, _FEW_PAIRS):
+                return None
             colours = pattern.colours()
             count = int(colours.max()) + 1
             fitting = 1 << (WIDTH // count).bit_length() >> 1 if self.wide else 0

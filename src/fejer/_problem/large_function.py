@@ -18,7 +18,7 @@ from fejer._problem.derivatives.jacobian import Jacobian
 from fejer._problem.derivatives.large import LargeJacobian
 from fejer._problem.derivatives.sources import Derivatives
 from fejer._problem.monitor import Monitor
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Function
 from fejer._problem.vector_function import VectorFunction
 from fejer._sparse.normal import NormalSolver
 from fejer._sparse.operators import Operator
@@ -64,14 +64,24 @@ class LargeFunction(VectorFunction):
         )
         self.coloured: Coloured | None = None
         self.searches = 0 if x.size >= _SEARCHED_FROM else _MOST_SEARCHES
+        self.by_colours: Function | None = None
+        self.is_trusted = False  # whether the caller's pattern has been checked
         if self.sparsity is not None and not self.exact:
             self.coloured = Coloured(self.differences, self.sparsity.pattern(self.shape))
+            self.searches = 0
+        elif self.sparsity is not None:
+            self.by_colours = self.derivatives.by_colours(self.sparsity.pattern(self.shape))
         return values
+
+    def _raw_jacobian(self, x: Vector, values: Vector) -> Any:
+        if self.by_colours is not None:
+            return self.by_colours(x.to_array(), *self.args)
+        return self.returned(x) if self.exact else self._from_values(x, values)
 
     def linearise(self, x: Vector, values: Vector) -> Jacobian:
         if self.scalar:
             return super().linearise(x, values)
-        raw = self.returned(x) if self.exact else self._from_values(x, values)
+        raw = self._raw_jacobian(x, values)
         if isinstance(raw, Jacobian):
             return raw
         size = x.size
@@ -141,23 +151,28 @@ class LargeFunction(VectorFunction):
         return made
 
     def _sparse(self, x: Array, values: Array) -> Sparse | None:
-        """A pattern that was found by trial may lack what another branch of the function uses."""
+        """A pattern that was found by trial may lack what another branch of the function uses.
+
+        The caller's may lack entries too. It is checked once, and stands if no better is found.
+        """
         coloured = self.coloured or self._search(x)
         if coloured is None:
             return None
         matrix = coloured.jacobian(x, values, not self.forward)
-        if self.sparsity is None and not self.differences.explains(x, values, matrix):
-            known = coloured.pattern
-            if (coloured := self._search(x)) is None:
+        if not (self.is_trusted or self.differences.explains(x, values, matrix)):
+            known, fallback = coloured, None if self.sparsity is None else coloured
+            self.coloured = coloured = self._search(x) or fallback
+            if coloured is None:
                 return None
-            if coloured.pattern is not known:
+            if coloured is not known:
                 matrix = coloured.jacobian(x, values, not self.forward)
+        self.is_trusted = self.sparsity is not None
         self.magnification.load(1 / coloured.steps)
         return matrix
 
     def _search(self, x: Array) -> Coloured | None:
         known, self.coloured = self.coloured, None
-        most = _OF_COLUMNS * len(x)
+        most = max(_OF_COLUMNS * len(x), 2 * (known.colours.max() + 1) if known else 0)
         if len(x) >= self.products_from:
             most = min(most, _BESIDE_PRODUCTS)
         may_search = self.searches < _MOST_SEARCHES

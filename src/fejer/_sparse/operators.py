@@ -18,8 +18,12 @@ _PROBES = 4
 
 
 def scattered(size: int, seed: int) -> Array:
-    """Numbers of mean 0 and variance 1 with no pattern, the same in every run."""
-    return np.random.default_rng(seed).uniform(-(3**0.5), 3**0.5, size)
+    """Numbers of mean 0 and variance 1 with no pattern, the same in every run.
+
+    None is near zero, or a probe would overlook the same variable each time.
+    """
+    halves = np.random.default_rng(seed).uniform(-0.5, 0.5, size)
+    return np.asarray((halves + np.copysign(0.5, halves)) * (12 / 7) ** 0.5)
 
 
 class Operator:
@@ -60,8 +64,7 @@ class Operator:
         return Operator(self.shape, lambda v: weights * (self @ v), backward)
 
     def to_scipy(self) -> Any:
-        backward = self.backward and _flat(self.backward)
-        return LinearOperator(self.shape, _flat(self.forward), backward, dtype=float)
+        return _Products(self.shape, self.forward, self.backward)
 
     def entries(self) -> Any:
         """As a sparse array, from a product for each column."""
@@ -73,8 +76,26 @@ class Operator:
         return np.transpose([self @ axis for axis in np.eye(self.shape[1])])
 
 
-def _flat(product: Product) -> Product:
-    return lambda v: product(np.ascontiguousarray(v, float).ravel())
+class _Products(LinearOperator):
+    """It calls the function of its run, so a result is stored with None in its place."""
+
+    def __init__(self, shape: tuple[int, int], forward: Product, backward: Product | None) -> None:
+        LinearOperator.__init__(self, float, shape)  # type: ignore[call-arg]
+        self.forward, self.backward = forward, backward
+
+    def _matvec(self, v: Array) -> Array:
+        return self.forward(np.ascontiguousarray(v, float).ravel())
+
+    def _rmatvec(self, w: Array) -> Array:
+        if self.backward is None:
+            raise NotImplementedError("the transpose of this Jacobian is not known")
+        return self.backward(np.ascontiguousarray(w, float).ravel())
+
+    def __deepcopy__(self, memo: Any) -> "_Products":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
 
 
 def _root_mean_square(samples: list[Array]) -> Array:

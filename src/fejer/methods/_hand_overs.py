@@ -16,7 +16,6 @@ from fejer._descent.paths import Path
 from fejer._interior.solver import InteriorSolver
 from fejer._nonsmooth.walls import WallFollower
 from fejer._problem import reasons
-from fejer._problem.constants import MOST_VARIABLES
 from fejer._problem.constraints import Block
 from fejer._problem.derivatives.interior import InteriorDifferences
 from fejer._problem.large_function import LargeFunction
@@ -108,8 +107,7 @@ def _sqp(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
 
 
 def _dense_sqp(solver: InteriorSolver, verdict: Verdict, problem: Problem) -> Solver | None:
-    most = MOST_VARIABLES if verdict.reason is reasons.NOT_SPARSE else DENSE_IF_COSTLY
-    return linearising(problem, solver.stack.blocks, ADAPTIVE) if problem.size <= most else None
+    return linearising(problem, solver.stack.blocks, ADAPTIVE) if solver.prefers_sparse else None
 
 
 def _penalty_bundle(solver: SQP, verdict: Verdict, problem: Problem) -> Solver | None:

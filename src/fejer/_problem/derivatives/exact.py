@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fejer._kernels.sparse import Pattern, Sparse
 from fejer._problem.monitor import Monitor
 from fejer._problem.types import Array, Function
 
@@ -13,22 +14,35 @@ _LEAST_SIZE = 1e-100  # stands in for a variable at zero, and keeps the step fro
 _SHORTEST_PADDED, _PADDING_GROWTH = 64, 4  # few lengths of t, so few compilations
 
 
-def complex_step(fun: Function, monitor: Monitor | None) -> Function:
-    """The derivative of an analytic ``fun``, scalar or vector, with the variables last."""
+def complex_step(
+    fun: Function, monitor: Monitor | None, pattern: Pattern | None = None
+) -> Function:
+    """The derivative of an analytic ``fun``, scalar or vector, with the variables last.
 
-    def derivative(x: Array, *args: Any) -> Array:
-        columns = []
-        for i, entry in enumerate(x):
-            step = _COMPLEX_STEP * max(abs(entry), _LEAST_SIZE)
-            shifted = x.astype(complex)
-            shifted[i] += 1j * step
-            if monitor is not None:
-                monitor.count_call()
-            value = np.asarray(fun(shifted, *args))
-            if value.dtype.kind != "c":
-                raise TypeError("jac='cs' needs a fun that returns complex values for complex x")
-            columns.append(value.imag.reshape(-1) / step)
-        return np.stack(columns, axis=-1)
+    With a ``pattern`` it is `Sparse`, and all columns of one colour take one call.
+    """
+    colours = None if pattern is None else pattern.colours()
+
+    def changes(x: Array, steps: Array, args: Any) -> Array:
+        if monitor is not None:
+            monitor.count_call()
+        shifted = x.astype(complex)
+        shifted.imag = steps
+        value = np.asarray(fun(shifted, *args))
+        if value.dtype.kind != "c":
+            raise TypeError("jac='cs' needs a fun that returns complex values for complex x")
+        return np.asarray(value.imag.reshape(-1))
+
+    def derivative(x: Array, *args: Any) -> Array | Sparse:
+        steps = _COMPLEX_STEP * np.maximum(np.abs(x), _LEAST_SIZE)
+        groups = np.arange(len(x)) if colours is None else colours
+        columns = [changes(x, steps * (groups == k), args) for k in range(groups.max() + 1)]
+        sums = np.stack(columns, axis=-1)
+        if pattern is None:
+            return np.asarray(sums / steps)
+        return Sparse(
+            pattern, sums[pattern.row_of, groups[pattern.indices]] / steps[pattern.indices]
+        )
 
     return derivative
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from fejer._kernels.replay import Replay
 from fejer._kernels.returned import as_pair
+from fejer._kernels.sparse import Pattern
 from fejer._problem.derivatives.exact import complex_step, in_doubles, with_jax, with_jax_over
 from fejer._problem.derivatives.recording import Recording
 from fejer._problem.derivatives.sparsity import Sparsity
@@ -68,6 +69,10 @@ class Derivatives:
     def keep_sparse(self) -> None:
         """From now on ``jac`` may give a `Sparse` matrix, or an `Operator` for a vast one."""
 
+    def by_colours(self, pattern: Pattern) -> Function | None:
+        """A cheaper ``jac`` for this pattern, if there is one."""
+        return None
+
     def companion(self, fun: Function) -> Function:
         """Another function of the same problem, such as a constraint, as it must be called."""
         return fun
@@ -78,9 +83,17 @@ class Central(Derivatives):
 
 
 class ComplexStep(Derivatives):
+    counter: Monitor | None
+
     @classmethod
     def of(cls, fun: Function, form: Form, args: Any, monitor: Monitor, name: str) -> Derivatives:
-        return cls(fun, complex_step(fun, None if form == "constraint" else monitor))
+        counter = None if form == "constraint" else monitor
+        derivatives = cls(fun, complex_step(fun, counter))
+        derivatives.counter = counter
+        return derivatives
+
+    def by_colours(self, pattern: Pattern) -> Function | None:
+        return complex_step(self.fun, self.counter, pattern)
 
     def kind(self) -> str:
         return "differences"
