@@ -70,6 +70,7 @@ def minimize(
     bounds : Bounds or sequence of (low, high), optional
         No point outside them is ever evaluated.
     constraints : SciPy's constraints or `fejer.sets` objects, alone or in a list
+        In many variables, sparse ones go to `methods.InteriorPoint`, which uses their ``hess``.
     tol : float, optional
         The relative error in ``x`` to aim for.
     callback : function, optional
