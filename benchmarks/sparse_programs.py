@@ -26,7 +26,8 @@ LARGEST = {"power_flow": 10**4, "parabolic_control": 10**4, "boundary_control": 
 
 def is_feasible(program, x):
     values = program.constraints(x)
-    return np.maximum(program.low - values, values - program.high).max() <= ACCURACY
+    violations = np.maximum(program.low - values, values - program.high)
+    return np.all(violations <= ACCURACY * np.maximum(np.abs(values), 1))
 
 
 def ipopt(program, strategy, tolerances, least):

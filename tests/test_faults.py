@@ -65,6 +65,7 @@ RULES = [
     steps.BarzilaiBorwein(),
 ]
 NAMES = ["BFGS", "L-BFGS-B", "CG", "Newton-CG", "newton", "SLSQP", "bundle", "proximal-point"]
+NAMES += ["interior-point"]
 RUNS = {
     "default": scalar(),
     "bounds": scalar(bounds=[(0, 1)] * 3),
