@@ -39,6 +39,7 @@ PINNED = {
         "test_(cg|bfgs|ncg|ncg_hess|ncg_hessp|powell|cobyqa|l_bfgs_b|neldermead.*)": "calls",
         "test_bfgs_c[12]|test_issue_9044|test_solver_concordance": "nit|nfev|allvecs",
         "test_callback_stopiteration|test_powell_limit": r"nfev|res\.message",
+        "test_numerical_jac": "res_sparse.nfev",
         "test_minimize_warnings_gh1953": "DID NOT WARN",  # one iteration is to be too few
         "test_minimize_simple|test_performance": "nfev|nit",
         "test_huber_warm_start|test_logistic_regression_callback_support": "n_iter_",

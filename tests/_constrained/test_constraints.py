@@ -224,7 +224,7 @@ def test_sets_mix_with_nonlinear_constraints_and_bounds_hold():
 
 def test_far_too_many_variables_for_sqp_are_refused():
     with pytest.raises(ValueError, match="dense"):
-        fejer.minimize(lambda x: x.sum(), np.zeros(50_000), constraints=DISC, method="sqp")
+        fejer.minimize(lambda x: x.sum(), np.zeros(50_000), constraints=DISC, method="SLSQP")
 
 
 def test_multiplier_of_a_row_that_is_a_bound():

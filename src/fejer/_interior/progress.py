@@ -13,6 +13,9 @@ _OF_VALUE = 0.1  # times the tolerance: the share of the value that may be left 
 # A constraint is met when a relative move of x by this much would meet it, or by this share of the
 # tolerance. One whose slope vanishes keeps the last share of its first one, or of 1.
 _FEASIBLE, _FEASIBLE_SHARE, _OF_FIRST_REACH = 1e-11, 1e-2, 0.1
+# A run reduces its error about so many times by e. If each time takes many steps of limited memory,
+# one step foresees only that share of what is left.
+_FOLDS = 20
 _CONFIRMED = 3  # without Hessians, or with a debt that stays, so many steps must foresee no gain
 # So many steps in a row show a jam: each shorter than the share, or with no halving of a violation.
 _SHORT_STEPS, _SHORT, _VAIN_STEPS = 10, 1e-2, 60
@@ -38,13 +41,13 @@ class Feasibility:
 
 
 class Progress:
-    """Of one phase. ``wanted`` is the gain that may be left, and ``settled`` counts the steps in a
-    row that have foreseen no more."""
+    """Of one phase. ``allowed`` is the gain that may be left, and ``wanted`` the most that one step
+    may then foresee. ``settled`` counts the steps in a row that have foreseen no more."""
 
     def __init__(self, phase: Phase) -> None:
         self.phase = phase
         self.settled = self.met = self.idle = self.short = self.vain = 0
-        self.wanted, self.least_violation = 0.0, INF
+        self.allowed, self.wanted, self.least_violation = 0.0, 0.0, INF
         self.magnification = 0.0
 
     def aim(self, extent: float, tolerance: float) -> None:
@@ -53,7 +56,10 @@ class Progress:
         phase, share = self.phase, _OF_VALUE * tolerance
         extent = max(extent, phase.scales.objective)
         left = max(share * min(abs(phase.at.point.f), extent), share * share * min(extent, 1.0))
-        self.wanted = max(left, phase.noise * max(ABOVE_NOISE, self.magnification))
+        noise = phase.noise * max(ABOVE_NOISE, self.magnification)
+        self.allowed = max(left, noise)
+        slowness = 1.0 if phase.memory is None else max(phase.count / _FOLDS, 1.0)
+        self.wanted = max(left / slowness, noise)
 
     def concludes(self, is_feasible: bool, tolerance: float) -> bool:
         """Take in a planned step, and return whether the iterate is the answer."""

@@ -52,7 +52,8 @@ def usual_size(x: Array, lower: Array, upper: Array) -> float:
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
     # Bounds are often far wider than the variable, and so can only show that it is small.
-    is_large = x.any() and np.quantile(np.abs(x[x != 0]), 0.25) > _ORDINARY < low
+    started = np.quantile(np.abs(x[x != 0]), 0.25) if x.any() else 0.0
+    is_large = min(low, started) > _ORDINARY
     return float(low if is_large else high if high < 1 / _ORDINARY else 1.0)
 
 

@@ -223,7 +223,7 @@ class InteriorSolver(ModelSolver):
             return stop
         phase, restoring = self.phase, self.is_restoring()
         if not stop.reason.success and self.planned and (restoring or self.is_feasible()):
-            self.stationary = phase.gain <= FAR_ABOVE_NOISE * self.progress.wanted
+            self.stationary = phase.gain <= FAR_ABOVE_NOISE * self.progress.allowed
             stop = Stop(reasons.ROUNDING, noise=phase.noise, gain=phase.gain)
         if self.stationary and restoring:
             return Stop(
@@ -263,7 +263,7 @@ class InteriorSolver(ModelSolver):
         manifold = partial(SparseManifold, at, phase.at, phase.kkt, phase.scales)
         with np.errstate(all="ignore"):
             candidate = ConstrainedCandidate(at, balance, manifold)
-        candidate.tolerance = ABOVE_NOISE * max(self.progress.wanted, phase.gain)
+        candidate.tolerance = ABOVE_NOISE * max(self.progress.allowed, phase.gain)
         return candidate
 
     def tighten(self) -> bool:

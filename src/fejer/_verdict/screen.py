@@ -149,8 +149,9 @@ class Screen:
                 self.disagrees = not self.probe.finds_agreement()
             self.cancels |= watches and curvature < NARROW * self._own_curvature()
             if self._is_flat(curvature, energy):
-                # Measured concavity is the best way down, so it is followed first.
-                self.flat.insert(0 if curvature < 0 else len(self.flat), self.direction.to_array())
+                # Concavity that exact gradients show is the best way down.
+                first = curvature < 0 and self.objective.exact
+                self.flat.insert(0 if first else len(self.flat), self.direction.to_array())
                 self.concave |= curvature <= 0
                 own = self._own_curvature()
                 if self.objective.exact and abs(curvature) < CANCELLED * own:
