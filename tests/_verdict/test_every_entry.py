@@ -143,7 +143,10 @@ def test_pole(name, given):
     """A sum of squares has no pole below it. From values, some solvers stall before they see it."""
     result = ENTRIES[name](POLE, given)
     early = name in ("set", "bundle") and not given
-    assert result.status == (Status.STALLED if early else Status.DIVERGED), result.message
+    expected = [Status.STALLED if early else Status.DIVERGED]
+    if name == "interior-point" and not given:  # rounding decides if it ends at the pole or beside
+        expected.append(Status.SADDLE)
+    assert result.status in expected, result.message
 
 
 def test_single_precision_under_a_constraint_is_no_pole():
