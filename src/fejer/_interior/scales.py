@@ -44,10 +44,15 @@ def _inverse(entries: Array) -> Array:
     return np.divide(1.0, entries, np.zeros(len(entries)), where=entries != 0)
 
 
+def _furthest(lower: Array, upper: Array) -> Array:
+    """The larger magnitude of each variable's finite bounds; 0 if it has none."""
+    ends = np.nan_to_num(np.array([lower, upper]), posinf=0.0, neginf=0.0)
+    return np.asarray(np.abs(ends).max(axis=0))
+
+
 def usual_size(x: Array, lower: Array, upper: Array) -> float:
     """That of a variable of which nothing is known: 1, unless most others are far from that."""
-    ends = np.abs(np.nan_to_num(np.array([lower, upper]), posinf=0.0, neginf=0.0))
-    known = np.where(x != 0, np.abs(x), ends.max(axis=0))
+    known = np.where(x != 0, np.abs(x), _furthest(lower, upper))
     if not known.any():
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
@@ -64,7 +69,7 @@ def first_sizes(x: Array, lower: Array, upper: Array) -> Array:
 
 
 def _at_zero(usual: float, lower: Array, upper: Array) -> Array:
-    furthest = np.abs(np.nan_to_num(np.array([lower, upper]), posinf=0.0, neginf=0.0)).max(axis=0)
+    furthest = _furthest(lower, upper)
     return np.where(furthest > 0, np.minimum(furthest, usual), usual)
 
 

@@ -82,6 +82,12 @@ cdef class Pattern:
                 colour[j] += 1
         return result
 
+    def entries_by(self, colours):
+        """For each of these colours of the columns, the numbers of its entries."""
+        of_entries = colours[self.indices]
+        order = np.argsort(of_entries, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(of_entries)))[:-1]
+
     def gram(self):
         """The lower triangle of ``A'A``, with its whole diagonal."""
         cdef const int[::1] begins, entries, row_of = self.row_of

@@ -18,9 +18,7 @@ class Sweeps:
         if len(long):
             keys = np.concatenate([short.keys(), *_keys_of(record, long)])
             self.pattern = Pattern(np.sort(keys), short.rows, short.columns)
-        of_entries = self.colours[self.pattern.indices]
-        order = np.argsort(of_entries, kind="stable")
-        self.entries = np.split(order, np.cumsum(np.bincount(of_entries)))[:-1]
+        self.entries = self.pattern.entries_by(self.colours)
 
     def matrix(self, record: Any) -> Sparse:
         pattern, data = self.pattern, np.empty(self.pattern.count)

@@ -33,7 +33,7 @@ class SquareSolver:
     def solve(self, matrix: Sparse | Operator, rhs: Array, sizes: Array) -> Array | None:
         """None if the matrix is singular. ``sizes`` are the variables', which balance the rows."""
         if isinstance(matrix, Operator):
-            return self._by_products(matrix, rhs, sizes)
+            return self._by_products(matrix, rhs)
         if matrix.pattern is not self.pattern:
             self._analyse(matrix.pattern)
         terms = matrix.magnitudes(sizes)
@@ -89,7 +89,7 @@ class SquareSolver:
         solution, left = gmres(matrix.__matmul__, lu.solve, rhs, self.share, _REFINEMENTS)
         return solution if left < _USEFUL else None
 
-    def _by_products(self, matrix: Operator, rhs: Array, sizes: Array) -> Array | None:
+    def _by_products(self, matrix: Operator, rhs: Array) -> Array | None:
         norm = float(np.linalg.norm(rhs))
         with np.errstate(all="ignore"):
             solution, failed = gcrotmk(

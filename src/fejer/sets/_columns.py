@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fejer._problem.types import Array
-
-Mask = NDArray[np.bool_]
+from fejer._problem.types import Array, Mask
 
 # The entries of a block, which fits the cache.
 BLOCK = 2**16

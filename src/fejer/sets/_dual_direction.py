@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from fejer._problem.constants import INF
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 from fejer.sets._base import largest
-from fejer.sets._columns import Mask, gram, root
+from fejer.sets._columns import gram, root
 
 # Above this reciprocal condition number, the normal equations leave a step six digits or more.
 WELL_CONDITIONED = 1e-9

@@ -11,12 +11,12 @@ import numpy as np
 
 from fejer._kernels import projections
 from fejer._problem.constants import EPS, INF, ULPS
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 from fejer.sets._base import REFINEMENTS, UNDERFLOW, largest
-from fejer.sets._columns import Mask, values_and_terms
+from fejer.sets._columns import values_and_terms
 from fejer.sets._dual_direction import RAY_ERROR, Curvature, direction, reaches
 from fejer.sets._dual_search import step_length
-from fejer.sets._rows import RowProjection, empty, failed
+from fejer.sets._rows import FAR, RowProjection, empty, failed
 
 # The tolerance of a row, relative to its terms. The first is a few roundings; the others serve
 # degenerate corners, where rounding alone makes redundant rows contradict each other.
@@ -25,8 +25,6 @@ SLACKS = (1e-15, 1e-14, 1e-13, 1e-12)
 MET = 2.0
 # After this many steps that the next tolerance would have accepted, what is left is rounding.
 CLOSE, CLOSE_CALLS = 10 * MET, 8
-# A point this many times larger than its image leaves more than the image's own rounding in it.
-FAR = 16.0
 # Multipliers this many times larger than the point suggest an empty set, and are tested for it.
 DIVERGING = 1e4
 # The steps for one tolerance. From afar the problem is a linear programme, and a step a pivot.

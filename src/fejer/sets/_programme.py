@@ -7,7 +7,7 @@ from fejer._kernels import projections
 from fejer._problem.constants import INF
 from fejer._problem.types import Array
 from fejer.sets._base import REFINEMENTS, UNDERFLOW, largest
-from fejer.sets._rows import RowProjection, empty, failed
+from fejer.sets._rows import FAR, RowProjection, empty, failed
 
 # The violation that DAQP may leave, relative to the point. The first is a few roundings; the others
 # serve degenerate corners, where rounding alone makes redundant rows contradict each other.
@@ -42,7 +42,7 @@ class Programme(RowProjection):
         for _ in range(REFINEMENTS):
             size = largest(x)
             x = self._moved(x, APPROACH)
-            if size <= 16 * largest(x) + UNDERFLOW:
+            if size <= FAR * largest(x) + UNDERFLOW:
                 break
         return x if self.holds(x, 2 * SLACKS[0]) else self._moved(x, SLACKS)
 
@@ -64,7 +64,7 @@ class Programme(RowProjection):
         with np.errstate(over="ignore"):
             move, multipliers = self._solve(below / unit * SCALE, above / unit * SCALE, slacks)
         moved = projections.box(self.lower, self.upper, x + move / SCALE * unit)
-        if unit <= 16 * largest(moved):  # from afar, a narrow box hides which side is active
+        if unit <= FAR * largest(moved):  # from afar, a narrow box hides which side is active
             np.copyto(moved, self.lower, where=(multipliers < 0) & (self.lower > -INF))
             np.copyto(moved, self.upper, where=(multipliers > 0) & (self.upper < INF))
         return moved

@@ -7,6 +7,9 @@ import numpy as np
 from fejer._problem.types import Array
 from fejer.sets._base import ProjectionError, unit_rows
 
+# A point this many times larger than its image leaves more than the image's own rounding in it.
+FAR = 16.0
+
 
 class RowProjection(ABC):
     """Bounds, and rows of length 1. A projection keeps no state between calls."""

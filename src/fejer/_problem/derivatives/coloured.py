@@ -98,9 +98,7 @@ class Coloured:
     def __init__(self, differences: Differences, pattern: Pattern) -> None:
         self.differences, self.pattern = differences, pattern
         self.colours = pattern.colours()
-        of_entries = self.colours[pattern.indices]
-        order = np.argsort(of_entries, kind="stable")
-        self.entries = np.split(order, np.cumsum(np.bincount(of_entries)))[:-1]
+        self.entries = pattern.entries_by(self.colours)
         self.matters = np.diff(pattern.by_columns()[0]) > 0
         self.matters &= differences.lower < differences.upper
 
