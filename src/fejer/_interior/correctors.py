@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fejer._interior.barrier import Barrier
 from fejer._interior.kkt import KKT
 from fejer._interior.newton import Linearisation, Step
 from fejer._problem.types import Array
@@ -13,13 +14,12 @@ _CENTRAL = 10.0  # products within this factor of the weight need no correction
 _LONGER, _NO_SHORTER = 1.05, 0.9  # both lengths together, and the variables' own
 
 
-def corrected_step(at: Linearisation, kkt: KKT, weight: float, second: Array | None) -> Step:
+def corrected_step(at: Linearisation, kkt: KKT, barrier: Barrier, second: Array | None) -> Step:
     """With Mehrotra's ``second``-order term, and then Gondzio's centrality correctors."""
-    central = np.full(len(at.prices), weight)
-    step = None if second is None else at.step(kkt, central - second)
+    weight = barrier.weight
+    step = None if second is None else at.step(kkt, weight - second)
     if step is None or not at.products(step, *at.lengths(step)).sum() <= _MOST_GAP * at.gap:
-        step = at.step(kkt, central)
-        step.is_plain = True
+        step = barrier.plain or at.plain_step(kkt, weight)
     lengths = at.lengths(step)
     for _ in range(_CORRECTORS):
         if min(lengths) > _LONG_ENOUGH:

@@ -21,13 +21,6 @@ _LOST = 0.1  # the share of a move that is left if it was all but undone
 _TANGENT = 1e-3  # a direction that changes binding rows by more of its length is only rounding
 
 
-def binding(at: Linearisation, scales: Scales) -> Mask:
-    """The sides whose price is larger than their room, each in its units."""
-    program = at.program
-    units = scales.of_sides(program.at, program.equalities)
-    return at.prices * units / scales.objective > at.point.room / units
-
-
 def locate_sizes(sizes: Sizes, x: Array, scales: Scales) -> Sizes:
     """The barrier leaves no variable at exactly zero, and what it leaves says nothing of a size."""
     units = scales.variables[: len(x)]
@@ -39,11 +32,11 @@ class SparseManifold(Manifold):
     """Its model is the solver's Hessian, with the barrier of the sides that do not bind."""
 
     def __init__(
-        self, at: Iterate, linear: Linearisation, kkt: KKT, scales: Scales, last: LastValues
+        self, at: Iterate, linear: Linearisation, binds: Mask, kkt: KKT, scales: Scales, last: LastValues
     ) -> None:
         self.at, self.linear, self.kkt, self.scales, self.last = at, linear, kkt, scales, last
         program, size = linear.program, at.x.size
-        binds, (primal, dual) = binding(linear, scales), linear.diagonals()
+        primal, dual = linear.diagonals()
         primal[program.at[binds[: program.bounds]]] = HELD
         self.active = np.append(np.ones(program.equalities, bool), binds[program.bounds :])
         self.free = (primal < HELD)[:size].astype(float)

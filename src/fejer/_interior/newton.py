@@ -8,7 +8,7 @@ from fejer._interior.kkt import KKT
 from fejer._interior.program import Point, Program
 from fejer._interior.scales import Scales
 from fejer._kernels.sparse import Sparse
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 from fejer._sparse.symmetric import HELD
 
 
@@ -43,6 +43,25 @@ class Linearisation:
         self.infeasibility = program.infeasibility(point)
         self.gap = float(point.room @ prices)
 
+    def lower_residual(self, change: Array, units: Array) -> None:
+        """Add the share of a ``change`` of the equalities' multipliers that leaves the least.
+
+        Variables and prices take steps of different lengths. Multipliers that follow only the
+        variables leave unbalanced what the prices do beyond that, which is much where a bound on a
+        state begins to bind.
+        """
+        if not change.any():
+            return
+        change = np.append(change, np.zeros(len(self.multipliers) - len(change)))
+        pull = change @ self.matrix
+        free = pull * ~self.program.fixed
+        weighted = units * units * free
+        share = min(self.residual @ weighted / (free @ weighted), 1.0)
+        if share > 0:
+            self.multipliers += share * change
+            self.slope -= share * pull
+            self.residual -= share * free
+
     def diagonals(self) -> tuple[Array, Array]:
         """What the barrier adds for the variables, and for the rows."""
         program, room, prices = self.program, self.point.room, self.prices
@@ -74,6 +93,20 @@ class Linearisation:
             kkt.yielding(solution),
             targets,
         )
+
+    def plain_step(self, kkt: KKT, weight: float, infeasibility: Array | None = None) -> Step:
+        step = self.step(kkt, np.full(len(self.prices), weight), infeasibility)
+        step.is_plain = True
+        return step
+
+    def binding(self, kkt: KKT) -> Mask:
+        """The sides whose room a step with no barrier cuts by a larger share than their price.
+
+        That is Tapia's indicator, which has no units.
+        """
+        with np.errstate(all="ignore"):
+            step = self.step(kkt, np.zeros(len(self.prices)))
+            return step.room / self.point.room < step.prices / self.prices
 
     def lengths(self, step: Step) -> tuple[float, float]:
         """Those at which the first room, and the first price, reach zero; at most 1."""

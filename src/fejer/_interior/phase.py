@@ -104,7 +104,7 @@ class Phase:
             if not kkt.factor(*at.diagonals(), self.scales, shift):
                 return False
             second = self.barrier.choose(at, kkt, self.scales, least_weight)
-            self.step = corrected_step(at, kkt, self.barrier.weight, second)
+            self.step = corrected_step(at, kkt, self.barrier, second)
             if self.stack.is_linear() or not np.abs(self.step.variables / sizes).max() > _LONGEST:
                 break
             shift = max(_SHIFT_GROWTH * kkt.shift, 1 / _LONGEST)
@@ -133,9 +133,7 @@ class Phase:
         self.debt = float(np.abs(multipliers) @ np.abs(at.infeasibility))
 
     def _plain_step(self, infeasibility: Array | None = None) -> Step:
-        return self.at.step(
-            self.kkt, np.full(self.program.sides, self.barrier.weight), infeasibility
-        )
+        return self.at.plain_step(self.kkt, self.barrier.weight, infeasibility)
 
     def _share(self) -> float:
         return max(_TO_BOUNDARY, 1 - max(self.barrier.weight / self.scales.objective, _NEAREST))
@@ -157,13 +155,13 @@ class Phase:
         """Move to the search's trial, where the stack has this Jacobian."""
         at, program, search = self.at, self.program, self.search
         step, point = search.step, search.trial
-        equal = at.multipliers[: program.equalities] + search.length * self._change_of_multipliers(
-            step
-        )
-        prices = at.prices + longest(at.prices, step.prices, self._share()) * step.prices
+        dual = longest(at.prices, step.prices, self._share())
         central = self.barrier.weight / point.room
-        prices = np.clip(prices, central / _SPREAD, central * _SPREAD)
+        prices = np.clip(at.prices + dual * step.prices, central / _SPREAD, central * _SPREAD)
+        change = self._change_of_multipliers(step)
+        equal = at.multipliers[: program.equalities] + search.length * change
         self.jacobian, self.at = jacobian, Linearisation(program, point, jacobian, equal, prices)
+        self.at.lower_residual((dual - search.length) * change, self.scales.variables)
         if self.kkt.memory is not None:
             change = self.at.slope - (at.gradient - self.at.multipliers @ at.matrix)
             self.kkt.memory.update(point.variables - at.point.variables, change * ~program.fixed)
@@ -187,6 +185,8 @@ class Phase:
     def rescale(self) -> bool:
         """Return whether the units have changed."""
         self.gauge.units.forget_step()
+        if not self.kkt.shift:  # else the variables may rest on a maximum at zero
+            self.gauge.units.shrink(self.at.point.variables, self.step.variables)
         scales = self.gauge.measure(self.at.point, self.jacobian)
         if differs := scales.differs(self.scales, _MISSCALED):
             self.scales, self.search = scales, FilterSearch(self.program, self.stack.values)

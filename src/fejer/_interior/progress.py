@@ -7,7 +7,7 @@ from fejer._interior.stack import SparseStack
 from fejer._interior.start import INSIDE
 from fejer._kernels.vector import view
 from fejer._problem.constants import ABOVE_NOISE, FAR_ABOVE_NOISE, INF, SMALL_MOVE
-from fejer._problem.types import Array
+from fejer._problem.types import Array, Mask
 
 _OF_VALUE = 0.1  # times the tolerance: the share of the value that may be left to gain
 # A constraint is met when a relative move of x by this much would meet it, or by this share of the
@@ -49,13 +49,15 @@ class Progress:
         self.settled = self.met = self.idle = self.short = self.vain = 0
         self.allowed, self.wanted, self.least_violation = 0.0, 0.0, INF
         self.magnification = 0.0
+        self.binds: Mask | None = None
+        self.escape: Array | None = None
 
-    def aim(self, extent: float, tolerance: float) -> None:
+    def aim(self, extent: float, first: float, tolerance: float) -> None:
         """``extent`` is how far the value has ranged. So neither a constant in it nor a far start
         raises what may be left."""
         phase, share = self.phase, _OF_VALUE * tolerance
         extent = max(extent, phase.scales.objective)
-        left = max(share * min(abs(phase.at.point.f), extent), share * share * min(extent, 1.0))
+        left = max(share * min(abs(phase.at.point.f), extent), share * share * min(extent, abs(first) or 1.0, 1.0))
         noise = phase.noise * max(ABOVE_NOISE, self.magnification)
         self.allowed = max(left, noise)
         slowness = 1.0 if phase.memory is None else max(phase.count / _FOLDS, 1.0)
@@ -71,6 +73,10 @@ class Progress:
         self.met = self.met + 1 if is_feasible and is_small else 0
         is_paid = phase.debt <= self.wanted or self.met > _CONFIRMED
         self.settled = self.settled + 1 if is_small and is_paid else 0
+        if not self.settled:
+            self.binds = None
+        elif self.settled == 1:  # later steps have a proximal term, which blurs what this one shows
+            self.binds, self.escape = phase.at.binding(phase.kkt), self._escape(move)
         if not (is_feasible and self.settled):
             return False
         if phase.kkt.memory is not None:
@@ -79,6 +85,20 @@ class Progress:
         # long one lies along a level direction.
         sizes = np.maximum(np.abs(phase.at.point.variables), phase.scales.variables)[:size]
         return self.settled > 1 or not tolerance < np.abs(move / sizes).max() < SMALL_MOVE
+
+    def _escape(self, move: Array) -> Array | None:
+        """The part of a step that still goes far out where no bound is, as on an asymptote."""
+        phase, size = self.phase, len(move)
+        x, program = phase.at.point.variables[:size], phase.program
+        is_open = np.isinf(np.where(move > 0, program.upper[:size], program.lower[:size]))
+        is_long = np.abs(move) > SMALL_MOVE * np.maximum(np.abs(x), phase.scales.variables[:size])
+        return move * is_long if np.any(is_open & is_long & (x * move > 0)) else None
+
+    def binding(self) -> Mask:
+        """The sides that bind at the iterate, from which a step has been planned."""
+        if self.binds is None:
+            self.binds = self.phase.at.binding(self.phase.kkt)
+        return self.binds
 
     def note_step(self, length: float, change: float, violation: float) -> None:
         phase = self.phase

@@ -21,6 +21,9 @@ _DUST = 1e-4  # a start below this share of the usual size may be a zero with ro
 # than the second may have been stirred only by the errors of the steps.
 _ROUNDING, _STIRRED = 1e-15, 1e-7
 _OF_KIND = 1e-3  # one that started at zero has at least this share of the largest of its kind
+# The usual size was a wrong guess if no variable has this share of it, and a step is no more than
+# the second share of the largest.
+_SHRUNK, _STEADY = 1e-4, 0.1
 _BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
@@ -50,21 +53,26 @@ def _furthest(lower: Array, upper: Array) -> Array:
     return np.asarray(np.abs(ends).max(axis=0))
 
 
-def usual_size(x: Array, lower: Array, upper: Array) -> float:
-    """That of a variable of which nothing is known: 1, unless most others are far from that."""
-    known = np.where(x != 0, np.abs(x), _furthest(lower, upper))
+def usual_size(x: Array, lower: Array, upper: Array, reaches: Array) -> float:
+    """That of a variable of which nothing is known: 1, unless most others are far from that.
+
+    ``reaches`` are the moves from zero to the limits of rows, negative where zero violates one.
+    """
+    known, shown = np.where(x != 0, np.abs(x), _furthest(lower, upper)), np.abs(x[x != 0])
+    if not len(shown):
+        known, shown = np.append(known, np.abs(reaches)), -reaches[reaches < 0]
     if not known.any():
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
-    # Bounds are often far wider than the variable, and so can only show that it is small.
-    started = np.quantile(np.abs(x[x != 0]), 0.25) if x.any() else 0.0
-    is_large = min(low, started) > _ORDINARY
+    # Limits that are met are often far wider than the variable, and can only show that it is small.
+    least = np.quantile(shown, 0.25) if len(shown) else 0.0
+    is_large = min(low, least) > _ORDINARY
     return float(low if is_large else high if high < 1 / _ORDINARY else 1.0)
 
 
-def first_sizes(x: Array, lower: Array, upper: Array) -> Array:
-    """Before any derivative is known: each magnitude, or at zero what the bounds allow."""
-    usual = usual_size(x, lower, upper)
+def first_sizes(x: Array, lower: Array, upper: Array, reaches: Array) -> Array:
+    """Before any derivative is known: each magnitude, or at zero what the limits allow."""
+    usual = usual_size(x, lower, upper, reaches)
     return np.where(x != 0, np.maximum(np.abs(x), _DUST * usual), _at_zero(usual, lower, upper))
 
 
@@ -91,6 +99,14 @@ class Units:
 
     def forget_step(self) -> None:
         self.stepped = np.minimum(self.stepped, 1.0)
+
+    def shrink(self, x: Array, step: Array) -> None:
+        """Give up a usual size that all variables stay far below, and not on their way to zero."""
+        most = float(np.abs(x).max())
+        if np.abs(step).max() < _STEADY * most and most < _SHRUNK * self.usual:
+            self.dust *= most / self.usual
+            self.usual, self.at_zero = most, np.minimum(self.at_zero, most)
+            self.largest = self.stepped = np.zeros(len(x))
 
     def measure(self, x: Array, gradient: Array, matrix: Sparse) -> Array:
         # A far start or a wild step must not leave large units behind.

@@ -14,7 +14,7 @@ from fejer._constrained.certificate import certificate
 from fejer._constrained.manifold import Iterate
 from fejer._interior.differenced import DifferencedHessian
 from fejer._interior.kkt import KKT
-from fejer._interior.manifold import SparseManifold, binding, locate_sizes
+from fejer._interior.manifold import SparseManifold, locate_sizes
 from fejer._interior.phase import Phase
 from fejer._interior.program import Program
 from fejer._interior.progress import Feasibility, Progress
@@ -70,7 +70,7 @@ class InteriorSolver(ModelSolver):
         self.violation, self.restored = INF, INF
         self.differenced: DifferencedHessian | None = None
         start, self.dust = self.x.to_array(), np.zeros(self.x.size)
-        sizes = first_sizes(start, self.lower, self.upper)
+        sizes = first_sizes(start, self.lower, self.upper, self.stack.reaches)
         x = pushed_inside(start, self.lower, self.upper, sizes, INSIDE)
         self._move(x, self.stack.begin(view(x)))
         if not view(self.values).is_finite():
@@ -167,7 +167,7 @@ class InteriorSolver(ModelSolver):
             if phase.memory is not None and self.run.adaptive and self.monitor.nit >= _SLOW_MEMORY:
                 phase.differenced = self._differenced_hessian()
             phase.measure_noise()
-            self.progress.aim(self._extent(), self.tolerance)
+            self.progress.aim(self._extent(), self.first_top, self.tolerance)
             self.planned = phase.plan(_BELOW_WANTED * self.progress.wanted)
         return self.planned
 
@@ -260,9 +260,11 @@ class InteriorSolver(ModelSolver):
         balance = phase.program.balance(phase.at.multipliers)
         if not self.stationary:
             return ConstrainedCandidate(at, balance, None)
-        manifold = partial(SparseManifold, at, phase.at, phase.kkt, phase.scales)
+        manifold = partial(SparseManifold, at, phase.at, self._binding(), phase.kkt, phase.scales)
         with np.errstate(all="ignore"):
             candidate = ConstrainedCandidate(at, balance, manifold)
+        if self.progress.escape is not None:
+            candidate.heading.load(self.progress.escape)
         candidate.tolerance = ABOVE_NOISE * max(self.progress.allowed, phase.gain)
         return candidate
 
@@ -290,10 +292,13 @@ class InteriorSolver(ModelSolver):
     def residual_norm(self) -> float:
         return float(np.abs(self.phase.at.residual).max())
 
+    def _binding(self) -> Mask:
+        return self.progress.binding() if self.planned else np.ones(self.phase.program.sides, bool)
+
     def held(self) -> Mask:
         """The variables that a bound holds, though they have not quite reached it."""
         program, held = self.phase.program, self.phase.program.fixed.copy()
-        held[program.at[binding(self.phase.at, self.phase.scales)[: program.bounds]]] = True
+        held[program.at[self._binding()[: program.bounds]]] = True
         return np.asarray(held[: self.x.size])
 
     def _balance(self) -> Balance | None:
@@ -301,9 +306,7 @@ class InteriorSolver(ModelSolver):
         if not self.is_current or self.is_restoring():
             return None
         program, multipliers = self.phase.program, self.phase.at.multipliers.copy()
-        multipliers[program.equalities :] *= binding(self.phase.at, self.phase.scales)[
-            program.bounds :
-        ]
+        multipliers[program.equalities :] *= self._binding()[program.bounds :]
         balance = program.balance(multipliers)
         weights = balance.weights / (balance.weights.sum() or NAN)
         return Balance(balance.pieces, weights, balance.constraints, balance.multipliers)

@@ -24,6 +24,15 @@ Curvature = Callable[[Array, Array], Any]
 _LARGEST_FULL = 500  # a step with a full Hessian of this order takes as long as 50 without any
 
 
+def _reaches(block: Block, matrix: Sparse) -> Array:
+    """How far one variable moves from zero to each limit; negative where zero violates that."""
+    slopes = matrix.row_maxima(np.ones(matrix.shape[1]))
+    low, high = block.sides(len(slopes))
+    with np.errstate(all="ignore"):
+        reaches = np.concatenate([-low / slopes, high / slopes])
+    return np.asarray(reaches[np.isfinite(reaches)])
+
+
 class SparseStack(Stack):
     def __init__(self, problem: Problem, blocks: list[Block]) -> None:
         box, has_pieces = problem.region.box, isinstance(problem, Pieces)
@@ -39,6 +48,9 @@ class SparseStack(Stack):
             for place, part in enumerate(self.parts)
             if not isinstance(part, LargeFunction)
         }
+        self.reaches = np.concatenate(
+            [np.zeros(0), *(_reaches(blocks[k - 1], each) for k, each in self.constants.items())]
+        )
         self.full_row = Pattern(np.arange(size, dtype=np.int64), 1, size)
         self.patterns: list[Pattern] = []
         self.readers: dict[int, Reader] = {}
@@ -99,6 +111,8 @@ class SparseStack(Stack):
             raw = curvature(
                 x.copy(), coefficients[self.starts[place] : self.starts[place + 1]].copy()
             )
+            if isinstance(raw, Operator) and len(x) <= _LARGEST_FULL:  # recorded, and not sparse
+                raw = np.array([raw @ unit for unit in np.eye(len(x))])
             if isinstance(raw, LinearOperator | Operator) or self._is_full(place, raw):
                 self.curvatures[place] = None
                 return None

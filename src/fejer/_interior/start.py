@@ -32,7 +32,7 @@ class Gauge:
 
     def __init__(self, stack: SparseStack, program: Program, x: Array, jacobian: Sparse) -> None:
         self.stack, self.program = stack, program
-        usual = usual_size(x, program.lower[: len(x)], program.upper[: len(x)])
+        usual = usual_size(x, program.lower[: len(x)], program.upper[: len(x)], stack.reaches)
         variables = np.append(x, np.zeros(program.size - len(x)))
         self.units = Units(
             variables, usual, program.lower, program.upper, program.derivatives(jacobian)[1]
@@ -57,7 +57,9 @@ class Gauge:
         near = view(pushed_inside(moved, self.program.lower, self.program.upper, units, INSIDE))
         objective = self.stack.objective
         values = view(point.values[:1]) if objective.exact else objective.values(near)
-        changes = np.abs(objective.jacobian(near, values).row(0) - gradient)
+        objective.monitor.njev += 1
+        # Not by `jacobian`, which would take the rounding there for that of the iterate.
+        changes = np.abs(objective.linearise(near, values).row(0) - gradient)
         return np.where(changes < INF, _CURVED_OVER / INSIDE * changes, 0.0)
 
 

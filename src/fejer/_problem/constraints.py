@@ -95,7 +95,7 @@ def linear_part(blocks: list[Block]) -> tuple[Array, Array, Array]:
 def linear_multipliers(
     blocks: list[Block], box: Box | None, x: Array, gradient: Array
 ) -> dict[str, Any]:
-    """The multipliers of linear blocks at a solution, from the variables that no bound holds."""
+    """The multipliers of linear blocks at a solution, from the variables far from their bounds."""
     matrix = linear_part(blocks)[0]
     rows = standard_rows(
         blocks, [len(block.matrix) for block in blocks if block.matrix is not None]
@@ -104,13 +104,18 @@ def linear_multipliers(
     room = normals @ x - rows.signs * rows.limits
     room[: rows.equalities] = -np.abs(room[: rows.equalities])
     active = np.flatnonzero(room <= _ACTIVE * (np.abs(normals) @ np.abs(x)) + NEAR_UNDERFLOW)
-    free = np.ones(len(x), bool) if box is None else (box.lower.array < x) & (x < box.upper.array)
+    # Near a bound, a slope may be balanced by that, or be inexact if the function is steep there.
+    widest = np.abs(x).max() or 1.0
+    free = np.full(len(x), widest)
+    if box is not None:
+        free = np.minimum(free, np.minimum(x - box.lower.array, box.upper.array - x))
     # A row in one variable has been merged into the box: the row holds it, not a bound.
     involved = normals[active] != 0
-    free |= involved[involved.sum(axis=1) == 1].any(axis=0)
+    free[involved[involved.sum(axis=1) == 1].any(axis=0)] = widest
     multipliers = np.zeros(len(room))
     if active.size and free.any():
-        multipliers[active] = np.linalg.lstsq(normals[active][:, free].T, gradient[free])[0]
+        weights = free / free.max()
+        multipliers[active] = np.linalg.lstsq((normals[active] * weights).T, gradient * weights)[0]
     return {
         "multipliers": multipliers,
         "active": active,

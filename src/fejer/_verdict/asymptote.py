@@ -59,9 +59,10 @@ class Approach:
             low, middle, high = brackets = [self._bracket(height) for height in heights]
             if self.dip is not None or low[1] - middle[0] < least * (middle[0] - high[1]):
                 return False
-            if low[0] - middle[1] > least * (middle[1] - high[0]):
+            is_slow = low[0] - middle[1] > least * (middle[1] - high[0])
+            if is_slow and self.seen[middle[0]] < INF:  # a wall is no part of the shape
                 return True
-            above, below = max(brackets, key=lambda ends: ends[1] - ends[0])
+            above, below = middle if is_slow else max(brackets, key=lambda ends: ends[1] - ends[0])
             if below - above <= max(_RESOLVED * (low[0] - high[1]), _PRECISION * above + _NO_SHARE):
                 break
             self._halve(above, below)

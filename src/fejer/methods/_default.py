@@ -11,7 +11,7 @@ from fejer._problem.problem import Problem
 from fejer._run.solver import Solver
 from fejer.methods._base import DESCENT_OPTIONS, Method, descent
 from fejer.methods._hand_overs import ADAPTIVE
-from fejer.methods._interior_point import interior_if_large
+from fejer.methods._interior_point import interior, is_large
 from fejer.methods._newton import hessian_source, is_update
 from fejer.methods._proximal import linearising
 from fejer.methods._quasi_newton import (
@@ -34,7 +34,9 @@ class Default(Method):
     def _solver(self, problem: Problem) -> Solver:
         if problem.constraints is not None or type(problem) is Pieces:
             blocks = problem.constraints or []
-            return interior_if_large(problem) or linearising(problem, blocks, ADAPTIVE)
+            if is_large(problem, blocks):
+                return interior(problem, blocks, True)
+            return linearising(problem, blocks, ADAPTIVE)
         if problem.region.is_box:
             return smooth_descent(self._direction(problem))
         arc = Arc(problem.objective(), problem.size)

@@ -30,6 +30,7 @@ from fejer._run.driver import Driver
 from fejer._run.policy import Policy
 from fejer._run.solver import Solver
 from fejer._verdict.verdict import Verdict
+from fejer.methods._interior_point import SMALLEST, interior, is_large
 from fejer.methods._proximal import bundling, linearising
 from fejer.methods._quasi_newton import DENSE_IF_COSTLY, quasi_newton, smooth_descent
 
@@ -61,6 +62,10 @@ def _no_descent(solver: SQP, verdict: Verdict) -> bool:
     """After a stall, a violation that seems least may be stuck on a kink."""
     stuck = verdict.reason is reasons.INFEASIBLE and solver.restarts > 0
     return stuck or verdict.reason in (reasons.NO_DESCENT, reasons.NO_DESCENT_INFEASIBLE)
+
+
+def _seems_infeasible(solver: SQP, verdict: Verdict) -> bool:
+    return verdict.reason is reasons.NO_DESCENT_INFEASIBLE
 
 
 def _interior_fails(solver: InteriorSolver, verdict: Verdict) -> bool:
@@ -97,17 +102,30 @@ def _orthants(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | N
     return terms and Orthants(problem.objective(central=True), *terms, method)
 
 
-def _sqp(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
+def _by_rows(solver: Descent, verdict: Verdict, problem: Problem) -> Solver | None:
     objective = solver.state.objective
     confined = isinstance(objective, InteriorDifferences) and objective.radii is not None
     if problem.size > DENSE_IF_COSTLY or (confined and not problem.blocks):
         return None  # in the second case its differences would leave the set
-    rows = problem.polyhedron()
-    return rows and linearising(problem, [Block("the set", rows[1], rows[2], rows[0])], ADAPTIVE)
+    if not (rows := problem.polyhedron()):
+        return None
+    blocks = [Block("the set", rows[1], rows[2], rows[0])]
+    has_hessian = callable(problem.hess) or problem.derivatives.curvature() is not None
+    if has_hessian and is_large(problem, blocks):
+        return interior(problem, blocks, True)
+    return linearising(problem, blocks, ADAPTIVE)
 
 
 def _dense_sqp(solver: InteriorSolver, verdict: Verdict, problem: Problem) -> Solver | None:
     return linearising(problem, solver.stack.blocks, ADAPTIVE) if solver.prefers_sparse else None
+
+
+def _untried_interior(solver: SQP, verdict: Verdict, problem: Problem | None) -> Solver | None:
+    """For the sizes at which only the cost of differences spoke for a dense matrix."""
+    blocks = solver.stack.blocks
+    if problem is None or problem.size <= SMALLEST or is_large(problem, blocks):
+        return None
+    return interior(problem, blocks, False)
 
 
 def _penalty_bundle(solver: SQP, verdict: Verdict, problem: Problem) -> Solver | None:
@@ -151,12 +169,13 @@ HAND_OVERS = (
     HandOver(Descent, _at_kink, _bundle),
     HandOver(Descent, _slow_or_misled, _full_bfgs),
     HandOver(Descent, _lacks_units, _orthants),
-    HandOver(Descent, _lacks_units, _sqp),
+    HandOver(Descent, _lacks_units, _by_rows),
     HandOver(Descent, _at_wall, _wall_follower),
     HandOver(WallFollower, lambda solver, verdict: verdict.lower is not None, _off_wall),
     HandOver(FitSolver, lambda solver, verdict: verdict.reason is reasons.KINK, _kinked_fit),
     HandOver(InteriorSolver, _interior_fails, _dense_sqp),
     HandOver(SQP, _no_descent, _penalty_bundle),
+    HandOver(SQP, _seems_infeasible, _untried_interior),
     HandOver(NewtonRoot, _newton_fails, _safe_root),
 )
 

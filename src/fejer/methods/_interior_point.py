@@ -3,6 +3,7 @@
 from fejer._interior.solver import InteriorSolver
 from fejer._interior.stack import SparseStack
 from fejer._problem.constants import MOST_VARIABLES
+from fejer._problem.constraints import Block
 from fejer._problem.pieces import Pieces
 from fejer._problem.problem import Problem
 from fejer._problem.spec import spec
@@ -36,21 +37,21 @@ class InteriorPoint(Method):
 
     def _solver(self, problem: Problem) -> Solver:
         self._refuse(problem, takes=("bounds", "constraints", "pieces", "hess"))
-        return InteriorSolver(
-            SparseStack(problem, problem.constraints or []), problem.region, False
-        )
+        return interior(problem, problem.constraints or [], False)
 
 
-def _has_hints(problem: Problem) -> bool:
-    blocks = problem.constraints or []
+def _has_hints(blocks: list[Block]) -> bool:
     return any(block.hess or (block.derivatives and block.derivatives.sparsity) for block in blocks)
 
 
-def interior_if_large(problem: Problem) -> Solver | None:
-    """The default's choice for pieces or general constraints."""
-    is_costly = problem.derivatives.jac is None and not _has_hints(problem)
-    smallest = DENSE_IF_COSTLY if is_costly else SMALLEST
-    if problem.size <= smallest or (isinstance(problem, Pieces) and problem.over is not None):
-        return None
-    stack = SparseStack(problem, problem.constraints or [])
-    return InteriorSolver(stack, problem.region, problem.size <= MOST_VARIABLES)
+def is_large(problem: Problem, blocks: list[Block]) -> bool:
+    """Whether the default prefers the method, for pieces or these constraints."""
+    is_costly = problem.derivatives.jac is None and not _has_hints(blocks)
+    is_finite = not (isinstance(problem, Pieces) and problem.over is not None)
+    return is_finite and problem.size > (DENSE_IF_COSTLY if is_costly else SMALLEST)
+
+
+def interior(problem: Problem, blocks: list[Block], prefers_sparse: bool) -> Solver:
+    """Where a dense method could take over, one that ``prefers_sparse`` may leave it the work."""
+    stack = SparseStack(problem, blocks)
+    return InteriorSolver(stack, problem.region, prefers_sparse and problem.size <= MOST_VARIABLES)

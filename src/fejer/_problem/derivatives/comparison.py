@@ -63,10 +63,11 @@ class Comparing(Replayer):
         except (Refusal, np.linalg.LinAlgError):
             return False
 
-    def _moved(self, x: Vector, step: float, chosen: Any = True) -> Vector:
+    def _moved(self, x: Vector, step: float, chosen: Any = True, at_zero: float = 1.0) -> Vector:
+        """By a relative step, for which a variable that is 0 has the size ``at_zero``."""
         move = Vector(x.size)
         move.assign_magnitudes(x)
-        move.array[move.array == 0] = 1.0
+        move.array[move.array == 0] = at_zero
         move.multiply(_direction(x.size))
         shift = move.array * (step * chosen)
         ahead, box = x.array + shift, self.standing.box

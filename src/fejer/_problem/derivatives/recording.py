@@ -104,7 +104,8 @@ class Recording(Comparing):
             return jacobian
         self.steps_inside = True
         self.trusted.fill(0.0)
-        return self._jacobian_at(self._moved(x, STEPS[1], held), jacobian)
+        at_zero = min(x.max_abs(), 1.0) or 1.0  # "just" inside, also where all variables are tiny
+        return self._jacobian_at(self._moved(x, STEPS[1], held, at_zero), jacobian)
 
     def large_jacobian(self, x: Vector, record: Record) -> Any:
         jacobian = self._differentiate(record, x)
