@@ -1,8 +1,9 @@
 """Generated sparse programs beside IPOPT, both with the same Jacobians and Hessians.
 
-An answer counts if it is feasible to 1e-6 and its value is within 1e-6 of the lower one. IPOPT's
-tolerance is on each of the many bounds, so it is tightened until its answer counts. Its time is
-that of the quicker of its two barrier strategies, as found at the smallest size. Arguments are the
+An answer counts if it is feasible to 1e-6 and its value is within 1e-6 of the one at our default
+tolerance. Each side has the loosest tolerance at which its answer counts. IPOPT also has the
+quicker of its two barrier strategies, as found at the smallest size. The ratio in brackets sets
+our default, which is a thousand times more exact, against the same run of IPOPT. Arguments are the
 sizes.
 """
 
@@ -19,7 +20,7 @@ import fejer
 ACCURACY = 1e-6
 LONG, MOST_SECONDS = 0.5, 30.0  # a run that takes longer than the first is timed once
 STRATEGIES = "monotone", "adaptive"
-TOLERANCES = 1e-8, 1e-10, 1e-12
+TOLERANCES = 1e-6, 1e-8, 1e-10, 1e-12
 # At the largest size these take minutes on each side.
 LARGEST = {"power_flow": 10**4, "parabolic_control": 10**4, "boundary_control": 10**4}
 
@@ -30,36 +31,48 @@ def is_feasible(program, x):
     return np.all(violations <= ACCURACY * np.maximum(np.abs(values), 1))
 
 
-def ipopt(program, strategy, tolerances, least):
-    """The time, the call and the result at the loosest tolerance that reaches that value."""
-    run = ipopt_peer.prepare(program)
+def counts(program, x, least):
+    return is_feasible(program, x) and program.fun(x) - least <= ACCURACY * abs(least)
+
+
+def loosest(program, least, solve, tolerances):
+    """The time, the call and the result at the first tolerance that will do; it drops the others."""
     while True:
-        given = {"mu_strategy": strategy, "tol": tolerances[0], "max_cpu_time": MOST_SECONDS}
-        time, result = timed(partial(run, **given))
-        is_near = result.value - least <= ACCURACY * abs(least)
-        if is_near or not result.success or len(tolerances) == 1:
-            return time, partial(run, **given), result
+        call = partial(solve, tol=tolerances[0])
+        time, result = timed(call)
+        if counts(program, result.x, least) or not result.success or len(tolerances) == 1:
+            return time, call, result
         del tolerances[0]
+
+
+def ipopt(program, least, settings):
+    """By the quickest of these strategies, which is the only one that is kept."""
+    run = partial(ipopt_peer.prepare(program), max_cpu_time=MOST_SECONDS)
+    runs = {
+        name: loosest(program, least, partial(run, mu_strategy=name), tolerances)
+        for name, tolerances in settings.items()
+    }
+    best = min(runs, key=lambda name: (not runs[name][2].success, runs[name][0]))
+    for name in set(settings) - {best}:
+        del settings[name]
+    return runs[best]
 
 
 def compare(program, settings):
     given = program.arguments() | {"options": {"maxtime": 2 * MOST_SECONDS}}
-    ours = partial(fejer.minimize, program.fun, program.x0, method="interior-point", **given)
-    time, result = timed(ours)
-    runs = {name: ipopt(program, name, left, result.fun) for name, left in settings.items()}
-    best = min(runs, key=lambda name: (not runs[name][2].success, runs[name][0]))
-    for name in set(settings) - {best}:
-        del settings[name]
-    other, peer, answer = runs[best]
-    if max(time, other) < LONG:
-        time, other = best_of_few(ours, peer)
-    if not (result.success and is_feasible(program, result.x)):
+    default = partial(fejer.minimize, program.fun, program.x0, method="interior-point", **given)
+    whole, exact = timed(default)
+    time, ours, result = loosest(program, exact.fun, default, list(TOLERANCES))
+    other, peer, answer = ipopt(program, exact.fun, settings)
+    if max(whole, other) < LONG:
+        whole, time, other = best_of_few(default, ours, peer)
+    if not (exact.success and result.success and is_feasible(program, result.x)):
         return f"not solved; IPOPT {duration(other) if answer.success else 'neither'}"
     if not (answer.success and is_feasible(program, answer.x)):
         return f"{duration(time)}, IPOPT not in {MOST_SECONDS:.0f} s"
-    gap = (result.fun - answer.value) / abs(result.fun)
-    remark = f" (value {gap:+.0e})" if abs(gap) > ACCURACY else ""
-    return f"{duration(time)}, {other / time:.1f}x{remark}"
+    gap = (exact.fun - answer.value) / abs(exact.fun)
+    remark = f", value {gap:+.0e}" if abs(gap) > ACCURACY else ""
+    return f"{duration(time)}, {other / time:.1f}x ({other / whole:.1f}x){remark}"
 
 
 def main(sizes):

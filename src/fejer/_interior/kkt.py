@@ -121,15 +121,17 @@ class KKT:
             solution -= (self.core @ (self.memory.vectors @ solution[: self.size])) @ self.images
         return solution
 
-    def solve(self, rhs: Array) -> Array:
-        solution, left = self._refined(rhs)
+    def solve(self, rhs: Array, rough: bool = False) -> Array:
+        """A ``rough`` solution suits an iteration that corrects itself."""
+        share = _FAILED if rough else _SHARE
+        solution, left = self._refined(rhs, share)
         if left <= _FAILED or self.has_searched:
             return solution
         self.has_searched, best = True, self.stable
         for stable in [each for each in _STABLE if each != best]:
             self.stable = stable
             if self._factor_stably():
-                other, other_left = self._refined(rhs)
+                other, other_left = self._refined(rhs, share)
                 if other_left < left:
                     solution, left, best = other, other_left, stable
                 if left <= _FAILED:
@@ -138,13 +140,13 @@ class KKT:
         self._factor_stably()
         return solution
 
-    def _refined(self, rhs: Array) -> tuple[Array, float]:
+    def _refined(self, rhs: Array, share: float) -> tuple[Array, float]:
         weights = self.weights
         return gmres(
             lambda v: weights * self.times(v),
             lambda v: self.estimate(v / weights),
             weights * rhs,
-            _SHARE,
+            share,
             _ITERATIONS,
         )
 

@@ -46,10 +46,11 @@ class SparseManifold(Manifold):
         self.dimension = int(self.free.sum()) * kkt.factor(primal, dual * ~self.active, scales)
         self.dimension *= self._has_tangent()
 
-    def _solve(self, top: Array, bottom: Array) -> Array:
+    def _solve(self, top: Array, bottom: Array, rough: bool = False) -> Array:
         """The move of all variables, with the level."""
         size, level = len(self.free), np.zeros(self.linear.program.size - len(self.free))
-        move = self.kkt.solve(np.concatenate([self.free * top, level, bottom]))[: size + len(level)]
+        rhs = np.concatenate([self.free * top, level, bottom])
+        move = self.kkt.solve(rhs, rough)[: size + len(level)]
         move[:size] *= self.free
         return move
 
@@ -99,4 +100,4 @@ class SparseManifold(Manifold):
         if not (self.dimension and np.isfinite(changes).all()):
             return np.zeros(len(self.free))
         bottom = self.active * rows.signs * changes[rows.index]
-        return self._solve(np.zeros(len(self.free)), bottom)[: len(self.free)]
+        return self._solve(np.zeros(len(self.free)), bottom, True)[: len(self.free)]

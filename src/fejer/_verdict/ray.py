@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fejer._kernels.vector import view
 from fejer._problem.constants import INF, NOISE_SPREAD
 from fejer._problem.neighborhood import Neighborhood
@@ -77,7 +79,8 @@ class Ray:
         previous = self.near.x
         while length <= (_END if self.falls() else furthest):
             point = self.point(length)
-            if self.near.span(point - previous) <= _NO_MOVE * length:
+            is_back = previous is not self.near.x and np.array_equal(point, self.near.x)
+            if is_back or self.near.span(point - previous) <= _NO_MOVE * length:
                 self.blocked = length > _NO_MOVE
                 if self.blocked:
                     break
