@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.linalg.lapack import dgbtrf, dgbtrs, dgttrf, dgttrs
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
@@ -32,16 +32,26 @@ class BandLU:
         self.height = 2 * self.below + self.above + 1
         self.cells = columns * self.height + (self.below + self.above + rows - columns)
         self.solves = self.below / 4
+        # LAPACK has routines for three diagonals that are several times quicker.
+        self.is_tridiagonal = self.below == self.above == 1 and len(places) > 2
 
     def factor(self, data: Array) -> bool:
         band = np.zeros((len(self.places), self.height))
         band.ravel()[self.cells] = data
-        self.band, self.pivots, singular = dgbtrf(band.T, self.below, self.above, overwrite_ab=True)
+        self.factors: Any
+        if self.is_tridiagonal:
+            *self.factors, singular = dgttrf(band[:-1, 3], band[:, 2], band[1:, 1])
+        else:
+            *self.factors, singular = dgbtrf(band.T, self.below, self.above, overwrite_ab=True)
         return not singular
 
     def solve(self, vector: Array) -> Array:
         ordered = vector if self.order is None else vector[self.order]
-        solution: Array = dgbtrs(self.band, self.below, self.above, ordered, self.pivots)[0]
+        solution: Array
+        if self.is_tridiagonal:
+            solution = dgttrs(*self.factors, ordered)[0]
+        else:
+            solution = dgbtrs(self.factors[0], self.below, self.above, ordered, self.factors[1])[0]
         return solution if self.order is None else solution[self.places]
 
 

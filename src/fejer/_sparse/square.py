@@ -17,6 +17,9 @@ from fejer._sparse.operators import Array, Operator
 _FORCING, _EXACT = 1e-3, 1e-12
 _OF_FACTORING = 0.6  # the share of its cost that an attempt with old factors may take
 _FEWEST_SOLVES = 3  # fewer seldom succeed
+# The Jacobian changes most in the first steps. Factors that need many solves now will need as many
+# in each of about this many more steps, where new ones would need the second number.
+_STEPS_AHEAD, _WHEN_NEW = 4, 2
 _REFINEMENTS = 5
 # Of the Krylov method for an operator: the length of a cycle, the vectors it keeps, and its cycles.
 _CYCLE, _RECYCLED, _CYCLES = 20, 10, 100
@@ -50,7 +53,7 @@ class SquareSolver:
         self.pattern = pattern
         self.budget = krylov_budget(pattern, 2 * pattern.count)
         self.lu: BandLU | SparseLU | None = None
-        self.weights: Array | None = None  # of the rows that were factored
+        self.weights: Array | None = None  # of the rows of factors that are still of use
 
     def _without_factors(self, matrix: Sparse, rhs: Array) -> Array | None:
         pattern, diagonal = matrix.pattern, np.zeros(len(rhs))
@@ -74,9 +77,16 @@ class SquareSolver:
         most = int(_OF_FACTORING * lu.solves)
         if most < _FEWEST_SOLVES:
             return None
-        solution, left = gmres(
-            matrix.__matmul__, lambda v: lu.solve(ratios * v), rhs, self.share, most
-        )
+        count = 0
+
+        def precondition(vector: Array) -> Array:
+            nonlocal count
+            count += 1
+            return lu.solve(ratios * vector)
+
+        solution, left = gmres(matrix.__matmul__, precondition, rhs, self.share, most)
+        if _STEPS_AHEAD * (count - _WHEN_NEW) > lu.solves:
+            self.weights = None
         return solution if left <= self.share else None
 
     def _with_new_factors(self, matrix: Sparse, rhs: Array, weights: Array) -> Array | None:
