@@ -17,6 +17,7 @@ import fejer
 
 MEMORY = 10
 SIZES = (100, 10**4, 10**6)
+FEWEST_RUNS = 4  # on a virtual machine, the first ones pay for memory that the host has taken back
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")  # those that run.py sets to 1
 # A textbook iteration reads the 2m stored vectors twice and writes a new pair; and it must read or
 # write x, the gradient and the direction, old and new, about this many times more.
@@ -58,12 +59,12 @@ def whole_times(problem):
     level = partial(ours, options={"target": peer().fun})
     if len(problem.start) < 10**6:
         return race(level, ours, peer)
-    return [timeit.timeit(call, number=1) for call in (level, ours, peer)]
+    return [min(timeit.repeat(call, number=1, repeat=FEWEST_RUNS)) for call in (level, ours, peer)]
 
 
 def best_own_times(problem):
     ours, theirs = [], []
-    for _ in range(max(2, min(100, 10**5 // len(problem.start)))):
+    for _ in range(max(FEWEST_RUNS, min(100, 10**5 // len(problem.start)))):
         ours.append(problem.own_time(fejer))
         theirs.append(problem.own_time(optimize, method="L-BFGS-B"))
     require(ours[0][1].success and ours[0][1].fun <= theirs[0][1].fun, "the chain")

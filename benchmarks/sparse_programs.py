@@ -36,7 +36,7 @@ def counts(program, x, least):
 
 
 def loosest(program, least, solve, tolerances):
-    """The time, the call and the result at the first tolerance that will do; it drops the others."""
+    """The time, the call and the result at the first tolerance that will do, which stays first."""
     while True:
         call = partial(solve, tol=tolerances[0])
         time, result = timed(call)

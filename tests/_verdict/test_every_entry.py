@@ -125,16 +125,10 @@ def test_saddle(name, given):
 
 
 @GIVEN
-@entries(without=("interior-point",))
+@entries()
 def test_asymptote(name, given):
     result = ENTRIES[name](ASYMPTOTE, given)
     assert result.status == Status.DIVERGED or (name in NAMED and not result.success), result
-
-
-@GIVEN
-def test_interior_point_comes_within_its_tolerance_of_an_infimum(given):
-    """It stops by the gain that is left, and so before the value is level enough to tell."""
-    assert ENTRIES["interior-point"](ASYMPTOTE, given).fun == pytest.approx(1, abs=1e-8)
 
 
 @GIVEN

@@ -32,7 +32,13 @@ class SparseManifold(Manifold):
     """Its model is the solver's Hessian, with the barrier of the sides that do not bind."""
 
     def __init__(
-        self, at: Iterate, linear: Linearisation, binds: Mask, kkt: KKT, scales: Scales, last: LastValues
+        self,
+        at: Iterate,
+        linear: Linearisation,
+        binds: Mask,
+        kkt: KKT,
+        scales: Scales,
+        last: LastValues,
     ) -> None:
         self.at, self.linear, self.kkt, self.scales, self.last = at, linear, kkt, scales, last
         program, size = linear.program, at.x.size

@@ -99,14 +99,18 @@ class Linearisation:
         step.is_plain = True
         return step
 
-    def binding(self, kkt: KKT) -> Mask:
+    def binding(self, kkt: KKT, scales: Scales) -> Mask:
         """The sides whose room a step with no barrier cuts by a larger share than their price.
 
-        That is Tapia's indicator, which has no units.
+        That is Tapia's indicator, which has no units. It misses a side that others hold in place,
+        so a price that is larger than the room, each in its unit, counts too.
         """
+        room, prices, program = self.point.room, self.prices, self.program
+        units = scales.of_sides(program.at, program.equalities)
         with np.errstate(all="ignore"):
-            step = self.step(kkt, np.zeros(len(self.prices)))
-            return step.room / self.point.room < step.prices / self.prices
+            step = self.step(kkt, np.zeros(len(prices)))
+            closes = step.room / room < step.prices / prices
+            return closes | (prices * units / scales.objective > room / units)
 
     def lengths(self, step: Step) -> tuple[float, float]:
         """Those at which the first room, and the first price, reach zero; at most 1."""

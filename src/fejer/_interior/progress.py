@@ -54,10 +54,13 @@ class Progress:
 
     def aim(self, extent: float, first: float, tolerance: float) -> None:
         """``extent`` is how far the value has ranged. So neither a constant in it nor a far start
-        raises what may be left."""
+        raises what may be left. A value is zero once it is far below that, the ``first`` and 1."""
         phase, share = self.phase, _OF_VALUE * tolerance
         extent = max(extent, phase.scales.objective)
-        left = max(share * min(abs(phase.at.point.f), extent), share * share * min(extent, abs(first) or 1.0, 1.0))
+        left = max(
+            share * min(abs(phase.at.point.f), extent),
+            share * share * min(extent, abs(first) or 1.0, 1.0),
+        )
         noise = phase.noise * max(ABOVE_NOISE, self.magnification)
         self.allowed = max(left, noise)
         slowness = 1.0 if phase.memory is None else max(phase.count / _FOLDS, 1.0)
@@ -76,7 +79,7 @@ class Progress:
         if not self.settled:
             self.binds = None
         elif self.settled == 1:  # later steps have a proximal term, which blurs what this one shows
-            self.binds, self.escape = phase.at.binding(phase.kkt), self._escape(move)
+            self.binds, self.escape = phase.at.binding(phase.kkt, phase.scales), self._escape(move)
         if not (is_feasible and self.settled):
             return False
         if phase.kkt.memory is not None:
@@ -97,7 +100,7 @@ class Progress:
     def binding(self) -> Mask:
         """The sides that bind at the iterate, from which a step has been planned."""
         if self.binds is None:
-            self.binds = self.phase.at.binding(self.phase.kkt)
+            self.binds = self.phase.at.binding(self.phase.kkt, self.phase.scales)
         return self.binds
 
     def note_step(self, length: float, change: float, violation: float) -> None:

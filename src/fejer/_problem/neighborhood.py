@@ -29,6 +29,9 @@ class Neighborhood:
         self.gradient = point.gradient.array
         self.value = self.lowest = point.value
         self.sizes = sizes.to_array()
+        self._ratios = np.empty(
+            len(self.x)
+        )  # fresh memory for a long vector costs more than its use
         self.total_reduction = total_reduction
         box = self.region.box
         self.lower = np.broadcast_to(-INF, self.x.shape) if box is None else box.lower.array
@@ -53,7 +56,7 @@ class Neighborhood:
 
     def span(self, step: Array) -> float:
         """The length of ``step`` relative to the sizes."""
-        return view(step / self.sizes).max_abs()
+        return view(np.divide(step, self.sizes, self._ratios)).max_abs()
 
     def probe_vector(self, seed: int) -> Array:
         return self.region.probe_vector(self.measure, seed).array

@@ -50,9 +50,11 @@ def _look_back(exam: Examination) -> Verdict | None:
     """The run may have gone so far that a ray back jumps over the rise from which it came."""
     near = exam.near
     for ray in exam.rays:
+        if not ray.is_endless():
+            continue
         # Only the ray's own variables go back, since the others may have true minima.
         way = (near.x - exam.run.start.array) * (ray.direction != 0)
-        if ray.is_endless() and ray.direction @ (way / near.sizes**2) > 0:
+        if ray.direction @ (way / near.sizes**2) > 0:
             high = near.project(near.x - way)
             if Approach(near, high, ray.level()).is_asymptote(near.value_at(high) - near.value):
                 return Verdict(reasons.ASYMPTOTE, value=near.value)
