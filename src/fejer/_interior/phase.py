@@ -132,9 +132,8 @@ class Phase:
         self.barrier.blocked = promised if at.lengths(step)[0] < _BLOCKED else 0.0
         self.debt = float(np.abs(multipliers) @ np.abs(at.infeasibility))
         if self.program.has_level:  # one piece of many has little weight, yet sets the value
-            self.debt = max(
-                self.debt, self.program.form.pieces.largest(at.point.values) - at.point.f
-            )
+            top = self.program.form.pieces.largest(at.point.values)
+            self.debt = max(self.debt, top - at.point.f)
 
     def _plain_step(self, infeasibility: Array | None = None) -> Step:
         return self.at.plain_step(self.kkt, self.barrier.weight, infeasibility)

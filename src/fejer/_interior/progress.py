@@ -57,10 +57,8 @@ class Progress:
         raises what may be left. A value is zero once it is far below that, the ``first`` and 1."""
         phase, share = self.phase, _OF_VALUE * tolerance
         extent = max(extent, phase.scales.objective)
-        left = max(
-            share * min(abs(phase.at.point.f), extent),
-            share * share * min(extent, abs(first) or 1.0, 1.0),
-        )
+        zero = share * share * min(extent, abs(first) or 1.0, 1.0)
+        left = max(share * min(abs(phase.at.point.f), extent), zero)
         noise = phase.noise * max(ABOVE_NOISE, self.magnification)
         self.allowed = max(left, noise)
         slowness = 1.0 if phase.memory is None else max(phase.count / _FOLDS, 1.0)

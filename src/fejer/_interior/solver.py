@@ -263,7 +263,7 @@ class InteriorSolver(ModelSolver):
         manifold = partial(SparseManifold, at, phase.at, self._binding(), phase.kkt, phase.scales)
         with np.errstate(all="ignore"):
             candidate = ConstrainedCandidate(at, balance, manifold)
-        if self.progress.escape is not None:
+        if self.progress.escape is not None:  # for the screen to follow
             candidate.heading.load(self.progress.escape)
         candidate.tolerance = ABOVE_NOISE * max(self.progress.allowed, phase.gain)
         return candidate

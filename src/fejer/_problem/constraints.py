@@ -115,7 +115,9 @@ def linear_multipliers(
     multipliers = np.zeros(len(room))
     if active.size and free.any():
         weights = free / free.max()
-        multipliers[active] = np.linalg.lstsq((normals[active] * weights).T, gradient * weights)[0]
+        columns = (normals[active] * weights).T
+        units = np.abs(columns).max(axis=0) + NEAR_UNDERFLOW  # so that no row is cut off as faint
+        multipliers[active] = np.linalg.lstsq(columns / units, gradient * weights)[0] / units
     return {
         "multipliers": multipliers,
         "active": active,

@@ -29,9 +29,8 @@ class Neighborhood:
         self.gradient = point.gradient.array
         self.value = self.lowest = point.value
         self.sizes = sizes.to_array()
-        self._ratios = np.empty(
-            len(self.x)
-        )  # fresh memory for a long vector costs more than its use
+        # For `span`: fresh memory for a long vector costs more than the division.
+        self._ratios = np.empty(len(self.x))
         self.total_reduction = total_reduction
         box = self.region.box
         self.lower = np.broadcast_to(-INF, self.x.shape) if box is None else box.lower.array

@@ -47,11 +47,11 @@ class BandLU:
 
     def solve(self, vector: Array) -> Array:
         ordered = vector if self.order is None else vector[self.order]
-        solution: Array
-        if self.is_tridiagonal:
-            solution = dgttrs(*self.factors, ordered)[0]
-        else:
-            solution = dgbtrs(self.factors[0], self.below, self.above, ordered, self.factors[1])[0]
+        solution: Array = (
+            dgttrs(*self.factors, ordered)
+            if self.is_tridiagonal
+            else dgbtrs(self.factors[0], self.below, self.above, ordered, self.factors[1])
+        )[0]
         return solution if self.order is None else solution[self.places]
 
 

@@ -26,14 +26,14 @@ _HALVINGS = 70
 
 
 class Approach:
-    """The way from a ``high`` point, at share 0, to the candidate, at share 1.
+    """The way from a ``high`` point with this ``rise``, at share 0, to the candidate, at share 1.
 
     Changes within ``level`` are noise. ``dip`` is a share where the value is below the candidate's.
     """
 
-    def __init__(self, near: Neighborhood, high: Array, level: float) -> None:
+    def __init__(self, near: Neighborhood, high: Array, rise: float, level: float) -> None:
         self.near = near
-        self.high = high
+        self.high, self.rise = high, rise
         self.level = level
         self.dip: float | None = None
         self.seen = {0.0: INF, 1.0: 0.0}
@@ -60,13 +60,17 @@ class Approach:
             if self.dip is not None or low[1] - middle[0] < least * (middle[0] - high[1]):
                 return False
             is_slow = low[0] - middle[1] > least * (middle[1] - high[0])
-            if is_slow and self.seen[middle[0]] < INF:  # a wall is no part of the shape
+            if is_slow and not self._is_wall(middle[0]):
                 return True
             above, below = middle if is_slow else max(brackets, key=lambda ends: ends[1] - ends[0])
             if below - above <= max(_RESOLVED * (low[0] - high[1]), _PRECISION * above + _NO_SHARE):
                 break
             self._halve(above, below)
         return False
+
+    def _is_wall(self, share: float) -> bool:
+        """Where the function is not finite it has no shape, however suddenly it gets there."""
+        return (self.seen[share] if share else self.rise) == INF
 
     def _bracket(self, height: float) -> tuple[float, float]:
         """The shares between which the function is this high for the last time."""

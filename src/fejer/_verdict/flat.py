@@ -56,7 +56,8 @@ def _look_back(exam: Examination) -> Verdict | None:
         way = (near.x - exam.run.start.array) * (ray.direction != 0)
         if ray.direction @ (way / near.sizes**2) > 0:
             high = near.project(near.x - way)
-            if Approach(near, high, ray.level()).is_asymptote(near.value_at(high) - near.value):
+            rise = near.value_at(high) - near.value
+            if Approach(near, high, rise, ray.level()).is_asymptote(rise):
                 return Verdict(reasons.ASYMPTOTE, value=near.value)
     return None
 

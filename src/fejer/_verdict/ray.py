@@ -98,7 +98,7 @@ class Ray:
         enough = max(self.near.total_reduction, self.level() * WIDEST_SPAN)
         while self.change(length) < enough and length < 1:
             length *= _FOLLOW
-        approach = Approach(self.near, self.point(length), self.level())
+        approach = Approach(self.near, self.point(length), self.change(length), self.level())
         answer = not self.falls() and approach.is_asymptote(min(self.change(length), enough or 1.0))
         if approach.dip is not None:
             self.change(length * (1 - approach.dip))
