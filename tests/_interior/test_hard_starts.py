@@ -76,3 +76,53 @@ def test_a_recorded_hessian_that_is_full_is_left_out(size):
     )
     assert (result.success, result.nhev) == (True, 0)
     assert_allclose(result.x, data - data.sum() / (size + 1), atol=1e-5)
+
+
+@pytest.mark.parametrize("start", [0.0, 1e30])
+@pytest.mark.parametrize("radius", [1e-3, 1.0])
+def test_points_keep_out_of_discs_by_first_derivatives(start, radius):
+    def slopes(x):
+        return sparse.csr_array((2 * x, np.arange(SIZE), np.arange(0, SIZE + 1, 2)))
+
+    outside = NonlinearConstraint(lambda x: x[::2] ** 2 + x[1::2] ** 2, radius**2, np.inf, slopes)
+    result = fejer.minimize(
+        lambda x: x @ x, start * (2 + DATA), jac=lambda x: 2 * x, constraints=outside
+    )
+    assert result.success
+    assert result.fun == pytest.approx(radius**2 * SIZE / 2, rel=1e-7)
+
+
+def test_a_start_on_the_second_mode_of_a_string():
+    mode = np.sin(2 * np.pi * np.arange(1, SIZE + 1) / (SIZE + 1))
+    result = fejer.minimize(
+        lambda x: np.sum(np.diff(x, prepend=0, append=0) ** 2),
+        mode / np.linalg.norm(mode),
+        jac="auto",
+        constraints=NonlinearConstraint(lambda x: x @ x, 1, 1),
+    )
+    assert result.fun == pytest.approx(2 - 2 * np.cos(np.pi / (SIZE + 1)))
+
+
+def test_multipliers_after_a_start_at_an_answer_of_zero():
+    data, floor = -0.1 - np.abs(DATA), LinearConstraint(sparse.eye_array(SIZE), 0)
+    result = fejer.minimize(
+        lambda x: np.sum((x - data) ** 2), ZEROS, jac=lambda x: 2 * (x - data), constraints=floor
+    )
+    assert_allclose(result.multipliers, -2 * data, atol=1e-3)
+
+
+def test_multipliers_at_a_vertex_that_is_reached_in_one_stride():
+    segments = LinearConstraint(sparse.kron(sparse.eye_array(SIZE), np.ones((1, 2))), 1, 1)
+    middles, positive = np.full(2 * SIZE, 0.5), Bounds(0, np.inf)
+    result = fejer.minimize(
+        lambda x: -x @ x, middles, jac="auto", bounds=positive, constraints=segments
+    )
+    assert_allclose(result.multipliers, -2, rtol=1e-6)
+
+
+def test_a_value_that_falls_without_end_does_not_hide_a_contradiction():
+    first = sparse.eye_array(1, SIZE)
+    apart = [LinearConstraint(first, 2), LinearConstraint(first, ub=1)]
+    result = fejer.minimize(np.sum, ZEROS, jac="auto", constraints=apart, method=InteriorPoint())
+    assert result.status == fejer.Status.INFEASIBLE
+    assert result.violation == pytest.approx(0.5)

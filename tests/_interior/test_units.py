@@ -49,7 +49,22 @@ def test_a_zero_start_says_nothing_of_the_units(unit, is_linear):
     assert_array_equal(result.active, np.flatnonzero(DATA < 0.5))
 
 
-@pytest.mark.parametrize("radius", [1e-6, 1e-3, 1e3])
+@pytest.mark.parametrize("margin", [1e-13, 1e-9])
+def test_a_tiny_limit_may_be_only_a_margin(margin):
+    data, floor = DATA - 0.5, LinearConstraint(sparse.eye_array(SIZE), margin)
+    result = solved(lambda x: np.sum((x - data) ** 2), ZEROS, constraints=floor)
+    assert_allclose(result.multipliers, np.maximum(-2 * data, 0), atol=1e-4)
+
+
+def test_a_vast_limit_is_reached():
+    """The vertices are steps, so the best sum over a tail gives the answer."""
+    cost, top = np.random.default_rng(0).normal(size=SIZE), 1e18
+    rows = [RISING, LinearConstraint(sparse.eye_array(SIZE), ub=top)]
+    result = solved(lambda x: cost @ x, ZEROS, bounds=Bounds(-1, np.inf), constraints=rows)
+    assert result.fun == pytest.approx(top * np.cumsum(cost[::-1]).min())
+
+
+@pytest.mark.parametrize("radius", [1e-6, 1e-3, 1e3, 1e5])
 def test_multipliers_of_discs(radius):
     points = 2 * np.random.default_rng(1).normal(size=(SIZE // 2, 2))
     discs = NonlinearConstraint(lambda x: x[::2] ** 2 + x[1::2] ** 2, -np.inf, radius**2)
@@ -70,12 +85,25 @@ def test_the_supports_of_a_stiff_beam_carry_its_load():
     assert_allclose(result.multipliers, forces, rtol=1e-2)
 
 
-@pytest.mark.parametrize("mass", [1e-9, 1e9])
-def test_transport_of_any_mass(mass):
+def transport():
+    """The costs, the rows that sum over each source and each sink, and the shares of those."""
     side, rng = 20, np.random.default_rng(1)
     cost, shares = rng.random(SIZE), rng.dirichlet(np.ones(side), 2).ravel()
     ones, each = np.ones((1, side)), sparse.eye_array(side)
-    sums = sparse.vstack([sparse.kron(each, ones), sparse.kron(ones, each)])
+    return cost, sparse.vstack([sparse.kron(each, ones), sparse.kron(ones, each)]), shares
+
+
+def test_transport_that_is_slightly_unbalanced():
+    cost, sums, shares = transport()
+    shares[0] += 1e-5
+    given = {"bounds": POSITIVE, "constraints": LinearConstraint(sums, shares, shares)}
+    result = fejer.minimize(lambda x: cost @ x, ZEROS, jac="auto", **given)
+    assert result.status == fejer.Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("mass", [1e-9, 1e9])
+def test_transport_of_any_mass(mass):
+    cost, sums, shares = transport()
     balance = LinearConstraint(sums, mass * shares, mass * shares)
     result = solved(lambda x: cost @ x, ZEROS, bounds=POSITIVE, constraints=balance)
     assert result.fun / mass == pytest.approx(linprog(cost, A_eq=sums, b_eq=shares).fun, rel=1e-7)

@@ -77,7 +77,10 @@ class _OnManifold(_Lagrangian):
             return INF
         # What the retraction leaves of a violation must not pass for a gain.
         drift = difference(at.form.constraints.pick(values), at.form.constraints.pick(at.values))
-        value = at.form.pieces.largest(values) - view(drift).dot(view(self.balance.multipliers))
+        cost = view(drift).dot(view(self.balance.multipliers))
+        # A point that it has left far inside is truly higher.
+        cost = min(cost, _NEAR * abs(self.top) + CLEAR_OF_NOISE * at.noise)
+        value = at.form.pieces.largest(values) - cost
         # Nor must rounding, which grows with the distance.
         error = ABOVE_NOISE * at.noise * self._growth(difference(x.array, at.x.array))
         self.lowest = min(self.lowest, value + error)

@@ -45,5 +45,7 @@ class DifferencedHessian:
         """A matrix whose symmetric part is the Hessian of these multiples of the values."""
         assert self.coloured is not None
         self.values, self.coefficients = values, coefficients
+        typical = self.differences.typical  # the run may have come in from far away since
+        np.minimum(typical, max(np.abs(x).max(), 1.0), out=typical)
         matrix = self.coloured.jacobian(x, coefficients @ jacobian, False)
         return Sparse(matrix.pattern, self.shares * matrix.data)

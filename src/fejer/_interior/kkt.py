@@ -43,6 +43,7 @@ class KKT:
         data = np.concatenate([part.data for part in parts]) * self.shares
         self.entries = np.bincount(self.places, data, self.lower.count).astype(float, copy=False)
         self.memory = memory
+        self.is_convex = not any(each.data.any() for each in hessians)
 
     def _arrange(self, patterns: list[Pattern]) -> None:
         *hessians, matrix = self.patterns = patterns
@@ -78,6 +79,10 @@ class KKT:
         self.has_searched = False
         return True
 
+    def seek_least_shift(self) -> None:
+        """In the next `factor`, since nearly singular factors draw out negative curvature."""
+        self.last_shift = _LEAST_SHIFT
+
     def _with_diagonal(self, diagonal: Array) -> Sparse:
         data = self.entries.copy()
         data[self.factors.diagonal] = diagonal
@@ -87,11 +92,18 @@ class KKT:
         """One negative eigenvalue for each row means that ``W + P`` is positive along the rows."""
         self.diagonal = own.copy()
         self.diagonal[: self.size] += shift * self.units[: self.size]
-        return self._factor_stably()
+        if self._factor_stably():
+            return True
+        # Negative curvature can only add negative eigenvalues. Any other count is rounding's.
+        if self.stable == max(_STABLE) or (self.excess > 0 and not self.is_convex):
+            return False
+        self.stable = min(each for each in _STABLE if each > self.stable)
+        return self._has_inertia(own, shift)
 
     def _factor_stably(self) -> bool:
         data = self._with_diagonal(self.diagonal + self.stable * self.units).data
-        if self.factors.factor(data) != len(self.units) - self.size:
+        self.excess = self.factors.factor(data) - (len(self.units) - self.size)
+        if self.excess:
             return False
         self._include_memory()
         return True

@@ -49,6 +49,7 @@ class SparseManifold(Manifold):
         self.tied = (linear.matrix.column_maxima(self.active.astype(float)) > 0)[:size]
         self.gradient = view(self.free * linear.residual[:size])
         self.superlinear = self.has_curvature = False
+        kkt.seek_least_shift()
         self.dimension = int(self.free.sum()) * kkt.factor(primal, dual * ~self.active, scales)
         self.dimension *= self._has_tangent()
 

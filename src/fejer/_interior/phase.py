@@ -14,7 +14,7 @@ from fejer._interior.search import FilterSearch
 from fejer._interior.stack import SparseStack
 from fejer._interior.start import Gauge, barrier_unit, estimated_multipliers, first_iterate
 from fejer._kernels.sparse import Sparse
-from fejer._problem.constants import ABOVE_NOISE, EPS, NEAR_UNDERFLOW
+from fejer._problem.constants import ABOVE_NOISE, EPS, NEAR_UNDERFLOW, SMALL_MOVE
 from fejer._problem.types import Array
 
 _FIRST_WEIGHT = 0.1  # of the barrier, in its unit
@@ -24,8 +24,11 @@ _CONTRADICTION = 1e-3  # rows that give way by this share of their violation con
 # Every so many steps, units that are off by this factor change.
 _RESCALING, _MISSCALED = 8, 1e3
 # No linear model of a curved row holds over so many times the variables' sizes. The proximal term
-# then grows by the factor, at most so often.
+# then grows by the factor, at most so often. If a step so shortened is taken whole, the sizes were
+# too small, and the next may be longer by that factor.
 _LONGEST, _SHIFT_GROWTH, _SHORTENINGS = 100.0, 10.0, 3
+_STEADY = 0.1  # variables show their size once a step is below this share of the largest
+_STRAY = 0.1  # the entries of a long step below this share of the longest may be only its errors
 _TRIALS = 3  # of the first step
 _BLOCKED = 0.1  # a step that meets a side within this share of its length
 _DISTORTING = 1.5  # a proximal term beyond this, in units, would pull the multipliers with it
@@ -44,7 +47,9 @@ class Phase:
         self.differenced: DifferencedHessian | None = None
         self.count = 0
         self.least_shift = 0.0
-        self.contradicts = False
+        self.contradicts = self.is_shortened = False
+        self.reach = _LONGEST
+        self.escape: Array | None = None
 
     def begin(
         self, x: Array, values: Array, jacobian: Sparse, weight: float | None, dust: Array
@@ -100,14 +105,15 @@ class Phase:
         if self.program.form is not self.stack.form:  # no objective holds the variables back
             shift = max(shift, self.barrier.weight / self.scales.objective)
         least_weight = least_gain / max(self.program.sides, 1) + NEAR_UNDERFLOW
-        for _ in range(_SHORTENINGS + 1):
+        for shortenings in range(_SHORTENINGS + 1):
+            self.is_shortened = shortenings > 0
             if not kkt.factor(*at.diagonals(), self.scales, shift):
                 return False
             second = self.barrier.choose(at, kkt, self.scales, least_weight)
             self.step = corrected_step(at, kkt, self.barrier, second)
-            if self.stack.is_linear() or not np.abs(self.step.variables / sizes).max() > _LONGEST:
+            if self.stack.is_linear() or not np.abs(self.step.variables / sizes).max() > self.reach:
                 break
-            shift = max(_SHIFT_GROWTH * kkt.shift, 1 / _LONGEST)
+            shift = max(_SHIFT_GROWTH * kkt.shift, 1 / self.reach)
         self._foresee(self.step)
         if self.count == 0 and self.trials and self._learns_units():
             return self.plan(least_gain)
@@ -128,12 +134,35 @@ class Phase:
         at, multipliers = self.at, self.at.multipliers.copy()
         multipliers[: len(step.multipliers)] += step.multipliers
         promised = abs(float(at.residual @ step.variables))
-        self.gain = at.gap + promised
+        self.gain = at.gap + promised + self._withheld(step)
         self.barrier.blocked = promised if at.lengths(step)[0] < _BLOCKED else 0.0
         self.debt = float(np.abs(multipliers) @ np.abs(at.infeasibility))
         if self.program.has_level:  # one piece of many has little weight, yet sets the value
             top = self.program.form.pieces.largest(at.point.values)
             self.debt = max(self.debt, top - at.point.f)
+
+    def _withheld(self, step: Step) -> float:
+        """A side whose price would turn negative holds the iterate back from some gain."""
+        units = self.scales.of_sides(self.program.at, self.program.equalities)
+        return SMALL_MOVE * float(np.max(-(self.at.prices + step.prices) * units, initial=0.0))
+
+    def settle_multipliers(self) -> None:
+        """Take those that the planned step foresees, if they balance the gradient better."""
+        at, step, program = self.at, self.step, self.program
+        equal = at.multipliers[: program.equalities] + step.multipliers
+        prices = np.maximum(at.prices + step.prices, at.prices / _SPREAD)
+        other = Linearisation(program, at.point, self.jacobian, equal, prices)
+        if not self.contradicts and np.abs(other.residual).max() < np.abs(at.residual).max():
+            self.at = other
+
+    def note_escape(self) -> None:
+        """Keep the part of a step that still goes far out where no bound is, as on an asymptote."""
+        program, x, move = self.program, self.at.point.variables, self.step.variables
+        is_open = np.isinf(np.where(move > 0, program.upper, program.lower))
+        lengths = np.abs(move) / np.maximum(np.abs(x), self.scales.variables)
+        is_long = lengths > max(SMALL_MOVE, _STRAY * lengths.max())
+        if np.any((is_open & is_long & (x * move > 0))[: program.x_size]):
+            self.escape = (move * is_long)[: program.x_size]
 
     def _plain_step(self, infeasibility: Array | None = None) -> Step:
         return self.at.plain_step(self.kkt, self.barrier.weight, infeasibility)
@@ -169,7 +198,13 @@ class Phase:
             change = self.at.slope - (at.gradient - self.at.multipliers @ at.matrix)
             self.kkt.memory.update(point.variables - at.point.variables, change * ~program.fixed)
         self.count += 1
-        if self.count % _RESCALING == 0:
+        is_held_back = self.is_shortened and search.length == 1
+        self.reach = (
+            _SHIFT_GROWTH * self.reach
+            if is_held_back
+            else max(self.reach * search.length, _LONGEST)
+        )
+        if is_held_back or self.count % _RESCALING == 0:
             self.rescale()
 
     def _change_of_multipliers(self, step: Step) -> Array:
@@ -188,14 +223,20 @@ class Phase:
     def rescale(self) -> bool:
         """Return whether the units have changed."""
         self.gauge.units.forget_step()
-        if not self.kkt.shift:  # else the variables may rest on a maximum at zero
-            self.gauge.units.shrink(self.at.point.variables, self.step.variables)
+        self.gauge.units.shrink(self.at.point.variables, self._is_steady())
         scales = self.gauge.measure(self.at.point, self.jacobian)
         if differs := scales.differs(self.scales, _MISSCALED):
             self.scales, self.search = scales, FilterSearch(self.program, self.stack.values)
             self.barrier.unit, self.barrier.errors = barrier_unit(self.program, scales), []
             self.memory = None
         return differs
+
+    def _is_steady(self) -> bool:
+        """Variables may also be tiny on a maximum at zero, or as what the barrier leaves of it."""
+        at, sizes = self.at, np.abs(self.at.point.variables)
+        matter = np.abs(at.gradient) @ sizes > ABOVE_NOISE * at.gap
+        stay = np.abs(self.step.variables).max() < _STEADY * sizes.max()
+        return bool(matter and stay and not self.kkt.shift)
 
     def relinearise(self, jacobian: Sparse) -> None:
         """With more exact derivatives."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fejer._interior.phase import Phase
+from fejer._interior.program import Point
 from fejer._interior.stack import SparseStack
 from fejer._interior.start import INSIDE
 from fejer._kernels.vector import view
@@ -20,6 +21,7 @@ _CONFIRMED = 3  # without Hessians, or with a debt that stays, so many steps mus
 # So many steps in a row show a jam: each shorter than the share, or with no halving of a violation.
 _SHORT_STEPS, _SHORT, _VAIN_STEPS = 10, 1e-2, 60
 _IDLE = 30  # steps in a row that change nothing beyond the noise may go round for ever
+_LAST_DIGITS = 1e-11  # and so may those that change no variable by this share, as beside a pole
 
 
 class Feasibility:
@@ -50,7 +52,6 @@ class Progress:
         self.allowed, self.wanted, self.least_violation = 0.0, 0.0, INF
         self.magnification = 0.0
         self.binds: Mask | None = None
-        self.escape: Array | None = None
 
     def aim(self, extent: float, first: float, tolerance: float) -> None:
         """``extent`` is how far the value has ranged. So neither a constant in it nor a far start
@@ -77,7 +78,9 @@ class Progress:
         if not self.settled:
             self.binds = None
         elif self.settled == 1:  # later steps have a proximal term, which blurs what this one shows
-            self.binds, self.escape = phase.at.binding(phase.kkt, phase.scales), self._escape(move)
+            self.binds = phase.at.binding(phase.kkt, phase.scales)
+        if phase.gain <= FAR_ABOVE_NOISE * self.wanted:
+            phase.note_escape()
         if not (is_feasible and self.settled):
             return False
         if phase.kkt.memory is not None:
@@ -87,26 +90,19 @@ class Progress:
         sizes = np.maximum(np.abs(phase.at.point.variables), phase.scales.variables)[:size]
         return self.settled > 1 or not tolerance < np.abs(move / sizes).max() < SMALL_MOVE
 
-    def _escape(self, move: Array) -> Array | None:
-        """The part of a step that still goes far out where no bound is, as on an asymptote."""
-        phase, size = self.phase, len(move)
-        x, program = phase.at.point.variables[:size], phase.program
-        is_open = np.isinf(np.where(move > 0, program.upper[:size], program.lower[:size]))
-        is_long = np.abs(move) > SMALL_MOVE * np.maximum(np.abs(x), phase.scales.variables[:size])
-        return move * is_long if np.any(is_open & is_long & (x * move > 0)) else None
-
     def binding(self) -> Mask:
         """The sides that bind at the iterate, from which a step has been planned."""
         if self.binds is None:
             self.binds = self.phase.at.binding(self.phase.kkt, self.phase.scales)
         return self.binds
 
-    def note_step(self, length: float, change: float, violation: float) -> None:
+    def note_step(self, length: float, before: Point, violation: float) -> None:
         phase = self.phase
         self.short = self.short + 1 if length < _SHORT or phase.contradicts else 0
-        self.idle = (
-            0 if abs(change) > ABOVE_NOISE * phase.noise or phase.barrier.is_new else self.idle + 1
-        )
+        x = phase.at.point.variables
+        moves = np.any(np.abs(x - before.variables) > _LAST_DIGITS * np.abs(x))
+        changes = abs(phase.at.point.f - before.f) > ABOVE_NOISE * phase.noise and moves
+        self.idle = 0 if changes or phase.barrier.is_new else self.idle + 1
         self.vain += 1
         if violation < max(0.5 * self.least_violation, FAR_ABOVE_NOISE**2):
             self.vain, self.least_violation = 0, min(violation, self.least_violation)

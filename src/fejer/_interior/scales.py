@@ -19,11 +19,9 @@ _ALIKE = 8.0  # two slopes in one row within this factor show variables of one k
 _DUST = 1e-4  # a start below this share of the usual size may be a zero with rounding in it
 # A start below the first share of the usual size is zero. A variable that has left zero by less
 # than the second may have been stirred only by the errors of the steps.
-_ROUNDING, _STIRRED = 1e-15, 1e-7
+_ROUNDING, STIRRED = 1e-15, 1e-7
 _OF_KIND = 1e-3  # one that started at zero has at least this share of the largest of its kind
-# The usual size was a wrong guess if no variable has this share of it, and a step is no more than
-# the second share of the largest.
-_SHRUNK, _STEADY = 1e-4, 0.1
+_SHRUNK = 1e-4  # the usual size was a wrong guess if no variable has this share of it
 _BORROWED = 1e-2  # the share that a variable with a size of its own takes from its rows
 
 
@@ -56,11 +54,12 @@ def _furthest(lower: Array, upper: Array) -> Array:
 def usual_size(x: Array, lower: Array, upper: Array, reaches: Array) -> float:
     """That of a variable of which nothing is known: 1, unless most others are far from that.
 
-    ``reaches`` are the moves from zero to the limits of rows, negative where zero violates one.
+    ``reaches`` are the moves from zero that would meet the rows that it violates.
     """
     known, shown = np.where(x != 0, np.abs(x), _furthest(lower, upper)), np.abs(x[x != 0])
-    if not len(shown):
-        known, shown = np.append(known, np.abs(reaches)), -reaches[reaches < 0]
+    if not len(shown):  # a small one may be only a margin
+        shown = reaches[reaches > _ORDINARY]
+        known = np.append(known, shown)
     if not known.any():
         return 1.0
     low, high = np.quantile(known[known > 0], [0.25, 0.9])
@@ -90,7 +89,7 @@ class Units:
     def __init__(self, x: Array, usual: float, lower: Array, upper: Array, matrix: Sparse) -> None:
         self.usual, self.widths, self.at_zero = usual, upper - lower, _at_zero(usual, lower, upper)
         self.largest = self.stepped = np.zeros(len(lower))
-        self.dust = np.where(np.abs(x) > _ROUNDING * usual, 0.0, _STIRRED * self.at_zero)
+        self.dust = np.where(np.abs(x) > _ROUNDING * usual, 0.0, STIRRED * self.at_zero)
         self.kinds = _kinds(matrix)
 
     def note_step(self, step: Array) -> None:
@@ -100,10 +99,13 @@ class Units:
     def forget_step(self) -> None:
         self.stepped = np.minimum(self.stepped, 1.0)
 
-    def shrink(self, x: Array, step: Array) -> None:
-        """Give up a usual size that all variables stay far below, and not on their way to zero."""
-        most = float(np.abs(x).max())
-        if np.abs(step).max() < _STEADY * most and most < _SHRUNK * self.usual:
+    def shrink(self, x: Array, is_steady: bool) -> None:
+        """Give up a usual size that all variables stay far below.
+
+        Only an x that ``is_steady`` shows a size below 1: any other may be on its way to zero.
+        """
+        most = max(float(np.abs(x).max()), 0.0 if is_steady else 1.0)
+        if most < _SHRUNK * self.usual:
             self.dust *= most / self.usual
             self.usual, self.at_zero = most, np.minimum(self.at_zero, most)
             self.largest = self.stepped = np.zeros(len(x))

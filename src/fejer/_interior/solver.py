@@ -18,7 +18,7 @@ from fejer._interior.manifold import SparseManifold, locate_sizes
 from fejer._interior.phase import Phase
 from fejer._interior.program import Program
 from fejer._interior.progress import Feasibility, Progress
-from fejer._interior.scales import first_sizes
+from fejer._interior.scales import STIRRED, first_sizes
 from fejer._interior.stack import SparseStack
 from fejer._interior.start import INSIDE, pushed_inside
 from fejer._kernels.rows import Rows
@@ -31,6 +31,7 @@ from fejer._problem.large_function import SPARSE
 from fejer._problem.region import Region
 from fejer._problem.result import Result
 from fejer._problem.stack import Form
+from fejer._problem.status import Status
 from fejer._problem.stop import Stop
 from fejer._problem.types import Array, Mask
 from fejer._run.model_loop import ModelSolver
@@ -40,6 +41,7 @@ from fejer._verdict.verdict import LowerPoint
 TOLERANCE, MAXITER = 1e-8, 3000
 _TIGHTER = 1e-2
 _BELOW_WANTED = 0.1  # the barrier aims for this share of the gain that may be left
+_NEARER = 0.25
 _RESTORED = 0.1  # restoration ends at this share of the least violation at which it began or ended
 # A search that fails at a feasible point is repeated so often, each time with this many times the
 # proximal term. The least of those also keeps the last steps from level directions.
@@ -84,6 +86,7 @@ class InteriorSolver(ModelSolver):
             self.x = view(start)
             return Stop(reasons.NOT_SPARSE)
         self.highest = self.lowest = self.value
+        self.origin: tuple[Array, Array, Sparse] | None = x, self.values, jacobian
         self.feasibility = Feasibility(self.stack, jacobian.magnitudes(sizes))
         self._pursue(self.stack.form, jacobian, None)
         return None
@@ -145,6 +148,7 @@ class InteriorSolver(ModelSolver):
             if self._finds_other_units():
                 return None
             self.stationary = True
+            self.phase.settle_multipliers()
             return Stop(reasons.SMALL_RESIDUALS, gain=self.phase.gain)
         is_slow = self.prefers_sparse and self.monitor.nit >= _PATIENCE
         if is_slow or self.progress.is_idle() or self.stack.is_overdue(self.monitor.nit):
@@ -214,11 +218,13 @@ class InteriorSolver(ModelSolver):
         self.retries, self.stationary = 0, False
         self.highest, self.lowest = max(self.highest, self.value), min(self.lowest, self.value)
         self._measure_violation()
-        self.progress.note_step(self.step, trial.f - before.f, self.violation)
+        self.progress.note_step(self.step, before, self.violation)
 
     def iterate(self) -> Stop:
         self.progress.idle = 0
         stop = super().iterate()
+        if stop.reason.status is Status.DIVERGED and self._returns_to_restore():
+            stop = super().iterate()
         if stop.reason.final:
             return stop
         phase, restoring = self.phase, self.is_restoring()
@@ -234,6 +240,18 @@ class InteriorSolver(ModelSolver):
             return stop
         reason = reasons.NO_DESCENT if self.is_feasible() else reasons.NO_DESCENT_INFEASIBLE
         return Stop(reason, slope=self.residual_norm())
+
+    def _returns_to_restore(self) -> bool:
+        """Iterates that run off outside the constraints prove nothing until those have been met."""
+        if self.origin is None or self.is_restoring() or self.is_feasible():
+            return False
+        (x, values, jacobian), self.origin = self.origin, None
+        self.begin_jump()
+        self._move(x, values)
+        self._pursue(self.stack.form, jacobian, None)
+        self._starts_restoration()
+        self.restored = 0.0
+        return True
 
     def refine(self, stop: Stop) -> bool:
         noisier = not self.stationary and self.stack.estimate_noise(self.x, self._located())
@@ -252,6 +270,8 @@ class InteriorSolver(ModelSolver):
 
     def candidate(self, stop: Stop) -> Candidate | None:
         phase = self.phase
+        if self.stationary and self.is_restoring() and self.stack.is_linear():
+            return None  # the violation is convex, so this is its least
         at = Iterate(
             self.stack, phase.program.form, self.region, self.x, self.values, phase.jacobian,
             self._located(), phase.noise, self._extent(),
@@ -263,8 +283,8 @@ class InteriorSolver(ModelSolver):
         manifold = partial(SparseManifold, at, phase.at, self._binding(), phase.kkt, phase.scales)
         with np.errstate(all="ignore"):
             candidate = ConstrainedCandidate(at, balance, manifold)
-        if self.progress.escape is not None:  # for the screen to follow
-            candidate.heading.load(self.progress.escape)
+        if phase.escape is not None:  # for the screen to follow
+            candidate.heading.load(phase.escape)
         candidate.tolerance = ABOVE_NOISE * max(self.progress.allowed, phase.gain)
         return candidate
 
@@ -276,18 +296,27 @@ class InteriorSolver(ModelSolver):
         """With a barrier too weak to undo what the move has gained."""
         program, scales = self.phase.program, self.phase.scales
         pieces = program.form.pieces
-        gain = pieces.largest(self.values) - pieces.largest(self.stack.values(lower.x))
+        target = self._first_feasible(lower.x) if self.is_restoring() else lower.x
+        gain = pieces.largest(self.values) - pieces.largest(self.stack.values(target))
         weight = max(self.phase.barrier.weight, _BELOW_WANTED * gain / max(program.sides, 1))
         share = min(INSIDE, weight / scales.objective)
-        x = pushed_inside(lower.x, self.lower, self.upper, scales.variables[: self.x.size], share)
+        x = pushed_inside(target, self.lower, self.upper, scales.variables[: self.x.size], share)
         values = self.stack.values(x)
         jacobian = self.stack.jacobian(x, values)
         if not (view(values).is_finite() and jacobian.is_finite()):
             return False
         self.begin_jump()
         self._move(x, values)
+        self.dust = np.maximum(self.dust, STIRRED * scales.variables[: self.x.size])
         self._pursue(program.form, jacobian, weight)
         return True
+
+    def _first_feasible(self, x: Array) -> Array:
+        """A violation may go on falling below zero without end, which is of no use."""
+        pieces, here = self.phase.program.form.pieces, self.x.array
+        while pieces.largest(self.stack.values(nearer := here + _NEARER * (x - here))) < 0:
+            x = nearer
+        return x
 
     def residual_norm(self) -> float:
         return float(np.abs(self.phase.at.residual).max())

@@ -25,12 +25,12 @@ _LARGEST_FULL = 500  # a step with a full Hessian of this order takes as long as
 
 
 def _reaches(block: Block, matrix: Sparse) -> Array:
-    """How far one variable moves from zero to each limit; negative where zero violates that."""
+    """How far one variable moves from zero to meet each limit that zero violates."""
     slopes = matrix.row_maxima(np.ones(matrix.shape[1]))
     low, high = block.sides(len(slopes))
     with np.errstate(all="ignore"):
-        reaches = np.concatenate([-low / slopes, high / slopes])
-    return np.asarray(reaches[np.isfinite(reaches)])
+        reaches = np.concatenate([low / slopes, -high / slopes])
+    return np.asarray(reaches[(reaches > 0) & (reaches < np.inf)])
 
 
 class SparseStack(Stack):
