@@ -48,7 +48,9 @@ class Chain:
         self.spent = self.calls = 0
         start = time.perf_counter()
         result = library.minimize(self, self.start, jac=True, bounds=self.bounds, **keywords)
-        return (time.perf_counter() - start - self.spent) / self.calls, result
+        seconds = (time.perf_counter() - start - self.spent) / self.calls
+        del result["hess_inv"]  # if its pairs were kept, every run would pay for new memory
+        return seconds, result
 
 
 def whole_times(problem):

@@ -33,7 +33,7 @@ class KKT:
     def __init__(self) -> None:
         self.patterns: list[Pattern] = []
         self.shift = self.last_shift = 0.0
-        self.stable = _STABLE[0]
+        self.stable = self.preferred = _STABLE[0]  # of the factors, and the first to try
 
     def load(self, hessians: list[Sparse], matrix: Sparse, memory: LimitedMemory | None) -> None:
         """``W`` is the sum of the ``hessians``, or else the ``memory``."""
@@ -92,13 +92,14 @@ class KKT:
         """One negative eigenvalue for each row means that ``W + P`` is positive along the rows."""
         self.diagonal = own.copy()
         self.diagonal[: self.size] += shift * self.units[: self.size]
-        if self._factor_stably():
-            return True
-        # Negative curvature can only add negative eigenvalues. Any other count is rounding's.
-        if self.stable == max(_STABLE) or (self.excess > 0 and not self.is_convex):
-            return False
-        self.stable = min(each for each in _STABLE if each > self.stable)
-        return self._has_inertia(own, shift)
+        for stable in sorted(each for each in _STABLE if each >= self.preferred):
+            self.stable = stable
+            if self._factor_stably():
+                return True
+            # Negative curvature can only add negative eigenvalues. Any other count is rounding's.
+            if self.excess > 0 and not self.is_convex:
+                break
+        return False
 
     def _factor_stably(self) -> bool:
         data = self._with_diagonal(self.diagonal + self.stable * self.units).data
@@ -147,8 +148,9 @@ class KKT:
                 if other_left < left:
                     solution, left, best = other, other_left, stable
                 if left <= _FAILED:
+                    self.preferred = stable
                     return solution
-        self.stable = best
+        self.stable = self.preferred = best
         self._factor_stably()
         return solution
 
