@@ -48,5 +48,7 @@ def _is_standard(package: str) -> bool:
 
 @cache
 def _is_library(package: str) -> bool:
+    if package == "__main__":  # the user's, also where an installed tool runs it
+        return False
     is_installed = any(folder in _file_of(package) for folder in _INSTALLED)
     return package in _ALWAYS_LIBRARIES or is_installed or _is_standard(package)
