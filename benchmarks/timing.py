@@ -27,9 +27,7 @@ def best_of_few(*calls, seconds=0.5):
     best, deadline = [math.inf] * len(calls), time.perf_counter() + seconds
     while math.inf in best or time.perf_counter() < deadline:
         for k, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[k] = min(best[k], time.perf_counter() - start)
+            best[k] = min(best[k], timed(call)[0])
     return best
 
 

@@ -98,10 +98,7 @@ class Phase:
         if hessians is None and self.memory is None:
             self.memory = LimitedMemory(self.scales.curvatures)
         kkt.load(hessians or [], at.matrix, self.memory if hessians is None else None)
-        shift, sizes = (
-            self.least_shift,
-            np.maximum(np.abs(at.point.variables), self.scales.variables),
-        )
+        shift = self.least_shift
         if self.program.form is not self.stack.form:  # no objective holds the variables back
             shift = max(shift, self.barrier.weight / self.scales.objective)
         least_weight = least_gain / max(self.program.sides, 1) + NEAR_UNDERFLOW
@@ -111,13 +108,18 @@ class Phase:
                 return False
             second = self.barrier.choose(at, kkt, self.scales, least_weight)
             self.step = corrected_step(at, kkt, self.barrier, second)
-            if self.stack.is_linear() or not np.abs(self.step.variables / sizes).max() > self.reach:
+            if self.stack.is_linear() or not self.relative_step().max() > self.reach:
                 break
             shift = max(_SHIFT_GROWTH * kkt.shift, 1 / self.reach)
         self._foresee(self.step)
         if self.count == 0 and self.trials and self._learns_units():
             return self.plan(least_gain)
         return bool(np.isfinite(self.step.variables).all())
+
+    def relative_step(self) -> Array:
+        """The planned move of each variable, over the larger of its magnitude and its unit."""
+        sizes = np.maximum(np.abs(self.at.point.variables), self.scales.variables)
+        return np.asarray(np.abs(self.step.variables) / sizes)
 
     def _learns_units(self) -> bool:
         """Begin again if the first step shows other units than the start did."""
@@ -159,7 +161,7 @@ class Phase:
         """Keep the part of a step that still goes far out where no bound is, as on an asymptote."""
         program, x, move = self.program, self.at.point.variables, self.step.variables
         is_open = np.isinf(np.where(move > 0, program.upper, program.lower))
-        lengths = np.abs(move) / np.maximum(np.abs(x), self.scales.variables)
+        lengths = self.relative_step()
         is_long = lengths > max(SMALL_MOVE, _STRAY * lengths.max())
         if np.any((is_open & is_long & (x * move > 0))[: program.x_size]):
             self.escape = (move * is_long)[: program.x_size]

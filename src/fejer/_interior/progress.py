@@ -87,8 +87,7 @@ class Progress:
             return self.settled >= _CONFIRMED
         # A gain is the square of an error, so a short step that foresaw little is still taken. A
         # long one lies along a level direction.
-        sizes = np.maximum(np.abs(phase.at.point.variables), phase.scales.variables)[:size]
-        return self.settled > 1 or not tolerance < np.abs(move / sizes).max() < SMALL_MOVE
+        return self.settled > 1 or not tolerance < phase.relative_step()[:size].max() < SMALL_MOVE
 
     def binding(self) -> Mask:
         """The sides that bind at the iterate, from which a step has been planned."""

@@ -41,7 +41,7 @@ from fejer._verdict.verdict import LowerPoint
 TOLERANCE, MAXITER = 1e-8, 3000
 _TIGHTER = 1e-2
 _BELOW_WANTED = 0.1  # the barrier aims for this share of the gain that may be left
-_NEARER = 0.25
+_NEARER = 0.25  # a move that overshoots into the feasible region is cut by this factor at a time
 _RESTORED = 0.1  # restoration ends at this share of the least violation at which it began or ended
 # A search that fails at a feasible point is repeated so often, each time with this many times the
 # proximal term. The least of those also keeps the last steps from level directions.

@@ -112,7 +112,7 @@ class SparseStack(Stack):
                 x.copy(), coefficients[self.starts[place] : self.starts[place + 1]].copy()
             )
             if isinstance(raw, Operator) and len(x) <= _LARGEST_FULL:  # recorded, and not sparse
-                raw = np.array([raw @ unit for unit in np.eye(len(x))])
+                raw = raw.toarray()
             if isinstance(raw, LinearOperator | Operator) or self._is_full(place, raw):
                 self.curvatures[place] = None
                 return None

@@ -121,14 +121,15 @@ class NormalSolver:
         self, gram: Gram, system: "Normal", gradient: Array, share: float
     ) -> Array:
         precondition = gram.solve if self._factor(gram, system) else None
-        is_last = self.ridge == _LEAST_RIDGE
-        step, solved = system.iterate(
-            gradient, precondition, share, _WITH_FACTORS if is_last else _SLOW
-        )
-        if solved or is_last:
+        step, solved = system.iterate(gradient, precondition, share, self._most_with_own())
+        if solved or self.ridge == _LEAST_RIDGE:
             return step
         self.ridge = _LEAST_RIDGE
         return self._with_new_factors(gram, system, gradient, share)
+
+    def _most_with_own(self) -> int:
+        """The iterations for a system's own factors: few, while a smaller ridge is left to try."""
+        return _WITH_FACTORS if self.ridge == _LEAST_RIDGE else _SLOW
 
     def _worth_trying(self, system: "Normal") -> int:
         """The iterations that the present factors deserve."""
@@ -136,9 +137,9 @@ class NormalSolver:
         assert self.pattern is not None
         if self.shifts is None:
             return 0
-        shifts = np.maximum(system.padded, self.ridge * system.squares)
+        shifts = system.ridged(self.ridge)
         if system.matrix is self.gram.of and np.array_equal(shifts, self.shifts):
-            return _WITH_FACTORS if self.ridge == _LEAST_RIDGE else _SLOW
+            return self._most_with_own()
         factors = self.gram.factors
         iteration = _SLOWER * (self.pattern.count + factors.fill)
         most = int(_OF_FACTORING * (self.products + factors.operations) / iteration)
@@ -150,10 +151,8 @@ class NormalSolver:
         self.shifts, ridge, matrix = None, self.ridge, system.matrix
         assert isinstance(matrix, Sparse)
         while ridge < 1:
-            if gram.factor(
-                matrix, np.maximum(system.padded, ridge * system.squares), ridge >= _RIDGE
-            ):
-                self.shifts = np.maximum(system.padded, self.ridge * system.squares)
+            if gram.factor(matrix, system.ridged(ridge), ridge >= _RIDGE):
+                self.shifts = system.ridged(self.ridge)
                 return True
             ridge *= _MORE_RIDGE
         return False
@@ -181,6 +180,10 @@ class Normal:
         self.free = None if not held.any() else 1.0 - held
         self.shifts = np.where(held, 0.0, shifts)
         self.padded = np.where(held, HELD, np.maximum(shifts, _LEAST_RIDGE * squares))
+
+    def ridged(self, ridge: float) -> Array:
+        """The shifts for factors: at least this share of each diagonal entry."""
+        return np.maximum(self.padded, ridge * self.squares)
 
     def restrict(self, vector: Array) -> Array:
         return vector if self.free is None else self.free * vector
